@@ -1,0 +1,56 @@
+"""Argument checks whose errors name the value at fault."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+def whole(name: str, value: Any, least: int = 1, most: float = math.inf) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise ValueError(f"{name} must be a whole number, got {value!r}")
+    number(name, value, least, most)
+    return int(value)
+
+
+def number(name: str, value: Any, least: float = 0, most: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, got {value!r}")
+    plain: Any = value
+    if not least <= plain <= most:
+        wanted = f"at least {least}" if most == math.inf else f"between {least} and {most}"
+        raise ValueError(f"{name} must be {wanted}, got {value}")
+    return float(value)
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}")
+    return value
+
+
+def amounts(name: str, values: Any, shape: tuple[int, ...] | None = None) -> Floats:
+    """Return finite, non-negative numbers as an array that nobody can change afterwards."""
+    try:
+        array = np.asarray(values, dtype=float, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be an array of numbers: {error}") from None
+    if shape is not None and array.shape != shape:
+        raise ValueError(f"{name} must have shape {shape}, got {array.shape}")
+    good = (array >= 0) & (array < np.inf)
+    if not good.all():
+        at = [int(i) for i in np.argwhere(~good)[0]]
+        raise ValueError(f"{name}{at} must be finite and not negative, got {array[tuple(at)]}")
+    return frozen(array.copy()) if array.flags.writeable or array.base is not None else array
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    array.setflags(write=False)
+    return array

@@ -1,0 +1,59 @@
+"""The paper's Table 1, and the land-price curve of its Appendix A."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from .checks import Floats, number, one_of
+
+# The paper gives no unit for the distance in its land-price curve. These are our three readings.
+LAND_CURVES = {"log10_km": "log10 of km", "log10_m": "log10 of metres", "ln_km": "ln of km"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Prices and trucks. Transport is the leg into a center, and delivery the leg out of it."""
+
+    land_area_m2: float = 135.0  # for each t/day handled
+    floor_area_m2: float = 107.0
+    floor_price: float = 39.4  # yen/m²·day, as are a, b and c
+    land_a: float = 3.03
+    land_b: float = 154.5
+    land_c: float = 39.9
+    land_curve: str = "log10_km"
+    exponent: float = 0.75  # operating cost grows as volume ** exponent
+    transport_loading: float = 0.807
+    delivery_loading: float = 0.764
+    transport_capacity_t: float = 7.16
+    delivery_capacity_t: float = 4.59
+    transport_co2_g_km: float = 356.0  # for each vehicle
+    delivery_co2_g_km: float = 282.0
+    # Not in the paper: factors on the region's own rates and prices, for what-if questions.
+    transport_rate_factor: float = 1.0
+    delivery_rate_factor: float = 1.0
+    land_price_factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        one_of("land_curve", self.land_curve, LAND_CURVES)
+        for name in (field.name for field in fields(self) if field.name != "land_curve"):
+            most = 1 if name.endswith(("exponent", "loading")) else np.inf
+            value = number(name, getattr(self, name), 0, most)
+            if value == 0 and name.endswith(("loading", "capacity_t")):
+                raise ValueError(f"{name} must be above 0, got {value}: trucks would carry nothing")
+            object.__setattr__(self, name, value)
+
+    @property
+    def transport_co2_g_tkm(self) -> float:
+        """g·m of equation (12), for each km."""
+        return self.transport_co2_g_km / (self.transport_capacity_t * self.transport_loading)
+
+    @property
+    def delivery_co2_g_tkm(self) -> float:
+        """h·n of equation (12), for each km."""
+        return self.delivery_co2_g_km / (self.delivery_capacity_t * self.delivery_loading)
+
+    def land_price(self, distance_km: Floats) -> Floats:
+        """Appendix A, item 2, in yen/m²·day. The logarithm has a pole, so under 1 km is 1 km."""
+        km = np.maximum(distance_km, 1.0)
+        logs = {"log10_km": np.log10(km), "log10_m": np.log10(1000 * km), "ln_km": np.log(km)}
+        return np.maximum(self.land_a, self.land_b - self.land_c * logs[self.land_curve])

@@ -1,0 +1,105 @@
+"""A region's tables, and the distances between its places."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .checks import Bools, Floats, frozen
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def straight_km(a: Floats, b: Floats, spherical: bool) -> Floats:
+    """From each point of a to each of b: (lat, lon) on the great circle, or (x, y) in km."""
+    km = np.empty((len(a), len(b)))
+    if spherical:
+        a, b = np.radians(a), np.radians(b)
+    for first in range(0, len(a), 256):  # in blocks, so that no temporary is as large as the result
+        u, v = a[first : first + 256, :1], a[first : first + 256, 1:]
+        du, dv = np.abs(u - b[:, 0]), np.abs(v - b[:, 1])
+        if spherical:
+            h = np.sin(du / 2) ** 2 + np.cos(u) * np.cos(b[:, 0]) * np.sin(dv / 2) ** 2
+            km[first : first + 256] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(h, 1)))
+        else:
+            km[first : first + 256] = np.hypot(du, dv)
+    return km
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Region:
+    """Where freight comes from and goes to. Get one from `read_region` or `load_tokyo`."""
+
+    zones: pd.DataFrame
+    supplies: pd.DataFrame  # no rows: there is no inbound leg
+    commodities: pd.DataFrame
+    flows: pd.DataFrame
+    distances: pd.DataFrame | None = None
+    center: tuple[float, float] | None = None  # in the zones' coordinates
+    outline: dict[str, Any] | None = None  # GeoJSON
+    notes: tuple[str, ...] = field(default=())  # each default that the reader applied
+    caveat: str = ""  # printed under every figure and plan
+
+    @property
+    def spherical(self) -> bool:
+        return "lat" in self.zones
+
+    def points(self, table: pd.DataFrame) -> Floats:
+        return table[["lat", "lon"] if self.spherical else ["x_km", "y_km"]].to_numpy(float)
+
+    @property
+    def names(self) -> list[str]:
+        return self.zones["name"].tolist()
+
+    @property
+    def candidate(self) -> Bools:
+        if "candidate" in self.zones:
+            return self.zones["candidate"].to_numpy(bool)
+        return np.ones(len(self.zones), bool)
+
+    @property
+    def demand(self) -> Floats:
+        """Tonnes a day into each zone."""
+        zone = pd.Index(self.zones["id"]).get_indexer(pd.Index(self.flows["zone"]))
+        return np.bincount(zone, self.flows["tons"].to_numpy(float), len(self.zones)).astype(float)
+
+    def position(self, place: str) -> int:
+        """The row of the zone with this id, or else this name."""
+        for column in [c for c in ("id", "name", "name_ja") if c in self.zones]:
+            rows = np.flatnonzero(self.zones[column] == place)
+            if len(rows) == 1:
+                return int(rows[0])
+            if len(rows) > 1:
+                ids = ", ".join(self.zones["id"].iloc[rows])
+                raise ValueError(f"{len(rows)} zones are called {place!r}: use an id ({ids})")
+        like = [name for name in self.names if str(place).casefold() in name.casefold()][:3]
+        hint = f"; did you mean {' or '.join(map(repr, like))}?" if like else ""
+        raise ValueError(f"no zone has the id or name {place!r}{hint}")
+
+    def km_from(self, origins: pd.DataFrame) -> Floats:
+        """km[l, i] to zone l from origin i: by the distances table, else in a straight line."""
+        km = straight_km(self.points(self.zones), self.points(origins), self.spherical)
+        if self.distances is not None:
+            given = self.distances["km"].to_numpy(float)
+            # The reverse direction goes in first, so it stands only where the right one is absent.
+            for start, end in (("to", "from"), ("from", "to")):
+                i = pd.Index(origins["id"]).get_indexer(pd.Index(self.distances[start]))
+                l = pd.Index(self.zones["id"]).get_indexer(pd.Index(self.distances[end]))
+                known = (i >= 0) & (l >= 0)
+                km[l[known], i[known]] = given[known]
+        return frozen(km)
+
+    def km_from_center(self) -> Floats:
+        """The straight line to each zone from the city center, or else from the demand's middle."""
+        points = self.points(self.zones)
+        middle = self.center or np.average(points, axis=0, weights=self.demand + 1e-12)
+        return straight_km(points, np.array([middle], float), self.spherical)[:, 0]
+
+    def __repr__(self) -> str:
+        head = (
+            f"Region: {len(self.zones):,} zones, {len(self.supplies)} supply points, "
+            f"{len(self.commodities)} commodities, {len(self.flows):,} flows, "
+            f"{self.flows['tons'].sum():,.0f} t/day"
+        )
+        return "\n".join([head, *(f"  {note}" for note in (self.caveat, *self.notes) if note)])
