@@ -1,5 +1,6 @@
 """The multi-start loop of the paper's Figure 2, shared between threads or an executor's workers."""
 
+import threading
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import replace
@@ -34,8 +35,10 @@ def rmln(
     seed = whole("seed", seed, 0, 2**63 - 1)
     tables = rmln_kernel.prepare(problem, *problem.choices(centers, fixed, ()))
     # A batch takes some 30 ms, so Ctrl-C acts at once. A remote one must repay sending the tables.
-    size = max(1, 30_000_000 // (len(problem.volume) * (10 + centers))) * (8 if executor else 1)
-    calls = ((tables, centers, seed, s, min(size, starts + 1 - s)) for s in range(1, starts + 1, size))
+    size = max(1, 40_000_000 // (len(problem.volume) * (10 + centers))) * (8 if executor else 1)
+    local = None if executor else threading.local()
+    firsts = range(1, starts + 1, size)
+    calls = ((tables, local, centers, seed, s, min(size, starts + 1 - s)) for s in firsts)
     history: list[Improvement] = []
     batches: Any = in_order(_batch, calls, workers, executor)
     with closing(batches), bar(starts, f"RMLN, {centers} centers", "starts", progress) as shown:
@@ -48,7 +51,10 @@ def rmln(
 
 
 def _batch(
-    tables: rmln_kernel.Tables, centers: int, seed: int, first: int, count: int
+    tables: rmln_kernel.Tables, local: Any, centers: int, seed: int, first: int, count: int
 ) -> tuple[int, list[Improvement]]:
-    found = rmln_kernel.search(tables, centers, seed, first, count, False)
+    kept = {} if local is None else vars(local)  # a thread keeps its memo from batch to batch
+    if not kept:
+        kept["memo"] = rmln_kernel.new_memo(tables)
+    found = rmln_kernel.search(tables, kept["memo"], centers, seed, first, count, False)
     return count, [Improvement(s, value, tuple(sorted(at.tolist()))) for s, value, at in found]

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .bits import count_bits, equal_bits, lowest_bit
+from .bits import count_bits, equal_bits, keep_least, lowest_bit
 from .checks import Floats, Ints
 from .jit import kernel, power
 from .problem import Problem
@@ -44,6 +44,19 @@ def prepare(problem: Problem, fixed: Ints, pool: Ints) -> Tables:
     return Tables(serve, rank, around, free, operating, volume, problem.exponent, fixed, pool)
 
 
+def new_memo(t: Tables, size: int = 2**24) -> Any:
+    """A table of fixed size, in bytes, of the territories that one thread has met lately.
+
+    A row is a territory's zones and its center + 1, then its one-median and its cost. The whole
+    key is compared, so the memo saves time and can change no result.
+    """
+    columns = len(t.free) + 3
+    rows = max(1, min(size // (8 * columns), len(t.volume) ** 3))
+    block = np.zeros(rows * columns + 8, U)
+    aligned = -block.ctypes.data // 8 % 8  # to a cache line, which one of Tokyo's rows just fills
+    return block[aligned : aligned + rows * columns].reshape(rows, columns)
+
+
 @kernel
 def _mix(x: Any) -> Any:
     """SplitMix64's output function (Steele, Lea and Flood, 2014)."""
@@ -73,7 +86,7 @@ def draw(sites: Ints, fixed: Ints, pool: Ints, seed: int, start: int) -> None:
 
 @kernel
 def search(
-    t: Tables, centers: int, seed: int, first: int, count: int, trace: bool
+    t: Tables, memo: Any, centers: int, seed: int, first: int, count: int, trace: bool
 ) -> list[tuple[int, float, Ints]]:
     """Run `count` starts, and list (start, total, sites) for each that beats the earlier ones.
 
@@ -83,10 +96,12 @@ def search(
     serve, rank, around, free, operating, volume, exponent, fixed, pool = t
     zones, width, words = len(volume), rank.shape[1], len(free)
     sites, kept = np.empty(centers, np.int64), np.empty(centers, np.int64)
-    target, known = np.empty(centers, np.int64), np.full(centers, -1)
+    target, missed = np.empty(centers, np.int64), np.empty(centers, np.int64)
+    row, memo_cost = np.empty(centers, U), memo.view(np.float64)
     cost, kept_cost = np.zeros(centers), np.zeros(centers)
-    closest, owner = np.empty(width, np.int16), np.empty(width, np.int16)
-    member, known_member = np.zeros((centers, words), U), np.zeros((centers, words), U)
+    closest, real = np.empty(width, np.int16), np.full(words, ~U(0))
+    real[-1] >>= U(width - zones)
+    member = np.zeros((centers, words), U)
     ten, sums = np.zeros(NEIGHBOURS + 1, U), np.zeros(NEIGHBOURS)
     found = [(first, 0.0, sites)][:0]
     best = np.inf
@@ -99,59 +114,82 @@ def search(
             for l in range(width):
                 closest[l] = 32767
             for s in range(centers):
-                j = U(sites[s])
-                for l in range(width):
-                    nearer = rank[j, l] < closest[l]
-                    owner[l] = np.int16(s) if nearer else owner[l]
-                    closest[l] = rank[j, l] if nearer else closest[l]
-            for s in range(centers):
-                for w in range(words):
-                    member[s, w] = equal_bits(owner, w * 64, s)
-                member[s, words - 1] &= ~U(0) >> U(width - zones)
+                for l in range(0, width, 64):
+                    keep_least(closest, l, rank, sites[s] * width + l)
 
-            total, moved = 0.0, False
+            # All the look-ups are made before any is needed, so their waits for memory overlap.
             for s in range(centers):
+                key = U(sites[s])
+                for w in range(words):
+                    bits = equal_bits(closest, w * 64, rank, sites[s] * width + w * 64) & real[w]
+                    member[s, w] = bits
+                    key = (key ^ bits) * U(0x9E3779B97F4A7C15)
+                    key ^= key >> U(32)
+                row[s] = ((key * U(0x9E3779B97F4A7C15)) >> U(32)) * U(len(memo)) >> U(32)
+            misses = 0
+            for s in range(centers):
+                differs = memo[row[s], words] ^ U(sites[s] + 1)
+                for w in range(words):
+                    differs |= memo[row[s], w] ^ member[s, w]
+                target[s], cost[s] = memo[row[s], words + 1], memo_cost[row[s], words + 2]
+                missed[misses] = s
+                misses += differs != 0
+
+            for m in range(misses):
+                s = missed[m]
                 j, size = U(sites[s]), U(0)
-                changed = known[s] != sites[s]
                 for w in range(words):
-                    changed |= member[s, w] != known_member[s, w]
-                    known_member[s, w] = member[s, w]
                     size += count_bits(member[s, w] & free[w])
-                if changed:  # otherwise its cost and its one-median are those of the last round
-                    known[s] = sites[s]
-                    for k in range(NEIGHBOURS):
-                        ten[k] = j
-                    wanted = U(0) if s < len(fixed) else min(size, U(NEIGHBOURS))
-                    have, at = U(0), U(0)
-                    while have < wanted:
-                        ten[have] = around[j, at]
-                        have += U(owner[around[j, at]] == s)
+                for k in range(NEIGHBOURS):
+                    ten[k] = j
+                have, at = U(0), U(0)
+                if s >= len(fixed) and size > NEIGHBOURS:
+                    while have < NEIGHBOURS:
+                        z = U(around[j, at])
+                        ten[have] = z
+                        have += (member[s, z >> U(6)] >> (z & U(63))) & U(1)
                         at += U(1)
-
-                    # Ten sums in registers. Each adds in zone order, as the plain version does.
-                    j0, j1, j2, j3, j4 = ten[0], ten[1], ten[2], ten[3], ten[4]
-                    j5, j6, j7, j8, j9 = ten[5], ten[6], ten[7], ten[8], ten[9]
-                    a0 = a1 = a2 = a3 = a4 = a5 = a6 = a7 = a8 = a9 = handled = 0.0
+                elif s >= len(fixed):
                     for w in range(words):
-                        bits = member[s, w]
+                        bits = member[s, w] & free[w]
                         while bits:
                             z = U(w * 64) + lowest_bit(bits)
                             bits &= bits - U(1)
-                            handled += volume[z]
-                            a0, a1, a2 = a0 + serve[j0, z], a1 + serve[j1, z], a2 + serve[j2, z]
-                            a3, a4, a5 = a3 + serve[j3, z], a4 + serve[j4, z], a5 + serve[j5, z]
-                            a6, a7, a8 = a6 + serve[j6, z], a7 + serve[j7, z], a8 + serve[j8, z]
-                            a9 += serve[j9, z]
-                    sums[0], sums[1], sums[2], sums[3], sums[4] = a0, a1, a2, a3, a4
-                    sums[5], sums[6], sums[7], sums[8], sums[9] = a5, a6, a7, a8, a9
+                            ten[have + U(1)] = z
+                            have += U(z != j)
+                    ten[have + U(1)] = j
 
-                    scale = power(handled, exponent)
-                    cost[s] = least = a0 + operating[j] * scale
-                    for k in range(1, NEIGHBOURS):
-                        value = sums[k] + operating[ten[k]] * scale
-                        better = (value < least) | ((value == least) & (ten[k] < j))
-                        least, j = min(value, least), ten[k] if better else j
-                    target[s] = j
+                # Ten sums in registers. Each adds in zone order, as the plain version does.
+                j0, j1, j2, j3, j4 = ten[0], ten[1], ten[2], ten[3], ten[4]
+                j5, j6, j7, j8, j9 = ten[5], ten[6], ten[7], ten[8], ten[9]
+                a0 = a1 = a2 = a3 = a4 = a5 = a6 = a7 = a8 = a9 = handled = 0.0
+                for w in range(words):
+                    bits = member[s, w]
+                    while bits:
+                        z = U(w * 64) + lowest_bit(bits)
+                        bits &= bits - U(1)
+                        handled += volume[z]
+                        a0, a1, a2 = a0 + serve[j0, z], a1 + serve[j1, z], a2 + serve[j2, z]
+                        a3, a4, a5 = a3 + serve[j3, z], a4 + serve[j4, z], a5 + serve[j5, z]
+                        a6, a7, a8 = a6 + serve[j6, z], a7 + serve[j7, z], a8 + serve[j8, z]
+                        a9 += serve[j9, z]
+                sums[0], sums[1], sums[2], sums[3], sums[4] = a0, a1, a2, a3, a4
+                sums[5], sums[6], sums[7], sums[8], sums[9] = a5, a6, a7, a8, a9
+
+                scale = power(handled, exponent)
+                cost[s] = least = a0 + operating[j] * scale
+                for k in range(1, NEIGHBOURS):
+                    value = sums[k] + operating[ten[k]] * scale
+                    better = (value < least) | ((value == least) & (ten[k] < j))
+                    least, j = min(value, least), ten[k] if better else j
+                target[s] = j
+                for w in range(words):
+                    memo[row[s], w] = member[s, w]
+                memo[row[s], words], memo[row[s], words + 1] = sites[s] + 1, j
+                memo_cost[row[s], words + 2] = cost[s]
+
+            total, moved = 0.0, False
+            for s in range(centers):
                 total += cost[s]
                 moved |= target[s] != sites[s]
 

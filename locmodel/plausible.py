@@ -1,0 +1,67 @@
+"""The bounds on what the paper leaves out, stated before any fit, each with its reason."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .checks import Floats
+from .demand import SUPPLIES, Demand
+
+
+class Bound(NamedTuple):
+    low: float
+    high: float
+    unit: str
+    reason: str
+
+
+BOUNDS = {
+    "transport_rate": Bound(
+        20, 400, "yen/t·km",
+        "a truck-day of 40,000–70,000 yen moves 5.8 t over 30–300 loaded straight-line km",
+    ),
+    "delivery_rate": Bound(
+        100, 1000, "yen/t·km",
+        "a truck-day of 30,000–55,000 yen moves 3.5 t over 15–80 loaded straight-line km",
+    ),
+    "decay_per_km": Bound(
+        0, 0.1, "1/km", "from no preference for a near supply point, to one that halves in 7 km"
+    ),
+    "bay_factor": Bound(
+        1, 4, "×", "port and factory towns take no less freight a head, and not five times more"
+    ),
+    "ward_factor": Bound(
+        0.5, 2, "×", "the 23 wards have more shops and workers a head, but fewer factories"
+    ),
+}  # fmt: skip
+WEIGHTS = (1.0, 10.0)  # of one supply point against another
+SUPPLY_SHARE = (0.03, 0.30)  # none is negligible, and none dominant
+DELIVERY_OVER_TRANSPORT = 1.2  # at least: smaller trucks, slower roads, more stops
+REAL_TERRITORY = 0.05  # the least share of the volume that makes a center more than a token
+DIMENSIONS = len(BOUNDS) + len(SUPPLIES)
+
+
+def demand_at(point: Floats) -> Demand:
+    """The demand at a point of the unit cube. Rates and factors are spread by ratio."""
+    ranges = [bound[:2] for bound in BOUNDS.values()] + [WEIGHTS] * len(SUPPLIES)
+    values = [
+        float(f"{low * (high / low) ** x if low else high * x:.4g}")
+        for (low, high), x in zip(ranges, point, strict=True)
+    ]
+    named = dict(zip(BOUNDS, values, strict=False))
+    return Demand(**named, supply_weights=tuple(values[len(BOUNDS) :]))
+
+
+def excess(demand: Demand) -> float:
+    """0 if the rates and supply shares are plausible together; else how far they are from it."""
+    shares, (low, high) = demand.supply_shares, SUPPLY_SHARE
+    ratio = DELIVERY_OVER_TRANSPORT * demand.transport_rate / demand.delivery_rate
+    return float(np.maximum(0, [ratio - 1, *(1 - shares / low), *(shares / high - 1)]).sum())
+
+
+def draw(seed: int, number: int) -> Demand:
+    """The plausible demand with this number: uniform on the cube, less the implausible."""
+    random = np.random.default_rng([seed, number])
+    while excess(demand := demand_at(random.random(DIMENSIONS))):
+        pass
+    return demand
