@@ -64,7 +64,17 @@ def best_subset(
     least, length = operating * power(base, exponent), 0
     if all_gain + operating * power(all_size, exponent) < least:
         least, length = all_gain + operating * power(all_size, exponent), count
-    lo, hi, g0, v0, g1, v1, steep, flat, depth = 0, count, 0.0, base, all_gain, all_size, -np.inf, 0.0, 0
+    lo, hi, g0, v0, g1, v1, steep, flat, depth = (
+        0,
+        count,
+        0.0,
+        base,
+        all_gain,
+        all_size,
+        -np.inf,
+        0.0,
+        0,
+    )
     while True:
         # Between prefixes lo and hi, the gain lies above two lines of slopes `steep` and `flat`.
         x = min(max((g1 - g0 - flat * (v1 - v0)) / (steep - flat - 1e-300), 0.0), v1 - v0)
@@ -157,7 +167,11 @@ def ascend(
             bound, slack[l], owner[l] = bound + price[l], 1 - held, tied[l] if held else -1
         for s in range(count):
             if picked[s]:
-                bound, site_use[s], linear = bound + worth[s], site_use[s] + 1, operating[sites[s]] == 0
+                bound, site_use[s], linear = (
+                    bound + worth[s],
+                    site_use[s] + 1,
+                    operating[sites[s]] == 0,
+                )
                 for n in range(begin[s], begin[s + 1] if linear else begin[s] + U(length[s])):
                     e = n if linear else item[n]
                     if cost[e] < price[zone[e]]:

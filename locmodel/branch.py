@@ -26,7 +26,9 @@ class Node:
     bound: float
     status: Any  # CLOSED, FREE or OPEN, for each site
     price: Floats  # where the subgradient steps begin
-    pairs: tuple[tuple[int, int, bool], ...] = ()  # zone, site, and whether the one serves the other
+    pairs: tuple[
+        tuple[int, int, bool], ...
+    ] = ()  # zone, site, and whether the one serves the other
 
 
 class Tree:
@@ -37,7 +39,11 @@ class Tree:
         self.work = self.search_work = 0.0  # in matrix entries visited: effort without a clock
         charge, operating = np.zeros_like(search.operating), search.operating
         # Fixed charges: a site on the open branch is one in use, so it pays for certain.
-        if search.exponent == 0 and search.volume.all() and not (search.nearest or len(search.fixed)):
+        if (
+            search.exponent == 0
+            and search.volume.all()
+            and not (search.nearest or len(search.fixed))
+        ):
             charge, operating = operating, charge
         self.costs = Costs(search.serve, charge, operating, search.volume, search.exponent)
         self.concave = bool(operating.any())
@@ -174,9 +180,13 @@ class Tree:
             search.descend(ranked[:count], core)
             if not root:
                 search.explore(3, core, search.sites)
-            self.search_work += len(owner) * (3 * len(core) + count**2 / 2) * (1 if root else 3) + 5e5
+            self.search_work += (
+                len(owner) * (3 * len(core) + count**2 / 2) * (1 if root else 3) + 5e5
+            )
 
-    def fix(self, status: Any, sites: Ints, worth: Floats, bound: float, need: int, room: int) -> None:
+    def fix(
+        self, status: Any, sites: Ints, worth: Floats, bound: float, need: int, room: int
+    ) -> None:
         """Settle each site whose other choice would lift the bound past the cutoff."""
         free, worth = _by_worth(status, sites, worth)
         count = min(max(need, int((worth < 0).sum())), room, len(free))
@@ -236,4 +246,6 @@ def _by_worth(status: Any, sites: Ints, worth: Floats) -> tuple[Ints, Floats]:
     free = np.flatnonzero(status[sites] == FREE)
     free = free[np.argsort(worth[free], kind="stable")]
     return sites[free], worth[free]
+
+
 ROOT_GAIN, NODE_GAIN, SHRINK, ROOT_STALLS, NODE_STALLS = 0.02, 0.15, 0.6, 10, 2

@@ -147,4 +147,4 @@ def measure(plans: Plans, claims: Mapping[str, Claim] = CLAIMS) -> dict[str, flo
 
 def smallest_share(plans: Plans) -> float:
     """The share of the volume in the smallest territory of either model's four centers."""
-    return min(float(plans[model, 4].centers()["share"].min()) for model in ("cost", "co2"))
+    return min(float(plans[model, 4].shares.min()) for model in ("cost", "co2"))

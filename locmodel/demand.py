@@ -76,6 +76,7 @@ class Demand:
     bay_factor: float = 1.5  # freight a head on the bay, against the rest
     ward_factor: float = 1.0  # likewise in Tokyo's 23 wards
     supply_weights: tuple[float, ...] = (1.0,) * len(SUPPLIES)
+    land_curve: str = "log10_km"  # as printed
 
     @property
     def supply_shares(self) -> Floats:
@@ -95,7 +96,9 @@ class Demand:
         weight = weight * np.where(np.isin(ids, BAY), self.bay_factor, 1)
         weight *= np.where(np.char.startswith(ids, "131"), self.ward_factor, 1)
         wanted = np.outer(weight / weight.sum(), COMMODITIES["share"].to_numpy())
-        km = straight_km(SUPPLIES[["lat", "lon"]].to_numpy(), zones[["lat", "lon"]].to_numpy(), True)
+        km = straight_km(
+            SUPPLIES[["lat", "lon"]].to_numpy(), zones[["lat", "lon"]].to_numpy(), True
+        )
         near, pull = np.exp(-self.decay_per_km * km), self.supply_shares
         for _ in range(200):
             lean = AFFINITY.T * pull[:, None]
@@ -122,6 +125,7 @@ class Demand:
             ),
             flows=keys.to_frame(index=False).assign(tons=grams / 1e6),
             center=TOKYO_STATION,
+            land_curve=self.land_curve,
             outline=outline,
             caveat=CAVEAT,
         )
@@ -131,6 +135,7 @@ class Demand:
         tons, (transport, delivery) = self.tons(freight.region.zones), self.rates
         return replace(
             freight,
+            parameters=replace(freight.parameters, land_curve=self.land_curve),
             volume=tons.sum(axis=(0, 2)),
             tons=tons.sum(axis=2).T,
             transport_yen_km=(tons @ transport).T,

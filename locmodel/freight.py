@@ -1,6 +1,7 @@
 """The terms of equations (1) and (12), with each zone's flows summed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -54,13 +55,13 @@ class Freight:
         zones, p = self.region.zones, self.parameters
         price = np.full(len(zones), p.land_a)
         if self.region.center is not None:
-            price = p.land_price(self.region.km_from_center())
+            price = p.land_price(self.region.km_from_center(), self.region.land_curve)
         if "land_price" in zones:
             own = zones["land_price"].to_numpy(float)
             price = np.where(np.isnan(own), price, own)
         return price * p.land_price_factor
 
-    @property
+    @cached_property
     def operating(self) -> Floats:
         """Appendix A, item 1: price · V · (total / V) ** (1 − e) is operating[j] · V ** e."""
         p = self.parameters

@@ -22,6 +22,7 @@ def rmln(
     workers: int | None = None,
     *,
     fixed: Sites = (),
+    forbidden: Sites = (),
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Solution:
@@ -33,7 +34,7 @@ def rmln(
     require_zones(problem)
     centers, starts = whole("centers", centers), whole("starts", starts)
     seed = whole("seed", seed, 0, 2**63 - 1)
-    tables = rmln_kernel.prepare(problem, *problem.choices(centers, fixed, ()))
+    tables = rmln_kernel.prepare(problem, *problem.choices(centers, fixed, forbidden))
     # A batch takes some 30 ms, so Ctrl-C acts at once. A remote one must repay sending the tables.
     size = max(1, 40_000_000 // (len(problem.volume) * (10 + centers))) * (8 if executor else 1)
     local = None if executor else threading.local()

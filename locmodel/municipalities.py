@@ -47,7 +47,9 @@ def build_zones(raw: Path) -> pd.DataFrame:
         lat=towns["latitude"].astype(float),
         lon=towns["longitude"].astype(float),
     )
-    valid = (towns["valid_from"] <= DATE) & ((towns["valid_to"] == "") | (towns["valid_to"] >= DATE))
+    valid = (towns["valid_from"] <= DATE) & (
+        (towns["valid_to"] == "") | (towns["valid_to"] >= DATE)
+    )
     mainland = towns["lat"] >= 34.85
     towns = towns[(valid | (towns["id"] == SAITAMA_CITY)) & mainland & ~towns["id"].isin(LEFT_OUT)]
     towns = towns.set_index("id").sort_index()

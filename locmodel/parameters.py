@@ -20,7 +20,7 @@ class Parameters:
     land_a: float = 3.03
     land_b: float = 154.5
     land_c: float = 39.9
-    land_curve: str = "log10_km"
+    land_curve: str | None = None  # one of LAND_CURVES; None takes the region's reading
     exponent: float = 0.75  # operating cost grows as volume ** exponent
     transport_loading: float = 0.807
     delivery_loading: float = 0.764
@@ -34,7 +34,8 @@ class Parameters:
     land_price_factor: float = 1.0
 
     def __post_init__(self) -> None:
-        one_of("land_curve", self.land_curve, LAND_CURVES)
+        if self.land_curve is not None:
+            one_of("land_curve", self.land_curve, LAND_CURVES)
         for name in (field.name for field in fields(self) if field.name != "land_curve"):
             most = 1 if name.endswith(("exponent", "loading")) else np.inf
             value = number(name, getattr(self, name), 0, most)
@@ -52,8 +53,8 @@ class Parameters:
         """h·n of equation (12), for each km."""
         return self.delivery_co2_g_km / (self.delivery_capacity_t * self.delivery_loading)
 
-    def land_price(self, distance_km: Floats) -> Floats:
+    def land_price(self, distance_km: Floats, curve: str = "log10_km") -> Floats:
         """Appendix A, item 2, in yen/m²·day. The logarithm has a pole, so under 1 km is 1 km."""
         km = np.maximum(distance_km, 1.0)
         logs = {"log10_km": np.log10(km), "log10_m": np.log10(1000 * km), "ln_km": np.log(km)}
-        return np.maximum(self.land_a, self.land_b - self.land_c * logs[self.land_curve])
+        return np.maximum(self.land_a, self.land_b - self.land_c * logs[self.land_curve or curve])

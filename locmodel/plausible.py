@@ -59,9 +59,8 @@ def excess(demand: Demand) -> float:
     return float(np.maximum(0, [ratio - 1, *(1 - shares / low), *(shares / high - 1)]).sum())
 
 
-def draw(seed: int, number: int) -> Demand:
-    """The plausible demand with this number: uniform on the cube, less the implausible."""
-    random = np.random.default_rng([seed, number])
-    while excess(demand := demand_at(random.random(DIMENSIONS))):
+def draw_point(random: np.random.Generator) -> Floats:
+    """Uniform on the cube, less the implausible."""
+    while excess(demand_at(point := random.random(DIMENSIONS))):
         pass
-    return demand
+    return point

@@ -37,6 +37,7 @@ class Region:
     flows: pd.DataFrame
     distances: pd.DataFrame | None = None
     center: tuple[float, float] | None = None  # in the zones' coordinates
+    land_curve: str = "log10_km"  # the reading of Appendix A's curve, unless Parameters has one
     outline: dict[str, Any] | None = None  # GeoJSON
     notes: tuple[str, ...] = field(default=())  # each default that the reader applied
     caveat: str = ""  # printed under every figure and plan

@@ -22,10 +22,15 @@ class Step(NamedTuple):
 
 
 def limited_search(
-    problem: Problem, sites: Ints, neighbours: int = NEIGHBOURS, fixed: Sites = ()
+    problem: Problem,
+    sites: Ints,
+    neighbours: int = NEIGHBOURS,
+    fixed: Sites = (),
+    forbidden: Sites = (),
 ) -> Iterator[Step]:
     """Yield each round from these sites. The last is the result: its moves gain nothing."""
-    stay, last = problem.positions(fixed, "fixed"), np.inf
+    (stay, pool), last = problem.choices(len(sites), fixed, forbidden), np.inf
+    free = np.isin(np.arange(len(problem.volume)), pool)
     while True:
         sites = np.sort(sites)
         assignment = problem.nearest(sites)
@@ -35,17 +40,17 @@ def limited_search(
         candidates, moves = [], []
         for center in sites:
             territory = np.flatnonzero(assignment == center)
-            near = nearest_nodes(problem, territory, center, 1 if center in stay else neighbours)
+            nodes = np.array([center]) if center in stay else territory[free[territory]]
+            near = nearest_nodes(problem, nodes, center, neighbours)
             candidates.append(near)
             moves.append(one_median(problem, territory, near))
         yield Step(sites, assignment, value, candidates, np.array(moves))
         sites, last = np.array(moves), value
 
 
-def nearest_nodes(problem: Problem, territory: Ints, center: int, count: int) -> Ints:
+def nearest_nodes(problem: Problem, nodes: Ints, center: int, count: int) -> Ints:
     """Our reading of the paper's ten nodes: the territory's nearest to its center, itself first."""
     assert problem.distance is not None
-    nodes = territory[problem.candidate[territory]]
     km = np.where(nodes == center, -1, problem.distance[nodes, center])
     return np.sort(nodes[np.argsort(km, kind="stable")[:count]])
 
@@ -70,11 +75,17 @@ def require_zones(problem: Problem) -> None:
 
 
 def replay(
-    problem: Problem, centers: int, start: int, *, seed: int = 1, fixed: Sites = ()
+    problem: Problem,
+    centers: int,
+    start: int,
+    *,
+    seed: int = 1,
+    fixed: Sites = (),
+    forbidden: Sites = (),
 ) -> list[Step]:
     """Every round of the RMLN start with this number, counted from 1."""
     require_zones(problem)
-    must, pool = problem.choices(whole("centers", centers), fixed, ())
+    must, pool = problem.choices(whole("centers", centers), fixed, forbidden)
     sites = np.empty(centers, np.int64)
     draw(sites, must, pool, whole("seed", seed, 0, 2**63 - 1), whole("start", start, 1, 2**62))
-    return list(limited_search(problem, sites, fixed=must.tolist()))
+    return list(limited_search(problem, sites, fixed=fixed, forbidden=forbidden))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .checks import Ints
+from .checks import Floats, Ints
 from .freight import Freight
 from .problem import Problem, Sites
 
@@ -52,19 +52,23 @@ class Solution:
     def names(self) -> list[str]:
         return [self.problem.name(j) for j in self.sites]
 
+    @property
+    def shares(self) -> Floats:
+        """Each open center's fraction of the volume."""
+        return self.problem.handled(self.assignment)[self.sites] / (self.problem.volume.sum() or 1)
+
     def score(self) -> dict[str, float]:
         """transport_yen, delivery_yen, operating_yen, total_yen and co2_t, each for a day."""
         return self.freight.score(self.assignment)
 
     def centers(self) -> pd.DataFrame:
         """A row for each open center."""
-        volume = self.problem.handled(self.assignment)[self.sites]
         return pd.DataFrame(
             {
                 "center": self.names,
                 "zones": [int((self.assignment == j).sum()) for j in self.sites],
-                "volume": volume,
-                "share": volume / (volume.sum() or 1),
+                "volume": self.problem.handled(self.assignment)[self.sites],
+                "share": self.shares,
             }
         )
 

@@ -10,6 +10,7 @@ from .problem import Problem, Sites
 from .solution import Solution
 from .swap import Search
 
+VERSION = 1  # part of the fingerprint of saved proofs
 EFFORT = 1e9  # matrix entries visited when there is no time limit: about a second
 
 
@@ -22,19 +23,20 @@ def solve(
     *,
     fixed: Sites = (),
     forbidden: Sites = (),
+    effort: float = 1,
 ) -> Solution:
     """The best plan found with `centers` sites (None: any number), and a bound on all others.
 
     `assign` is "nearest" (the default where there are distances) or "cheapest". With no
-    `time_limit` the work is short and fixed, so the answer is repeatable. With one, in seconds,
-    the work goes on until `proven`, or else the solution says `timed_out`.
+    `time_limit` the work is short and fixed (`effort` multiplies it), so the answer is repeatable.
+    With one, in seconds, the work goes on until `proven`, or else the solution says `timed_out`.
     """
-    deadline = math.inf
+    budget, deadline = EFFORT * number("effort", effort), math.inf
     if time_limit is not None:
-        deadline = time.monotonic() + number("time_limit", time_limit)
+        budget, deadline = math.inf, time.monotonic() + number("time_limit", time_limit)
     search = Search(problem, centers, assign, seed, fixed, forbidden, deadline)
     search.explore(descents(problem, search.nearest))
-    bound = Tree(search, EFFORT if time_limit is None else math.inf).run()
+    bound = Tree(search, budget).run()
     proven = bound >= search.value
     return replace(
         search.solution(), bound=bound, proven=proven, timed_out=search.late and not proven

@@ -104,7 +104,9 @@ class Search:
             if sites is None or stale > 2 * len(sites):
                 sites = self.random.permutation(pool)[: self.centers or 1]
                 value, stale = math.inf, 0
-            trial, moved = self.descend(sites if value == math.inf else self.kick(sites, pool), pool)
+            trial, moved = self.descend(
+                sites if value == math.inf else self.kick(sites, pool), pool
+            )
             stale = 0 if trial < value * swap_kernel.FALL else stale + 1
             if trial <= value:
                 value, sites = trial, moved

@@ -1,0 +1,80 @@
+PYTHON ?= python3
+STARTS ?= 2500000
+SEED ?= 1
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet
+READY := .venv/installed
+REDO := $(BIN)/python -m locmodel.redo --starts $(STARTS) --seed $(SEED)
+
+.PHONY: help install reproduce lab html test test-browser test-wheel bench paper calibrate \
+	unfitted seeds proofs frontier robustness ambiguities readme results pins
+
+help: ## List the targets
+	@awk -F':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
+
+install: $(READY) ## Build .venv; every other target does this when it must
+
+$(READY): requirements/main.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "locmodel needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(PIP) -r requirements/main.txt
+	$(PIP) --no-deps -e .
+	@touch $@
+
+.venv/with-%: requirements/%.txt $(READY)
+	$(PIP) -r $<
+	@touch $@
+
+reproduce: $(READY) ## Run the notebooks and rebuild figures/; STARTS= and SEED= write to runs/
+	$(BIN)/locmodel reproduce --out . --in-place --starts $(STARTS) --seed $(SEED)
+
+lab: $(READY) ## Open the notebooks in JupyterLab
+	$(BIN)/jupyter lab notebooks
+
+html: $(READY) ## Write the executed notebooks as linked pages, in html/
+	$(BIN)/python -m locmodel.handout
+
+test: $(READY) ## Run ruff, mypy, pytest and nbval
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy locmodel
+	$(BIN)/pytest -q
+	$(BIN)/python tests/check_notebooks.py
+
+test-browser: .venv/with-browser ## Drive the widgets in JupyterLab; needs chromium on PATH
+	$(BIN)/pytest -q -s -m browser
+
+test-wheel: $(READY) ## Build the wheel, and use it in a clean environment
+	bash tests/check_wheel.sh
+
+bench: .venv/with-bench ## Measure speed against the peers; INSTANCES=folder adds OR-Library and TSPLIB
+	$(BIN)/python benchmarks/run.py $(if $(INSTANCES),--instances "$(INSTANCES)") $(PARTS)
+
+paper: $(READY) ## Run the paper's full protocol from nothing; resumes if interrupted
+	$(REDO) paper
+
+calibrate: $(READY) ## Fit the numbers that the paper leaves out, and rebuild data/tokyo
+	$(REDO) fit
+
+unfitted: ## Redo the full protocol on the unfitted region
+seeds: ## Redo three and four centers with four more seeds
+proofs: ## Redo the optima and bounds under the nearest rule
+frontier: ## Redo the cost-CO2 frontier
+robustness: ## Redo the plausible regions
+ambiguities: ## Redo the effect of each other reading of the paper
+readme: ## Rewrite the README's claims table from the saved results
+unfitted seeds proofs frontier robustness ambiguities readme: $(READY)
+	$(REDO) $@
+
+results: calibrate paper unfitted seeds proofs frontier robustness ambiguities readme ## Redo all of data/results
+
+LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+	pyproject.toml --extra notebooks --extra dask --extra test
+
+pins: $(READY) ## Refresh requirements/ after a change to pyproject.toml
+	$(PIP) uv
+	$(LOCK) -o requirements/main.txt
+	$(LOCK) --extra browser -c requirements/main.txt -o requirements/browser.txt
+	$(LOCK) --extra bench -c requirements/main.txt -o requirements/bench.txt
+
+.NOTPARALLEL:

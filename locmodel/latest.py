@@ -1,0 +1,42 @@
+"""Background work in which only the newest request matters."""
+
+import threading
+from collections.abc import Callable
+
+Job = Callable[[Callable[[], bool]], None]  # it is told how to ask whether it has been superseded
+
+
+class Latest:
+    """Runs one job at a time on a thread. A new job replaces the one waiting, so none queue up."""
+
+    def __init__(self, on_error: Callable[[Exception], None]) -> None:
+        self._on_error, self._lock = on_error, threading.Lock()
+        self._waiting: Job | None = None
+        self._idle = threading.Event()
+        self._idle.set()
+
+    def submit(self, job: Job) -> None:
+        with self._lock:
+            self._waiting = job
+            if self._idle.is_set():
+                self._idle.clear()
+                threading.Thread(target=self._work, daemon=True).start()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        return self._idle.wait(timeout)
+
+    def _superseded(self) -> bool:
+        return self._waiting is not None
+
+    def _work(self) -> None:
+        while True:
+            with self._lock:
+                job, self._waiting = self._waiting, None
+                if job is None:
+                    self._idle.set()
+                    return
+            try:
+                job(self._superseded)
+            except Exception as error:  # a thread has no one to raise to, so the user is shown it
+                if not self._superseded():
+                    self._on_error(error)

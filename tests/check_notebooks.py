@@ -1,0 +1,22 @@
+"""Run nbval on a copy of the project, so that a test run changes no committed file."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from locmodel.runner import copy_project
+
+with tempfile.TemporaryDirectory() as folder:
+    copy_project(Path(folder))
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "--nbval-lax",
+        "--nbval-current-env",
+        "notebooks",
+    ]
+    sys.exit(subprocess.call(command, cwd=folder, env=os.environ | {"LOCMODEL_QUIET": "1"}))

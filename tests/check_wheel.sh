@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Install the wheel (or $1, such as git+file://...) outside the checkout, and use it as a user would.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+"$root/.venv/bin/python" -m venv env
+pip="env/bin/python -m pip --quiet"
+if [ $# = 0 ]; then
+  $pip wheel --no-deps --wheel-dir dist "$root"
+  set -- "file://$(echo "$work"/dist/*.whl)"
+fi
+
+$pip install -c "$root/requirements/main.txt" "locmodel @ $1"
+env/bin/locmodel --version
+env/bin/locmodel solve --centers 4 --out plan
+env/bin/locmodel template region
+env/bin/locmodel solve region --centers 1-3 --json | grep total_yen >/dev/null
+if env/bin/locmodel reproduce 2>error; then echo "reproduce ran without its tools"; exit 1; fi
+grep -F 'locmodel[notebooks]' error
+
+$pip install -c "$root/requirements/main.txt" "locmodel[notebooks] @ $1"
+env/bin/locmodel reproduce
+diff <(ls "$root/figures") <(ls locmodel-reproduction/figures)
+cmp "$root/figures/claims.csv" locmodel-reproduction/figures/claims.csv
+echo "The installed package works."

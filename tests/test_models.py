@@ -1,0 +1,115 @@
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import TOY, random_region
+
+import locmodel as lm
+from locmodel.equations import pooled
+from locmodel.problem import MODELS
+
+OPTIMA = list(pd.read_csv(TOY / "optima.csv").itertuples())
+
+
+def assert_matches(plan, row):
+    assert plan.zones()["center_id"].tolist() == row.assignment.split()
+    for part, value in plan.score().items():
+        assert value == pytest.approx(getattr(row, part), abs=1e-6 if part == "co2_t" else 0.011)
+
+
+@pytest.mark.parametrize("row", OPTIMA, ids=lambda r: f"{r.objective}-{r.assign}-{r.centers}")
+def test_toy_optima_part_by_part(toy, row):
+    problem = MODELS[row.objective](toy)
+    best = lm.solve(problem, row.centers, row.assign)
+    assert best.proven
+    assert_matches(best, row)
+    if row.assign == "nearest":
+        assert_matches(lm.rmln(problem, row.centers, 2000), row)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_expanded_plans_meet_the_constraints_and_give_the_same_scores(seed):
+    region, centers = random_region(seed), 1 + seed
+    for build, part in ((lm.cost_problem, "total_yen"), (lm.co2_problem, "co2_t")):
+        problem = build(region)
+        for plan in lm.rmln(problem, centers, 50), lm.solve(problem, centers, "cheapest"):
+            variables, score = lm.expand(plan), plan.score()
+            assert len(set(plan.sites)) == centers
+            assert variables.check() == dict.fromkeys(range(2, 12), True)
+            assert variables.cost_yen() == pytest.approx(score["total_yen"])
+            assert variables.co2_t() == pytest.approx(score["co2_t"])
+            assert plan.value == pytest.approx(score[part])
+
+
+def test_each_constraint_can_fail(toy):
+    v = lm.expand(lm.evaluate(lm.cost_problem(toy), [0, 4]))
+    broken = {
+        2: {"x": v.x * 2}, 3: {"z": v.z * 2}, 4: {"b": v.b + 1}, 5: {"y": 0 * v.y}, 6: {"y": 0 * v.y},
+        7: {"u": 3}, 8: {"x": -v.x}, 9: {"z": -v.z}, 10: {"y": v.y / 2}, 11: {"u": 2.5},
+    }  # fmt: skip
+    for number, change in broken.items():
+        assert not replace(v, **change).check()[number]
+
+
+def test_pooling_is_feasible_and_saves_the_crossing_journeys():
+    places = pd.DataFrame({"id": ["W", "E"], "x_km": [0, 100], "y_km": 0})
+    flows = pd.DataFrame({"supply": ["W", "E"], "zone": ["E", "W"], "tons": 5})
+    region = lm.read_region(zones=places, supplies=places, flows=flows)
+    plan = lm.evaluate(lm.co2_problem(region), [0, 1])
+    assert plan.value == pytest.approx(10 * 100 * 356 / (7.16 * 0.807) / 1e6)
+    assert all(pooled(plan).check().values())
+    assert pooled(plan).co2_t() == pytest.approx(0)
+
+
+def test_land_price_readings():
+    km = np.array([0, 1, 10, 50])
+    p = lm.Parameters()
+    assert p.land_price(km) == pytest.approx([154.5, 154.5, 114.6, 154.5 - 39.9 * np.log10(50)])
+    assert p.land_price(km, "log10_m") == pytest.approx([34.8, 34.8, 3.03, 3.03])
+    assert p.land_price(km, "ln_km")[2:] == pytest.approx([154.5 - 39.9 * np.log(10), 3.03])
+
+
+def test_a_carbon_price_adds_the_two_models(toy):
+    plan = lm.solve(lm.carbon_problem(toy, yen_per_t=3e6), 3)
+    assert plan.value == pytest.approx(plan.score()["total_yen"] + 3e6 * plan.score()["co2_t"])
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda p: lm.rmln(p, 0), "centers must be at least 1, got 0"),
+        (lambda p: lm.solve(p, 9), "centers is 9, but only 8"),
+        (lambda p: lm.rmln(p, 2.5), "2.5"),
+        (lambda p: lm.rmln(p, 2, starts=-5), "starts.*-5"),
+        (lambda p: lm.rmln(p, 2, workers=0), "workers.*0"),
+        (lambda p: lm.solve(p, 2, time_limit=float("nan")), "time_limit.*nan"),
+        (lambda p: lm.solve(p, 2, "closest"), "closest"),
+        (lambda p: lm.solve(p, 1, fixed=[0, 1]), "2 sites are fixed"),
+        (
+            lambda p: lm.solve(p, 2, fixed=["Z1"], forbidden=[0]),
+            "Z1 is fixed open, but is also forbidden",
+        ),
+        (lambda p: lm.solve(p, 2, fixed=["Atlantis"]), "Atlantis"),
+        (lambda p: lm.sweep(p, [1, 99]), "99"),
+        (lambda p: lm.sweep(p, assign="cheapest"), "only the nearest"),
+        (lambda p: lm.Problem([[1, np.nan]]), r"serve\[0, 1\].*nan"),
+        (lambda p: lm.Problem([[1, 2]], volume=[-3]), r"volume\[0\].*-3"),
+        (lambda p: lm.Problem([[1, 2]], exponent=1.5), "exponent.*1.5"),
+        (lambda p: lm.Parameters(floor_price=-1), "floor_price.*-1"),
+        (lambda p: lm.Parameters(delivery_loading=0), "delivery_loading"),
+        (lambda p: lm.rmln(lm.Problem([[1, 2]]), 1), "needs distances"),
+        (lambda p: lm.rmln(lm.Problem([[1, 2]], distance=[[1, 2]]), 1), "sites that are zones"),
+        (lambda p: lm.solve(lm.Problem([[1, 2]]), 1, "nearest"), "needs distances"),
+    ],
+)
+def test_impossible_requests_name_the_value(toy, call, message):
+    with pytest.raises(ValueError, match=message):
+        call(lm.cost_problem(toy))
+
+
+def test_import_is_light():
+    code = "import sys, locmodel; print({'matplotlib', 'IPython', 'ipywidgets'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
