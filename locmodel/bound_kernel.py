@@ -10,9 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .checks import Bools, Floats, Ints
-from .jit import kernel, power
-
-U = np.uint64
+from .jit import U, kernel, power
 
 
 class Costs(NamedTuple):
@@ -87,7 +85,7 @@ def best_subset(
                 gain[mid], size[mid], item[mid] = a, b, c
                 left = a < pivot * b
                 mid, g, v = mid + U(left), g + a * left, v + b * left
-            cut = np.int64(mid)
+            cut = int(np.int64(mid))
             if lo < cut < hi:
                 if g + operating * power(v, exponent) < least:
                     least, length = g + operating * power(v, exponent), cut
@@ -158,8 +156,8 @@ def ascend(
                 while at and worth[s] < worth[order[at - 1]]:
                     order[at], at = order[at - 1], at - 1
                 order[at] = s
-        for k, s in enumerate(order):
-            picked[s] = k < need or (k < room and worth[s] < 0)
+        for k in range(len(order)):
+            picked[order[k]] = k < need or (k < room and worth[order[k]] < 0)
 
         bound, done = 0.0, done + 1
         for l in range(zones):

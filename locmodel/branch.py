@@ -221,7 +221,7 @@ class Tree:
         if (allowed := self.allowed(node)) is None:
             return []
         free = np.flatnonzero(status == FREE)
-        node.price = node.price.astype(np.float32)  # type: ignore[assignment]
+        node.price = node.price.astype(np.float32)  # many nodes may wait
         doubt = np.minimum(use[free], 1.3 * (1 - use[free])) if not search.nearest else use[free]
         crowded = use[status != CLOSED].sum() > search.high - 0.1 and doubt.max(initial=0) > 0.1
         yes, no = replace(node, status=status.copy()), node

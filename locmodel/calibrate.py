@@ -20,14 +20,14 @@ from .freight import Freight
 from .multistart import rmln
 from .parameters import LAND_CURVES
 from .problem import Problem, weighted_problem
-from .progress import bar, cores, in_order
+from .progress import cores, in_order
 from .solution import Solution, evaluate
 from .store import Store, digest
 from .tokyo import as_demand
 
 VERSION = 1
 SEED = 1
-RUNS = (2, 10)  # for each reading of the land-price curve; then more for the best reading
+RUNS = 8  # for each reading of the land-price curve
 POPULATION, GENERATIONS, EPOCHS = 42, 20, 6  # of one run of differential evolution
 POOL = 60  # plans kept for each model and size
 CARE = 20  # a long search has this many times the descents of a short one
@@ -184,18 +184,16 @@ def best_reading(runs: Sequence[dict[str, Any]]) -> str:
 
 
 def calibrate(zones: pd.DataFrame) -> dict[str, Any]:
-    runs: list[dict[str, Any]] = []
-    spawn = multiprocessing.get_context("spawn")
-    total = len(LAND_CURVES) * RUNS[0] + RUNS[1]
-    with ProcessPoolExecutor(cores(), spawn) as pool, bar(total, "Fitting", "runs") as shown:
-        for stage, repeats in enumerate(RUNS):
-            curves = [best_reading(runs)] if stage else list(LAND_CURVES)
-            calls = [(zones, c, len(runs) + n, EPOCHS) for n, c in enumerate(curves * repeats)]
-            for run in in_order(fit_once, calls, executor=pool):
-                runs.append(run)
-                shown.update()
-                reading, count = run["demand"]["land_curve"], run["agreeing"]
-                shown.write(f"{reading}: loss {run['loss']:.2f}, {count} of 7 claims agree")
+    calls = [(zones, curve, n, EPOCHS) for n, curve in enumerate([*LAND_CURVES] * RUNS)]
+    runs = []
+    with ProcessPoolExecutor(cores(), multiprocessing.get_context("spawn")) as pool:
+        for run in in_order(fit_once, calls, executor=pool):
+            runs.append(run)
+            print(
+                f"Run {len(runs)} of {len(calls)}, {run['demand']['land_curve']}: "
+                f"loss {run['loss']:.2f}, {run['agreeing']} of 7 claims agree",
+                flush=True,
+            )
     return {"chosen": best_run(runs, best_reading(runs)), "runs": runs}
 
 

@@ -20,12 +20,12 @@ from PIL import Image
 
 from .checks import Floats
 
-# Okabe and Ito's colours for lines, and Paul Tol's light ones for areas: both colour-blind safe.
+# Okabe and Ito's colours for lines, and mostly Paul Tol's light ones for areas: both colour-blind safe.
 COLOURS = {
     "cost": "#0072B2", "co2": "#009E73", "transport": "#56B4E9", "delivery": "#E69F00",
     "operating": "#CC79A7", "accent": "#D55E00", "ink": "#222222", "faint": "#8A8A8A",
 }  # fmt: skip
-AREAS = ["#77AADD", "#EE8866", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#CCCCCC"]
+AREAS = ["#77AADD", "#EE8866", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#C2A5CF"]
 
 
 class Page(Figure):
@@ -57,7 +57,8 @@ def page(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (7, 4.2), caveat: str = ""
 ) -> tuple[Page, Any]:
     """A new figure and its axes, with the caveat at its foot."""
-    figure = Page(figsize=size, layout="constrained", facecolor="white")
+    figure = Page(figsize=size, facecolor="white")
+    figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.06)
     axes = figure.subplots(rows, columns)
     for ax in figure.axes:
         ax.spines[["top", "right"]].set_visible(False)
@@ -116,10 +117,14 @@ def drawable(places: pd.DataFrame) -> list[tuple[str, Any]]:
 
 
 class Labels(Artist):
-    """Names beside points. They are placed when drawn, as only then are the sizes known."""
+    """Names beside points. They are placed when drawn, as only then are the sizes known.
 
-    def __init__(self, ax: Any) -> None:
+    A name keeps off the other names, their points and the `markers`, and off the `dots` if it can.
+    """
+
+    def __init__(self, ax: Any, markers: Any = (), dots: Any = ()) -> None:
         super().__init__()
+        self.markers, self.dots = np.reshape(markers, (-1, 2)), np.reshape(dots, (-1, 2))
         self.texts: list[Any] = []
         self.set_zorder(0)
         self.set_in_layout(False)
@@ -144,7 +149,10 @@ class Labels(Artist):
         unit = renderer.points_to_pixels(1)
         points = self.ax.transData.transform([text.xy for text in self.texts]) / unit
         frame = self.ax.bbox.get_points() / unit
-        taken = [(*point, 4.5, 4.5) for point in points]  # middle and half size, in points
+        markers, dots = (self.ax.transData.transform(p) / unit for p in (self.markers, self.dots))
+        taken = [
+            (*point, 4.5, 4.5) for point in (*points, *markers)
+        ]  # middle and half size, in points
         turns = np.radians(
             [90, 270, 0, 180, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 250, 290]
         )
@@ -158,7 +166,8 @@ class Labels(Artist):
             room = half + boxes[:, 2:] - np.abs(middles[:, None] - boxes[:, :2])
             overlap = room.clip(0).prod(axis=2).sum(axis=1)
             outside = (frame[0] - middles + half).clip(0) + (middles + half - frame[1]).clip(0)
-            best = int((overlap + 10 * outside.sum(axis=1) + 0.3 * reach[:, 0]).argmin())
+            hidden = (np.abs(middles[:, None] - dots) < half).all(axis=2).sum(axis=1).clip(0, 8)
+            best = int((overlap + 10 * outside.sum(axis=1) + 0.5 * (reach[:, 0] + hidden)).argmin())
             text.set_position(tuple(offsets[best]))
             text.arrowprops["relpos"] = tuple(0.5 - side[best] / 2)
             text.arrow_patch.set_visible(reach[best, 0] > 6)

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -143,7 +143,9 @@ class Table:
     def __contains__(self, column: str) -> bool:
         return column in self.at
 
-    def error(self, index: int | None, column: str | None, what: str, remedy: str) -> RegionError:
+    def error(
+        self, index: SupportsIndex | None, column: str | None, what: str, remedy: str
+    ) -> RegionError:
         """An error at a data row, or at the header if `index` is None."""
         row = self.header_row if index is None else self.rows[index][0]
         where = f"{self.sheet.source}, row {row}" if row else self.sheet.source

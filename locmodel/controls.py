@@ -11,7 +11,7 @@ from .region import Region
 from .scenario import Scenario
 
 # By tab: the setting, its label, the slider's ends and step, and how its value is written.
-SLIDERS = {
+SLIDERS: dict[str, list[tuple[str, str, float, float, float, str]]] = {
     "Prices": [
         ("transport_rate_factor", "Transport rate (×)", 0, 3, 0.05, ".2f"),
         ("delivery_rate_factor", "Delivery rate (×)", 0, 3, 0.05, ".2f"),
@@ -102,7 +102,7 @@ class Controls:
         self._changed, self._quiet, self._base = changed, True, Scenario()
         objectives = [("Cost", "cost"), ("CO₂", "co2"), ("Cost with a carbon price", "carbon")]
         rules = [("Nearest center", "nearest"), ("Cheapest center", "cheapest")]
-        main = {
+        main: dict[str, Any] = {
             "centers": w.IntSlider(
                 1, 1, min(20, region.candidate.sum()), **wide("Number of centers")
             ),

@@ -8,7 +8,6 @@ from .canvas import COLOURS, Page, page
 from .maps import plot_step
 from .problem import Problem
 from .rmln_plain import Step
-from .solution import evaluate
 
 # Figure 2, from the top. A question's "yes" goes back to the row in its last column.
 FLOW = pd.DataFrame(
@@ -75,17 +74,10 @@ def flowchart(caveat: str) -> Page:
 def search_diagram(problem: Problem, steps: list[Step], caveat: str) -> Page:
     """The first round of a real search in three panels, and where the search ends."""
     figure, axes = page(2, 2, (8.6, 8), caveat)
-    first, last = steps[0], steps[-1]
-    panels = [
-        (first, 0, "(a) Give each zone to its nearest center"),
-        (first, 1, "(b) Take the ten nearest nodes of each territory"),
-        (first, 2, "(c) Move each center to the best of its ten"),
-        (
-            last,
-            0,
-            f"(d) Repeat: {len(steps) - 1} moves cut the cost by {1 - last.value / first.value:.1%}",
-        ),
-    ]
-    for ax, (step, phase, title) in zip(axes.flat, panels, strict=True):
-        plot_step(evaluate(problem, step.sites), step, ax, title, phase)
+    fall = 1 - steps[-1].value / steps[0].value
+    a, b, c, d = axes.flat
+    plot_step(problem, steps[:1], 0, a, "(a) Give each zone to its nearest center")
+    plot_step(problem, steps[:1], 1, b, "(b) Take the ten nearest nodes of each territory", True)
+    plot_step(problem, steps[:1], 2, c, "(c) Move each center to the best of its ten", True)
+    plot_step(problem, steps, 0, d, f"(d) Repeat: {len(steps)} rounds cut the cost by {fall:.1%}")
     return figure

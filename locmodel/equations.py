@@ -91,7 +91,7 @@ def expand(solution: Solution) -> Variables:
     """All of each zone's freight passes through its one center."""
     d, at = demand(solution.freight), solution.assignment
     x, z, y = _empty(solution, d)
-    np.add.at(x, (slice(None), at), d)
+    np.add.at(x.swapaxes(0, 1), at, d.swapaxes(0, 1))
     z[at, np.arange(len(at))] = d.sum(axis=0)
     return Variables(solution.freight, x, z, y, z.sum(axis=1), len(solution.sites))
 

@@ -43,7 +43,7 @@ class Freight:
         if len(region.supplies):
             np.add.at(tons, (l, i), flow)
             np.add.at(transport, (l, i), flow * c * parameters.transport_rate_factor)
-        delivery = np.bincount(l, flow * e, zones) * parameters.delivery_rate_factor
+        delivery = np.bincount(l, flow * e * parameters.delivery_rate_factor, zones).astype(float)
         inbound_km, distance_km = region.km_from(region.supplies), region.km_from(region.zones)
         return cls(
             region, parameters, inbound_km, distance_km, region.demand, tons, transport, delivery

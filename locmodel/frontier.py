@@ -1,6 +1,7 @@
 """Between the paper's two extremes: the plans that some carbon price would choose."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ def carbon_sweep(freight: Freight, sizes: Sequence[int], descents: int = 60) -> 
 
     plans, tried = corners([best(1, 0), best(0, 1)]), set()
     while True:
-        pairs = zip(plans, plans[1:], strict=False)
+        pairs = pairwise(plans)
         untried = [(a, b) for a, b in pairs if (a, b) not in tried]
         if not untried:
             return plans

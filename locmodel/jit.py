@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numba import njit
+
+U: Any = np.uint64  # unsigned indices spare Numba's test for negative ones
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -10,10 +10,11 @@ from matplotlib.path import Path
 
 from .canvas import AREAS, COLOURS, Labels, Page, drawable, on, page
 from .checks import Floats
+from .problem import Problem
 from .region import Region
 from .rmln_plain import Step
 from .shapes import land, plane
-from .solution import Solution
+from .solution import Solution, evaluate
 
 SIZE = (7, 5.9)
 INK = COLOURS["ink"]
@@ -29,7 +30,9 @@ def _fill(ax: Any, shape: Any, **style: Any) -> None:
         ax.add_artist(PathPatch(Path.make_compound_path(*rings), **style)).set_in_layout(False)
 
 
-def _base(ax: Any, region: Region, title: str | None, name_supplies: bool) -> tuple[Floats, Labels]:
+def _base(
+    ax: Any, region: Region, title: str | None, focus: Floats | None = None
+) -> tuple[Floats, Labels]:
     """Outlines, supply points and a scale bar. Returns the zones' points, and their labels."""
     (parts, _), points = land(region), plane(region, region.zones)
     supplies = plane(region, region.supplies)
@@ -37,6 +40,10 @@ def _base(ax: Any, region: Region, title: str | None, name_supplies: bool) -> tu
         _fill(ax, part, facecolor="none", edgecolor="#555555", linewidth=0.6, zorder=3)
     everything = np.vstack([shapely.get_coordinates(parts), points, supplies])
     low, high = everything.min(axis=0), everything.max(axis=0)
+    if focus is not None:  # close in on these points, and keep the frame's shape
+        zoom = min(1, 1.35 * (np.ptp(focus, axis=0) / (high - low)).max() or 1)
+        middle, half = (focus.min(axis=0) + focus.max(axis=0)) / 2, zoom * (high - low) / 2
+        low, high = middle - half, middle + half
     span = (high - low).max()
     low, high = low - [0.03 * span, 0.07 * span], high + 0.04 * span
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
@@ -47,35 +54,22 @@ def _base(ax: Any, region: Region, title: str | None, name_supplies: bool) -> tu
     length = max(step * decade for step in (1, 2, 5) if step * decade <= span / 6)
     x, y = low + 0.03 * span
     ax.plot([x, x + length], [y, y], color=INK, linewidth=1.6, solid_capstyle="butt")
-    ax.annotate(
-        f"{length:g} km",
-        (x + length / 2, y),
-        (0, 3),
-        textcoords="offset points",
-        ha="center",
-        size=8,
-    )
-    labels = Labels(ax)
+    ax.text(x + length / 2, y + 0.012 * span, f"{length:g} km", ha="center", size=8)
     if len(supplies):
-        ax.scatter(
-            *supplies.T,
-            42,
-            "w",
-            "^",
-            edgecolors=INK,
-            linewidths=0.9,
-            zorder=6,
-            label="Supply point",
-        )
-    if name_supplies and len(supplies) <= MOST_NAMES:
-        labels.add(supplies, drawable(region.supplies), size=7.5, color="#444444", style="italic")
-    return points, labels
+        ax.scatter(*supplies.T, 42, "w", "^", ec=INK, lw=0.9, zorder=6, label="Supply point")
+    return points, Labels(ax, markers=supplies, dots=points)
+
+
+def _name_supplies(labels: Labels, region: Region) -> None:
+    if len(region.supplies) <= MOST_NAMES:
+        style = {"size": 7.5, "color": "#444444", "style": "italic"}
+        labels.add(plane(region, region.supplies), drawable(region.supplies), **style)
 
 
 def _legend(ax: Any, columns: int = 3) -> None:
     ax.legend(
-        loc="lower right", ncols=columns, frameon=False, fontsize=8, borderaxespad=0, borderpad=0,
-        handletextpad=0.2, columnspacing=0.9,
+        loc="lower right", ncols=columns, fontsize=8, borderaxespad=0, borderpad=0.3,
+        handletextpad=0.2, columnspacing=0.9, edgecolor="none", framealpha=0.9, fancybox=False,
     )  # fmt: skip
 
 
@@ -88,27 +82,35 @@ def _colours(centers: Floats) -> list[str]:
     return [AREAS[c] for c in colours]
 
 
+def _territories(ax: Any, plan: Solution, points: Floats, colours: list[str]) -> None:
+    cells, centers = land(plan.freight.region)[1], points[plan.sites]
+    for j, colour in zip(plan.sites, colours, strict=True):
+        territory = shapely.union_all(cells[plan.assignment == j])
+        _fill(ax, territory, facecolor=colour, edgecolor="w", linewidth=1, alpha=0.8, zorder=1)
+    ax.scatter(*points.T, 3, "#444444", linewidths=0, zorder=4, label="Zone")
+    used = np.isin(plan.sites, plan.assignment)
+    ax.scatter(*centers[used].T, 48, INK, edgecolors="w", linewidths=1, zorder=7, label="Center")
+    if not used.all():
+        ax.scatter(*centers[~used].T, 30, "w", edgecolors=INK, zorder=7, label="Empty center")
+
+
+def _name_centers(labels: Labels, plan: Solution, points: Floats, size: float) -> None:
+    named = plan.sites[np.argsort(-plan.shares, kind="stable")[:MOST_NAMES]]
+    names = drawable(plan.freight.region.zones.iloc[named])
+    labels.add(points[named], names, size=size, weight="bold")
+
+
 def plot_map(plan: Solution, ax: Any = None, title: str | None = None, small: bool = False) -> Page:
     """A `small` map, for one panel of several, leaves out the legend and the supply points' names."""
     region = plan.freight.region
     figure, ax = on(ax, SIZE, region.caveat)
     if title is None:
         title = f"{len(plan.sites)} center{'s' * (len(plan.sites) > 1)}, {plan.assign} rule"
-    points, labels = _base(ax, region, title, name_supplies=not small)
-    cells, centers = land(region)[1], points[plan.sites]
-    for j, colour in zip(plan.sites, _colours(centers), strict=True):
-        territory = shapely.union_all(cells[plan.assignment == j])
-        _fill(ax, territory, facecolor=colour, edgecolor="w", linewidth=1, alpha=0.8, zorder=1)
-    ax.scatter(*points.T, 2 if small else 3.5, "#444444", linewidths=0, zorder=4, label="Zone")
-    used = np.isin(plan.sites, plan.assignment)
-    ax.scatter(*centers[used].T, 48, INK, edgecolors="w", linewidths=1, zorder=7, label="Center")
-    if not used.all():
-        ax.scatter(*centers[~used].T, 30, "w", edgecolors=INK, zorder=7, label="Empty center")
-    named = plan.sites[np.argsort(-plan.problem.handled(plan.assignment)[plan.sites])[:MOST_NAMES]]
-    size = 7.5 if small or len(named) > 9 else 9
-    labels.add(points[named], drawable(region.zones.iloc[named]), size=size, weight="bold")
-    labels.texts = labels.texts[-len(named) :] + labels.texts[: -len(named)]  # centers choose first
+    points, labels = _base(ax, region, title)
+    _territories(ax, plan, points, _colours(points[plan.sites]))
+    _name_centers(labels, plan, points, 7.5 if small or len(plan.sites) > 9 else 9)
     if not small:
+        _name_supplies(labels, region)
         _legend(ax, 4)
     return figure
 
@@ -116,7 +118,8 @@ def plot_map(plan: Solution, ax: Any = None, title: str | None = None, small: bo
 def plot_maps(plans: Mapping[str, Solution], columns: int = 2) -> Page:
     """A small map for each title."""
     rows, caveat = -(-len(plans) // columns), next(iter(plans.values())).freight.region.caveat
-    figure, _ = page(rows, columns, (4.3 * columns, 3.85 * rows + 0.2), caveat)
+    width = min(4.3, 11 / columns)
+    figure, _ = page(rows, columns, (width * columns, 0.9 * width * rows + 0.2), caveat)
     for ax, (title, plan) in zip(figure.axes, plans.items(), strict=False):
         plot_map(plan, ax, title, small=True)
     for ax in figure.axes[len(plans) :]:
@@ -125,19 +128,27 @@ def plot_maps(plans: Mapping[str, Solution], columns: int = 2) -> Page:
     return figure
 
 
-def plot_step(plan: Solution, step: Step, ax: Any, title: str, phase: int = 2) -> Page:
-    """One round of RMLN: its territories, then from phase 1 the candidates, and at 2 the moves."""
-    figure, region = plot_map(plan, ax, title, small=True), plan.freight.region
-    points, accent = plane(region, region.zones), "#8B0000"
-    if phase >= 1:
-        near = points[np.concatenate(step.candidates)]
-        ax.scatter(*near.T, 13, "w", edgecolors=accent, linewidths=0.8, zorder=5, label="Candidate")
+def plot_step(
+    problem: Problem, steps: list[Step], phase: int, ax: Any, title: str, close: bool = False
+) -> None:
+    """The last of these RMLN rounds: its territories; from phase 1 its candidates; at 2 its moves."""
+    step, plan, accent = steps[-1], evaluate(problem, steps[-1].sites), "#8B0000"
+    region = plan.freight.region
+    near = plane(region, region.zones)[np.concatenate(step.candidates)]
+    points, labels = _base(ax, region, title, near if close else None)
+    colours = _colours(points[steps[0].sites])
+    for earlier in steps[:-1]:  # a center keeps its colour as it moves
+        colours = [colours[s] for s in np.argsort(earlier.moves)]
+    _territories(ax, plan, points, colours)
+    if phase == 0:
+        _name_centers(labels, plan, points, 7.5)
+    else:
+        ax.scatter(*near.T, 22, "w", edgecolors=accent, linewidths=0.9, zorder=5, label="Candidate")
     for old, new in zip(step.sites, step.moves, strict=True):
-        if phase >= 2 and old != new:
+        if phase == 2 and old != new:
             arrow = {"arrowstyle": "-|>", "color": accent, "lw": 1.6, "shrinkA": 0, "shrinkB": 0}
             ax.annotate("", points[new], points[old], arrowprops=arrow, zorder=10)
     _legend(ax, 2)
-    return figure
 
 
 def plot_zones(
@@ -147,7 +158,7 @@ def plot_zones(
     """A circle on each zone, its area in proportion to the amount. The `named` largest get names."""
     whole_page = ax is None
     figure, ax = on(ax, SIZE, region.caveat)
-    points, labels = _base(ax, region, title, name_supplies=whole_page)
+    points, labels = _base(ax, region, title)
     _fill(ax, shapely.union_all(land(region)[0]), facecolor="#F1F1EE", edgecolor="none", zorder=1)
     scale = 170 / (amounts.max() or 1)
     style = {"color": colour, "alpha": 0.6, "edgecolors": "w", "linewidths": 0.4, "zorder": 4}
@@ -157,5 +168,7 @@ def plot_zones(
     ax.scatter([], [], key * scale, label=f"{key:,.10g} {unit}", **style)
     top = np.argsort(-amounts, kind="stable")[:named]
     labels.add(points[top], drawable(region.zones.iloc[top]), size=7.5, weight="bold")
+    if whole_page:
+        _name_supplies(labels, region)
     _legend(ax)
     return figure

@@ -1,6 +1,6 @@
 """The bounds on what the paper leaves out, stated before any fit, each with its reason."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,26 +12,30 @@ class Bound(NamedTuple):
     low: float
     high: float
     unit: str
+    label: str
     reason: str
 
 
 BOUNDS = {
     "transport_rate": Bound(
-        20, 400, "yen/t·km",
+        20, 400, "yen/t·km", "Transport rate",
         "a truck-day of 40,000–70,000 yen moves 5.8 t over 30–300 loaded straight-line km",
     ),
     "delivery_rate": Bound(
-        100, 1000, "yen/t·km",
+        100, 1000, "yen/t·km", "Delivery rate",
         "a truck-day of 30,000–55,000 yen moves 3.5 t over 15–80 loaded straight-line km",
     ),
     "decay_per_km": Bound(
-        0, 0.1, "1/km", "from no preference for a near supply point, to one that halves in 7 km"
+        0, 0.1, "1/km", "Preference for near supply",
+        "from no preference for a near supply point, to one that halves in 7 km"
     ),
     "bay_factor": Bound(
-        1, 4, "×", "port and factory towns take no less freight a head, and not five times more"
+        1, 4, "×", "Freight a head on the bay",
+        "port and factory towns take no less freight a head, and at most four times as much"
     ),
     "ward_factor": Bound(
-        0.5, 2, "×", "the 23 wards have more shops and workers a head, but fewer factories"
+        0.5, 2, "×", "Freight a head in the 23 wards",
+        "the 23 wards have more shops and workers a head, but fewer factories"
     ),
 }  # fmt: skip
 WEIGHTS = (1.0, 10.0)  # of one supply point against another
@@ -48,7 +52,7 @@ def demand_at(point: Floats) -> Demand:
         float(f"{low * (high / low) ** x if low else high * x:.4g}")
         for (low, high), x in zip(ranges, point, strict=True)
     ]
-    named = dict(zip(BOUNDS, values, strict=False))
+    named: dict[str, Any] = dict(zip(BOUNDS, values, strict=False))
     return Demand(**named, supply_weights=tuple(values[len(BOUNDS) :]))
 
 

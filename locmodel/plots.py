@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .canvas import COLOURS, Labels, Page, on, page
 from .claims import TABLE_2
-from .solution import Improvement
+from .solution import Solution
 
 CO2_AXIS = "Truck CO$_2$ (t/day)"
 MODEL_NAMES = {"cost": "CMP (least cost)", "co2": "CO$_2$MP (least CO$_2$)"}
@@ -107,14 +107,18 @@ def plot_sweep(table: pd.DataFrame, objective: str = "cost", caveat: str = "") -
     return figure
 
 
-def plot_convergence(history: Sequence[Improvement], starts: int, caveat: str = "") -> Page:
-    """Table 2 as a picture."""
+def plot_convergence(plans: Sequence[Solution], starts: int, caveat: str = "") -> Page:
+    """Table 2 as a picture: the paper's run, and ours for some numbers of centers."""
     figure, ax = page(caveat=caveat)
-    ours = {h.start: 100 * h.value / history[-1].value for h in history}
-    runs = [(TABLE_2, 2_500_000, "accent", "D", "The paper"), (ours, starts, "cost", "o", "Ours")]
-    for run, end, colour, marker, label in runs:
-        ax.step([*run, end], [*run.values(), 100], where="post", color=COLOURS[colour], lw=1.2)
-        ax.plot(list(run), list(run.values()), marker, ms=4, color=COLOURS[colour], label=label)
+
+    def draw(run: Mapping[int, float], end: int, label: str, **style: Any) -> None:
+        marked = {"markevery": slice(-1), "ms": 4, "lw": 1.2, "label": label}
+        ax.step([*run, end], [*run.values(), 100], where="post", **marked, **style)
+
+    draw(TABLE_2, 2_500_000, "The paper, 4 centers", color=COLOURS["accent"], marker="D")
+    for plan, colour, marker in zip(plans, ("cost", "faint", "ink"), "o^s", strict=False):
+        run = {h.start: 100 * h.value / plan.value for h in plan.history}
+        draw(run, starts, f"Ours, {len(plan.sites)} centers", color=COLOURS[colour], marker=marker)
     ax.set(xscale="log", xlabel="Starts", ylabel="Least cost so far (% of the best)")
     ax.legend(frameon=False)
     return figure

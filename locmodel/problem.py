@@ -129,7 +129,7 @@ class Problem:
         return digest.hexdigest()[:20]
 
     def __repr__(self) -> str:
-        zones, sites = self.serve.shape
+        zones = len(self.serve)
         unit = f", in {self.unit}" if self.unit else ""
         return f"Problem: {zones:,} zones, {self.candidate.sum():,} candidate sites{unit}"
 

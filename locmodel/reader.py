@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ FORMAT_VERSION = 1
 MAX_ZONES = 10_000  # each zones × zones matrix then takes 800 MB
 DEFAULT_RATES = {"transport_cost": 90.0, "delivery_cost": 320.0}  # yen/t·km, assumed
 TEXT_FILES, WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm")
-Source = str | PathLike[str] | pd.DataFrame | Mapping[str, pd.DataFrame]
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame | Mapping[str, pd.DataFrame]
 
 
 def read_region(

@@ -6,13 +6,12 @@ import numpy as np
 
 from .bits import count_bits, equal_bits, keep_least, lowest_bit
 from .checks import Floats, Ints
-from .jit import kernel, power
+from .jit import U, kernel, power
 from .problem import Problem
 
 VERSION = 1  # part of every saved result's fingerprint: raise it if any step changes
 NEIGHBOURS = 10
 FALL = 1 - 1e-12  # a total has fallen if it is below this much of the last: rounding is no gain
-U = np.uint64  # unsigned indices spare Numba's test for negative ones
 
 
 class Tables(NamedTuple):

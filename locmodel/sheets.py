@@ -42,16 +42,19 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
         if name.startswith("utf") or encoding:
             readings = {"": text}
             break
-        readings[name] = text
+        if not re.search(r"[\ue000-\uf8ff]", text):  # private-use letters mark another code page
+            readings[name] = text
+    loose = "" if "" in readings else data.decode("utf-8", "replace")
+    if len(re.findall(r"[^\0-\x7f\ufffd]", loose)) > 2 * loose.count("\ufffd") > 0:
+        row = loose[: loose.index("\ufffd")].count("\n") + 1
+        raise RegionError(f"{source}, row {row}: a damaged letter in UTF-8 text. Retype it.")
     if len(readings) == 2:
         # Each misreads the other in a telltale way: "Zürich" becomes one stray kanji among Latin
         # letters, and Japanese becomes a run of signs that no Western name holds.
-        stray = r"[A-Za-z][^\0-\x7f][A-Za-z]|[\ue000-\uf8f3]|(?<![^\0-\x7f])[ｦ-ﾟ][A-Za-z]"
-        japanese = not re.search(stray, readings["cp932"])
-        western = not re.search(
-            "[ƒ‚„…†‡ˆ‰‹›˜™•¢¤¦§¨¬¯±¶¸¼½¾]|[^\0-\x7f]{4}|[“”‘’–—][^\0-\x7f]", readings["cp1252"]
-        )
-        if japanese == western:
+        signs = "[ƒ‚„…†‡ˆ‰‹›˜™•¢¤¦§¨¬¯±¶¸¼½¾]|[^\0-\x7f]{4}|[“”‘’–—][^\0-\x7f]"
+        stray = r"[A-Za-z][^\0-\x7f]|[^\0-\x7f][A-Za-z]"
+        japanese = re.search(signs, readings["cp1252"])
+        if not japanese and not re.search(stray, readings["cp932"]):
             row, line = next(x for x in enumerate(data.splitlines(), 1) if not x[1].isascii())
             raise RegionError(
                 f"{source}, row {row}: this reads {line.decode('cp932')!r} in Shift_JIS and "

@@ -11,7 +11,6 @@ from .maps import plot_step
 from .panel import button
 from .problem import Problem
 from .rmln_plain import Step, replay
-from .solution import evaluate
 
 PHASES = ("territories", "ten candidates each", "the moves")
 
@@ -27,10 +26,10 @@ def caption(problem: Problem, steps: list[Step], frame: int) -> str:
 def plot_frame(problem: Problem, steps: list[Step], frame: int) -> Page:
     """The map at one phase of one round, beside the total so far."""
     turn, phase = divmod(frame, len(PHASES))
-    plan = evaluate(problem, steps[turn].sites)
-    figure, (left, right) = page(1, 2, (9.5, 4.8), plan.freight.region.caveat)
+    caveat = problem.freight.region.caveat if problem.freight else ""
+    figure, (left, right) = page(1, 2, (9.5, 4.8), caveat)
     left.get_gridspec().set_width_ratios([1.7, 1])
-    plot_step(plan, steps[turn], left, f"Round {turn + 1}: {PHASES[phase]}", phase)
+    plot_step(problem, steps[: turn + 1], phase, left, f"Round {turn + 1}: {PHASES[phase]}")
     rounds, values = (
         range(1, len(steps) + 1),
         [100 * s.value / (steps[0].value or 1) for s in steps],

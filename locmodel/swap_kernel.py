@@ -3,10 +3,9 @@
 import numpy as np
 
 from .checks import Bools, Floats, Ints
-from .jit import kernel, power
+from .jit import U, kernel, power
 
 FALL = 1 - 1e-12
-U = np.uint64  # unsigned indices spare Numba's test for negative ones
 
 
 @kernel

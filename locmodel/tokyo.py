@@ -1,7 +1,9 @@
 """The Tokyo region: building data/tokyo from its sources, and loading it."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -25,8 +27,8 @@ def fitted_demand(data: Path = DATA) -> Demand:
     return as_demand(fit["runs"][fit["chosen"]]["demand"])
 
 
-def as_demand(saved: dict) -> Demand:
-    return Demand(**saved | {"supply_weights": tuple(saved["supply_weights"])})
+def as_demand(saved: dict[str, Any]) -> Demand:
+    return replace(Demand(**saved), supply_weights=tuple(saved["supply_weights"]))
 
 
 def build_tokyo(data: Path, folder: Path) -> Region:

@@ -1,0 +1,251 @@
+"""`make bench`: measure speed, side by side with the peers. Run it on an idle machine."""
+
+import argparse
+import json
+import os
+import platform
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from importlib.metadata import version
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from instances import read_instance
+
+import locmodel as lm
+from locmodel.problem import MODELS
+from locmodel.runner import copy_project
+from locmodel.study import Study
+
+ROOT = Path(__file__).parent.parent
+LIMIT = 60  # seconds for one instance
+
+
+def timed(call: Callable[[], Any]) -> tuple[Any, float]:
+    began = time.perf_counter()
+    return call(), time.perf_counter() - began
+
+
+def show(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    table = pd.DataFrame(rows)
+    print(table.to_string(index=False, float_format="{:.4g}".format, na_rep="-"))
+    return table
+
+
+def rmln() -> None:
+    """One start against one of kmedoids.alternating, and two threads against one."""
+    import kmedoids
+
+    cmp, rows, starts = lm.cost_problem(lm.load_tokyo()), [], 400_000
+    weighted = np.ascontiguousarray(cmp.distance * cmp.volume[:, None])
+
+    def peer(centers: int) -> None:
+        for seed in range(1000):
+            kmedoids.alternating(weighted, centers, init="random", random_state=seed)
+
+    def peer_given(centers: int) -> float:
+        """With the starts drawn beforehand, so that seeding is not counted against it."""
+        rng = np.random.default_rng(0)
+        sites = [rng.choice(len(weighted), centers, replace=False) for _ in range(1000)]
+        return timed(lambda: [kmedoids.alternating(weighted, s) for s in sites])[1]
+
+    for u in (2, 4, 10, 20):
+        turns = [  # in turn, so that a slow moment falls on all alike
+            [
+                timed(partial(peer, u))[1] * 1e3,
+                peer_given(u) * 1e3,
+                *(timed(partial(lm.rmln, cmp, u, starts, 1, n))[1] * 1e6 / starts for n in (1, 2)),
+            ]
+            for _ in range(5)
+        ]
+        seeded, given, one, two = np.median(turns, axis=0)
+        times = {"kmedoids_us": seeded, "given_starts_us": given, "ours_us": one}
+        rows.append(
+            {
+                "centers": u,
+                **times,
+                "ratio": seeded / one,
+                "given": given / one,
+                "threads": one / two,
+            }
+        )
+    table = show(rows)
+    print(
+        "Geometric means:",
+        {c: round(geometric_mean(table[c]), 2) for c in ("ratio", "given", "threads")},
+    )
+
+
+def startup() -> None:
+    """A second process's first answer, from launch."""
+    for call in "rmln(p, 4, 1000)", "solve(p, 4)":
+        code = f"import locmodel as lm; p = lm.cost_problem(lm.load_tokyo()); lm.{call}"
+        run = partial(subprocess.run, [sys.executable, "-c", code], check=True)
+        print(f"{call}: {median(timed(run)[1] for _ in range(5)):.2f} s")
+
+
+def tokyo() -> None:
+    """solve under both rules, and against the saved RMLN protocol."""
+    study = Study(root=ROOT)
+    study.store.strict = True
+    protocol = study.protocol()
+    plans, seconds = timed(lambda: [lm.solve(study.problem(m), u, "cheapest") for m, u in protocol])
+    proven, gap = sum(p.proven for p in plans), max(p.gap for p in plans)
+    print(f"cheapest: 40 in {seconds:.1f} s, {proven} proven, largest gap {gap:.4%}")
+    ratios, seconds = timed(
+        lambda: [lm.solve(p.problem, u).value / p.value for (_, u), p in protocol.items()]
+    )
+    print(f"nearest: 40 in {seconds:.1f} s, {min(ratios):.6f} to {max(ratios):.6f} of RMLN's value")
+    rows = []
+    for model in MODELS:
+        for u in range(1, 5):
+            best, seconds = timed(partial(lm.solve, study.problem(model), u, time_limit=LIMIT))
+            rows.append({"model": model, "centers": u, "proven": best.proven, "seconds": seconds})
+    show(rows)
+
+
+def _grown(factor: int) -> dict[str, Any]:
+    """Tokyo with each zone split in `factor`, scattered by some 3 km."""
+    base, rng = lm.load_tokyo(), np.random.default_rng(0)
+    zones = base.zones[["lat", "lon"]].assign(demand=base.demand / factor)
+    zones = zones.loc[zones.index.repeat(factor)].reset_index(drop=True)
+    zones[["lat", "lon"]] += rng.normal(0, 0.03, (len(zones), 2))
+    region = lm.read_region(zones.assign(id=zones.index), supplies=base.supplies)
+    warm = lm.cost_problem(base)
+    lm.rmln(warm, 2, 1), lm.solve(warm, 2)
+    problem, build = timed(lambda: lm.cost_problem(region))
+    return {
+        "zones": len(zones),
+        "build_s": build,
+        "rmln_20000_s": timed(lambda: lm.rmln(problem, 10, 20_000))[1],
+        "nearest_s": timed(lambda: lm.solve(problem, 10))[1],
+        "cheapest_s": timed(lambda: lm.solve(problem, 10, "cheapest"))[1],
+        "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        / (2**20 if sys.platform == "darwin" else 2**10),
+    }
+
+
+def large() -> None:
+    """Ten centers, at one and ten times Tokyo's zones; each in a new process."""
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        show(list(pool.map(_grown, (1, 10))))
+
+
+def paper() -> None:
+    """A real `make paper`, on a copy of the project."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy_project(Path(folder))
+        shutil.copy(ROOT / "Makefile", folder)
+        options = [f"BIN={Path(sys.executable).parent}", "READY="]
+        seconds = timed(
+            partial(subprocess.run, ["make", "-s", "paper", *options], cwd=folder, check=True)
+        )[1]
+        parts = list(Path(folder, "data/results/paper").iterdir())
+        same = [
+            json.loads(p.read_text()) == json.loads((ROOT / p.relative_to(folder)).read_text())
+            for p in parts
+        ]
+    print(f"{seconds / 60:.1f} minutes; {sum(same)} of {len(parts)} parts equal the committed ones")
+
+
+def _ours(folder: Path, family: str) -> list[dict[str, Any]]:
+    rows = []
+    for file, centers, optimum in pd.read_csv(folder / "optima.csv").itertuples(index=False):
+        if file.startswith(family):
+            centers, problem = (
+                None if np.isnan(centers) else int(centers),
+                read_instance(folder / file),
+            )
+            best, seconds = timed(partial(lm.solve, problem, centers, time_limit=LIMIT - 1))
+            row = {
+                "file": file,
+                "centers": centers,
+                "above_percent": 100 * (best.value / optimum - 1),
+            }
+            rows.append(
+                row
+                | {
+                    "gap_percent": 100 * best.gap,
+                    "proven": best.proven,
+                    "seconds": seconds,
+                    "value": best.value,
+                }
+            )
+    return rows
+
+
+def orlib(folder: Path) -> None:
+    """OR-Library. A peer is dropped once it has missed the limit on three instances running."""
+    rows, peers = _ours(folder, "orlib"), ("pbp-pmedian", "spopt")
+    for peer in peers:
+        misses = 0
+        for row in [row for row in rows if row["centers"]]:
+            if misses == 3:
+                break
+            command = [
+                sys.executable,
+                ROOT / "benchmarks" / "peers.py",
+                peer,
+                folder / row["file"],
+                str(row["centers"]),
+            ]
+            try:
+                printed = subprocess.check_output(command, timeout=LIMIT + 5).split()
+            except subprocess.TimeoutExpired:
+                misses += 1
+                continue
+            if abs(float(printed[-2]) - row["value"]) > 0.5:
+                print(f"{peer} gives {float(printed[-2])} on {row['file']}, and we {row['value']}")
+            row[peer], misses = float(printed[-1]), 0
+    table = show(rows)
+    for peer in peers:
+        both = table.dropna(subset=peer)
+        ours, theirs = both["seconds"].sum(), both[peer].sum()
+        print(
+            f"{peer} finished {len(both)} in {theirs:.1f} s; we took {ours:.2f} s on those: {theirs / ours:.0f}×"
+        )
+
+
+def tsplib(folder: Path) -> None:
+    """TSPLIB."""
+    show(_ours(folder, "tsplib"))
+
+
+def main() -> None:
+    parts: dict[str, Any] = {
+        f.__name__: f for f in (rmln, startup, tokyo, large, orlib, tsplib, paper)
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; all by default")
+    parser.add_argument("--instances", type=Path, help="the folder that holds optima.csv")
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    packages = ("numba", "kmedoids", "pbp-pmedian", "spopt", "highspy")
+    print(platform.machine(), os.cpu_count(), "cores, Python", platform.python_version())
+    print(", ".join(f"{name} {version(name)}" for name in packages))
+    warm = lm.cost_problem(lm.load_tokyo())  # compile before anything is timed
+    lm.rmln(warm, 2, 1), lm.solve(warm, 2), lm.solve(warm, 2, "cheapest")
+    for name in args.parts or parts:
+        print(f"\n{name}: {parts[name].__doc__}", flush=True)
+        if name not in ("orlib", "tsplib"):
+            parts[name]()
+        elif args.instances:
+            parts[name](args.instances)
+        else:
+            print("Skipped: give INSTANCES, as docs/performance.md describes.")
+
+
+if __name__ == "__main__":
+    main()
