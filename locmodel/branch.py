@@ -10,12 +10,18 @@ import numpy as np
 
 from .bound_kernel import Costs, Pairs, ascend, enumerate_sets, list_pairs
 from .checks import Bools, Floats, Ints
+from .crossover import cross
 from .freight import operating_cost
 from .swap import Search
 
 TOLERANCE = 1e-9  # a plan is proven if no other can be better by this fraction
 CLOSED, FREE, OPEN = -1, 0, 1
 STEPS = 40  # subgradient steps between two looks at the clock, the sites and the best plan
+# A round of steps stalls if it closes less of the gap than this. It is then time for shorter steps,
+# and after so many stalls for a branch. The root serves the whole tree, so it gets more patience.
+ROOT_GAIN, ROOT_STALLS = 0.02, 10
+NODE_GAIN, NODE_STALLS = 0.15, 2
+SHRINK = 0.6
 FEW_SETS = 60_000  # trying this many sets of sites takes about as long as two more branches
 
 
@@ -116,7 +122,6 @@ class Tree:
             use *= 0.5
             use[sites] += site_use * (1 if best == -math.inf else 0.5)
 
-            # The step shrinks when it closes little of the gap. The root is worth more patience.
             closed = (bound - best) / max(self.cutoff - best, 1e-300) if best > -math.inf else 1
             if closed < (ROOT_GAIN if root else NODE_GAIN):
                 step, stalls = step * SHRINK, stalls + 1
@@ -167,17 +172,21 @@ class Tree:
         return usable, tied
 
     def follow(self, status: Any, sites: Ints, owner: Ints, use: Floats, root: bool) -> None:
-        """Make plans from the relaxation's choices, with up to half as much work as the bound's."""
+        """Make plans from the relaxation's choices, with no more work than the bound has had."""
         search = self.search
         picked = np.union1d(owner[owner >= 0], search.fixed)
         if not search.nearest and len(picked):
             spare = picked[search.serve[picked].argmin(axis=0)]
             search.offer(picked, np.where(owner >= 0, owner, spare))
-        if self.search_work < self.work / 2:
-            ranked = sites[np.argsort(-use[sites], kind="stable")]
+        if self.search_work < self.work:
+            # Chance decides among the sites in doubt, so that each plan has new parts to offer.
+            odds = use[sites] * search.random.uniform(0.3, 1, len(sites))
+            ranked = sites[np.argsort(-odds, kind="stable")]
             count = int(np.clip(round(use[sites].sum()), search.low, search.high))
             core = np.union1d(ranked[: max(100, 4 * count)], search.sites)
-            search.descend(ranked[:count], core)
+            best, (_, found) = search.sites, search.descend(ranked[:count], core)
+            if count >= 10 and not (search.nearest or search.operating.any()):
+                search.descend(cross(search.serve, best, found), np.union1d(core, found))
             if not root:
                 search.explore(3, core, search.sites)
             self.search_work += (
@@ -246,6 +255,3 @@ def _by_worth(status: Any, sites: Ints, worth: Floats) -> tuple[Ints, Floats]:
     free = np.flatnonzero(status[sites] == FREE)
     free = free[np.argsort(worth[free], kind="stable")]
     return sites[free], worth[free]
-
-
-ROOT_GAIN, NODE_GAIN, SHRINK, ROOT_STALLS, NODE_STALLS = 0.02, 0.15, 0.6, 10, 2

@@ -63,16 +63,16 @@ class Places:
         self._labels, self._changed = place_labels(region), changed
         self._region = region
         self._value: tuple[str, ...] = ()
-        options = [("choose…", None), *((name, key) for key, name in self._labels.items())]
+        options = [("choose…", ""), *((name, key) for key, name in self._labels.items())]
         self.menu = w.Dropdown(options=options, **wide(label))
         self.menu.observe(self._add, "value")
         self.chosen = w.HBox(layout={"flex_flow": "row wrap"})
         self.widget = w.VBox([self.menu, self.chosen])
 
     def _add(self, change: Any) -> None:
-        if change.new is not None:
+        if change.new:
             self.value = (*self.value, change.new)
-            self.menu.value = None
+            self.menu.value = ""
 
     @property
     def value(self) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """Run the notebooks in order, and keep each only if it ran to its end."""
 
 import importlib.util
+import io
 import json
 import os
 import re
@@ -89,6 +90,15 @@ def tidy(notebook: Any) -> None:
         cell.outputs = outputs
 
 
+class _Notices(io.StringIO):
+    """Stands in for a notebook's output, and passes on at once that a saved result is not reused."""
+
+    def write(self, text: str) -> int:
+        for notice in re.findall(r"^Not reusing .*", text, re.MULTILINE):
+            print(f"\n  {notice}", end="", flush=True)
+        return len(text)
+
+
 def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None:
     """Execute `source` in its own folder. `target` is written only after the last cell has run."""
     import nbformat
@@ -100,7 +110,13 @@ def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None
     try:
         with _own_kernel():
             done = papermill.execute_notebook(
-                source, None, own, kernel_name="python3", cwd=source.parent, progress_bar=False
+                source,
+                None,
+                own,
+                kernel_name="python3",
+                cwd=source.parent,
+                progress_bar=False,
+                stdout_file=_Notices(),
             )
     except papermill.PapermillExecutionError as error:
         code = "\n".join(f"    {line}" for line in error.source.splitlines())
@@ -108,10 +124,6 @@ def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None
             f"{source.name} failed in cell {error.cell_index + 1}, In [{error.exec_count}]:\n{code}\n"
             f"{error.ename}: {error.evalue}\nThe notebook file is unchanged."
         ) from None
-    for cell in done.cells:
-        for line in "".join(out.get("text", "") for out in cell.get("outputs", ())).splitlines():
-            if line.startswith("Not reusing"):
-                print(f"\n  {line}", end="")
     tidy(done)
     write_file(target, nbformat.writes(nbformat.from_dict(done)) + "\n")
 

@@ -11,7 +11,7 @@ from .solution import Solution
 from .swap import Search
 
 VERSION = 1  # part of the fingerprint of saved proofs
-EFFORT = 1e9  # matrix entries visited when there is no time limit: about a second
+EFFORT = 1e9  # matrix entries visited when there is no time limit: one to three seconds
 
 
 def solve(
