@@ -158,11 +158,13 @@ class Labels(Artist):
         )
         ways = np.tile(np.column_stack([np.cos(turns), np.sin(turns)]), (5, 1))
         reach = np.repeat([5.5, 12, 21, 32, 45], len(turns))[:, None]
-        for point, text in zip(points, self.texts, strict=True):
+        for own, (point, text) in enumerate(zip(points, self.texts, strict=True)):
             half = Text.get_window_extent(text, renderer).size / unit / 2 + 0.8
             side = np.clip(ways * 1.5, -1, 1)
             offsets = ways * reach + side * half
             middles, boxes = point + offsets, np.array(taken)
+            boxes[: len(points), 2:] += 4  # close to another's point, it would seem to name that
+            boxes[own, 2:] -= 4
             room = half + boxes[:, 2:] - np.abs(middles[:, None] - boxes[:, :2])
             overlap = room.clip(0).prod(axis=2).sum(axis=1)
             outside = (frame[0] - middles + half).clip(0) + (middles + half - frame[1]).clip(0)

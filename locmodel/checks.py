@@ -44,9 +44,8 @@ def amounts(name: str, values: Any, shape: tuple[int, ...] | None = None) -> Flo
         raise ValueError(f"{name} must be an array of numbers: {error}") from None
     if shape is not None and array.shape != shape:
         raise ValueError(f"{name} must have shape {shape}, got {array.shape}")
-    good = (array >= 0) & (array < np.inf)
-    if not good.all():
-        at = [int(i) for i in np.argwhere(~good)[0]]
+    if not (array.min(initial=0) >= 0 and array.max(initial=0) < np.inf):
+        at = [int(i) for i in np.argwhere(~np.isfinite(array) | (array < 0))[0]]
         raise ValueError(f"{name}{at} must be finite and not negative, got {array[tuple(at)]}")
     return frozen(array.copy()) if array.flags.writeable or array.base is not None else array
 

@@ -86,7 +86,7 @@ class Table:
 
     def __init__(self, kind: str, sheet: Sheet, notes: list[str], decimal: str | None) -> None:
         self.kind, self.sheet, self.notes, self.decimal = kind, sheet, notes, decimal
-        rows = [(n, row) for n, row in sheet.rows if any(as_text(cell) for cell in row)]
+        rows = [(n, row) for n, row in sheet.rows if any(map(as_text, row))]
         top = max(range(min(50, len(rows))), key=lambda r: known(kind, rows[r][1]), default=None)
         if top is None or not known(kind, rows[top][1]):
             raise RegionError(
@@ -104,7 +104,7 @@ class Table:
             if as_text(cell) and at not in self.at.values()
         }
         for index, (_, row) in enumerate(self.rows):
-            if sheet.delimiter and any(as_text(cell) for cell in row[len(self.header) :]):
+            if sheet.delimiter and any(map(as_text, row[len(self.header) :])):
                 raise self.error(
                     index, None, f"{len(row)} cells under {len(self.header)} headers",
                     f"Put quotes round any value that holds {sheet.delimiter!r}, or add a header",

@@ -56,7 +56,7 @@ def _base(
     ax.plot([x, x + length], [y, y], color=INK, linewidth=1.6, solid_capstyle="butt")
     ax.text(x + length / 2, y + 0.012 * span, f"{length:g} km", ha="center", size=8)
     if len(supplies):
-        ax.scatter(*supplies.T, 42, "w", "^", ec=INK, lw=0.9, zorder=6, label="Supply point")
+        ax.scatter(*supplies.T, 42, "w", marker="^", ec=INK, lw=0.9, zorder=6, label="Supply point")
     return points, Labels(ax, markers=supplies, dots=points)
 
 
@@ -153,18 +153,19 @@ def plot_step(
 
 def plot_zones(
     region: Region, amounts: Floats, unit: str, ax: Any = None, title: str | None = None,
-    colour: str = COLOURS["cost"], named: int = 0,
+    colour: str = COLOURS["cost"], named: int = 0, largest: float = 0,
 ) -> Page:  # fmt: skip
     """A circle on each zone, its area in proportion to the amount. The `named` largest get names."""
     whole_page = ax is None
     figure, ax = on(ax, SIZE, region.caveat)
     points, labels = _base(ax, region, title)
     _fill(ax, shapely.union_all(land(region)[0]), facecolor="#F1F1EE", edgecolor="none", zorder=1)
-    scale = 170 / (amounts.max() or 1)
+    largest = largest or amounts.max() or 1  # give it, to put several maps on one scale
+    scale = 170 / largest
     style = {"color": colour, "alpha": 0.6, "edgecolors": "w", "linewidths": 0.4, "zorder": 4}
     ax.scatter(*points.T, 1.2, "#444444", linewidths=0, zorder=4)
     ax.scatter(*points.T, amounts * scale, **style)
-    key = 10 ** np.floor(np.log10(amounts.max() or 1))
+    key = 10 ** np.floor(np.log10(largest))
     ax.scatter([], [], key * scale, label=f"{key:,.10g} {unit}", **style)
     top = np.argsort(-amounts, kind="stable")[:named]
     labels.add(points[top], drawable(region.zones.iloc[top]), size=7.5, weight="bold")

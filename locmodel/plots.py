@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from .canvas import COLOURS, Labels, Page, on, page
+from .canvas import COLOURS, Page, on, page
 from .claims import TABLE_2
 from .solution import Solution
 
-CO2_AXIS = "Truck CO$_2$ (t/day)"
-MODEL_NAMES = {"cost": "CMP (least cost)", "co2": "CO$_2$MP (least CO$_2$)"}
+CO2_AXIS = "Truck CO₂ (t/day)"
+MODEL_NAMES = {"cost": "CMP (least cost)", "co2": "CO₂MP (least CO₂)"}
 MARKERS = {"cost": "o", "co2": "s"}
 PAPER = {
     "marker": "D",
@@ -132,10 +132,9 @@ def plot_frontier(table: pd.DataFrame, ax: Any = None, caveat: str = "") -> Page
     ax.plot(*points.T, "o-", ms=3.5, color=COLOURS["ink"], lw=1)
     marked = {0: ("cost", "Least cost"), len(table) - 1: ("co2", "Least CO₂")}
     marked.setdefault(int(table["compromise"].argmax()), ("accent", "Best compromise"))
-    labels = Labels(ax)
     for row, (colour, text) in marked.items():
-        ax.plot(*points[row], "o", ms=8, color=COLOURS[colour])
-        labels.add(points[[row]], [(f"{text}\n{table['centers'].iloc[row]} centers", None)], size=9)
+        named = f"{text} (centers: {table['centers'].iloc[row]})"
+        ax.plot(*points[row], "o", ms=8, color=COLOURS[colour], label=named)
+    ax.legend(frameon=False, fontsize=9)
     ax.set(xlabel=label, ylabel=CO2_AXIS)
-    ax.margins(0.14)
     return figure

@@ -214,7 +214,8 @@ def _rows(table: Table, column: str, ids: pd.Series, what: str) -> Ints:
     index = {unicodedata.normalize("NFKC", i): row for row, i in enumerate(ids)}
     index |= {i: row for row, i in enumerate(ids)}
     texts = table.text(column)
-    rows = np.array([index.get(t, index.get(unicodedata.normalize("NFKC", t), -1)) for t in texts])
+    found = {t: index.get(t, index.get(unicodedata.normalize("NFKC", t), -1)) for t in set(texts)}
+    rows = np.array([found[text] for text in texts])
     for at in np.flatnonzero(rows < 0):
         like = [i for i in ids if i.lstrip("0").casefold() == texts[at].lstrip("0").casefold()]
         remedy = f"Did you mean {like[0]!r}? Write it so" if like else "Correct it, or add it there"

@@ -126,6 +126,8 @@ def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
 
 
 def as_text(cell: Any) -> str:
+    if type(cell) is str and cell.isascii():  # nearly every cell
+        return cell.strip()
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     return "" if cell is None else unicodedata.normalize("NFC", str(cell)).strip().strip("\u200b")

@@ -12,6 +12,7 @@ from .solution import Improvement
 from .study import Study
 
 EARLY_SEEDS = 200
+VERDICT = {True: "agrees", False: "missed"}
 
 
 def progress_at(history: Sequence[Improvement], start: int, best: float) -> float:
@@ -61,7 +62,8 @@ def claims_table(study: Study) -> pd.DataFrame:
             "paper": f"{claim.paper:g}%" if claim.tolerance else claim.show(claim.paper),
             "unfitted": claim.show(unfitted[key]),
             "fitted": claim.show(fitted[key]),
-            "verdict": "agrees" if claim.agrees(fitted[key]) else "missed",
+            "verdict": VERDICT[claim.agrees(fitted[key])],
+            "unfitted_verdict": VERDICT[claim.agrees(unfitted[key])],
             "rule": claim.rule
             or (f"within {claim.tolerance:g} points" if claim.tolerance else "exact"),
         }
@@ -79,15 +81,14 @@ def claims_table(study: Study) -> pd.DataFrame:
         ("Table 2: the winning start", f"{max(TABLE_2):,}", "within 10× of the median of 5 seeds"),
     ]
     results = zip(_table_2_claims(study, False), _table_2_claims(study, True), strict=True)
-    for (text, paper, rule), ((before, _), (after, agrees)) in zip(
-        about_table_2, results, strict=True
-    ):
-        verdict = "agrees" if agrees else "missed"
-        rows.append(
-            dict(zip(rows[0], [text, HELD_OUT, paper, before, after, verdict, rule], strict=False))
-        )
+    for (text, paper, rule), (before, after) in zip(about_table_2, results, strict=True):
+        row = {"claim": text, "role": HELD_OUT, "paper": paper, "rule": rule}
+        row |= {"unfitted": before[0], "unfitted_verdict": VERDICT[before[1]]}
+        rows.append(row | {"fitted": after[0], "verdict": VERDICT[after[1]]})
     columns = ["claim", "role", "paper", "unfitted", "fitted", "verdict"]
-    return pd.DataFrame(rows)[[*columns, "five_seeds", "at_optimum", "rule"]].fillna("")
+    return pd.DataFrame(rows)[
+        [*columns, "unfitted_verdict", "five_seeds", "at_optimum", "rule"]
+    ].fillna("")
 
 
 def _cheapest_is_proven(optima: Any) -> bool:
@@ -105,7 +106,10 @@ def tally(claims: pd.DataFrame) -> list[str]:
     lines = []
     for role, group in claims.groupby("role", sort=False):
         name = meaning.get(str(role), "**Held out**, but partly implied by the fit")
-        lines.append(f"{name}: {(group['verdict'] == 'agrees').sum()} of {len(group)} agree.")
+        now, before = (
+            (group[column] == "agrees").sum() for column in ("verdict", "unfitted_verdict")
+        )
+        lines.append(f"{name}: {now} of {len(group)} agree (without the fit, {before}).")
     return lines
 
 
