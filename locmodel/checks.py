@@ -50,6 +50,10 @@ def amounts(name: str, values: Any, shape: tuple[int, ...] | None = None) -> Flo
     return frozen(array.copy()) if array.flags.writeable or array.base is not None else array
 
 
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     array.setflags(write=False)
     return array

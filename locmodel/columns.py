@@ -9,7 +9,7 @@ from typing import Any, SupportsIndex
 
 import numpy as np
 
-from .checks import Floats
+from .checks import Floats, counted
 from .sheets import RegionError, Sheet, as_text, readings
 
 _PLACE = {
@@ -96,7 +96,7 @@ class Table:
         (self.header_row, self.header), self.rows = rows[top], rows[top + 1 :]
         notes += sheet.notes
         if top:
-            notes.append(f"{kind}: skipped {top} title row{'s' * (top > 1)} above the header")
+            notes.append(f"{kind}: skipped {counted(top, 'title row')} above the header")
         self.at = self._find_columns()
         self.extra = {
             as_text(cell): at

@@ -17,7 +17,7 @@ SLIDERS: dict[str, list[tuple[str, str, float, float, float, str]]] = {
         ("delivery_rate_factor", "Delivery rate (×)", 0, 3, 0.05, ".2f"),
         ("land_price_factor", "Land price (×)", 0, 3, 0.05, ".2f"),
         ("floor_price", "Floor price (yen/m²·day)", 0, 120, 0.1, ".1f"),
-        ("exponent", "Scale exponent (1 = none)", 0, 1, 0.01, ".2f"),
+        ("exponent", "Scale exponent", 0, 1, 0.01, ".2f"),
     ],
     "Trucks": [
         ("transport_loading", "Transport loading (%)", 0.1, 1, 0.001, ".1%"),
@@ -33,7 +33,7 @@ SLIDERS: dict[str, list[tuple[str, str, float, float, float, str]]] = {
     ],
 }
 HINTS = {
-    "Prices": "Factors multiply the region's own rates and prices.",
+    "Prices": "Factors multiply the region's own values. Exponent 1 has no economies of scale.",
     "Trucks": "Transport runs into a center, delivery out of it. These change CO₂, not cost.",
     "Demand": "The core is the innermost half of the demand. Equal growth changes no plan.",
     "Sites": "Choose a place to add it. Click its button to take it off.",
@@ -43,7 +43,7 @@ HINTS = {
 def wide(label: str) -> dict[str, Any]:
     return {
         "description": label,
-        "style": {"description_width": "165px"},
+        "style": {"description_width": "175px"},
         "layout": {"width": "98%"},
     }
 

@@ -3,7 +3,8 @@
 import threading
 from collections.abc import Callable
 
-Job = Callable[[Callable[[], bool]], None]  # it is told how to ask whether it has been superseded
+# A job is given a function that says whether it is superseded, after waiting that many seconds to see.
+Job = Callable[[Callable[..., bool]], None]
 
 
 class Latest:
@@ -12,12 +13,13 @@ class Latest:
     def __init__(self, on_error: Callable[[Exception], None]) -> None:
         self._on_error, self._lock = on_error, threading.Lock()
         self._waiting: Job | None = None
-        self._idle = threading.Event()
+        self._idle, self._newer = threading.Event(), threading.Event()
         self._idle.set()
 
     def submit(self, job: Job) -> None:
         with self._lock:
             self._waiting = job
+            self._newer.set()
             if self._idle.is_set():
                 self._idle.clear()
                 threading.Thread(target=self._work, daemon=True).start()
@@ -25,13 +27,14 @@ class Latest:
     def wait(self, timeout: float | None = None) -> bool:
         return self._idle.wait(timeout)
 
-    def _superseded(self) -> bool:
-        return self._waiting is not None
+    def _superseded(self, seconds: float = 0) -> bool:
+        return self._newer.wait(seconds)
 
     def _work(self) -> None:
         while True:
             with self._lock:
                 job, self._waiting = self._waiting, None
+                self._newer.clear()
                 if job is None:
                     self._idle.set()
                     return

@@ -9,7 +9,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from .canvas import AREAS, COLOURS, Labels, Page, drawable, on, page
-from .checks import Floats
+from .checks import Floats, counted
 from .problem import Problem
 from .region import Region
 from .rmln_plain import Step
@@ -49,7 +49,7 @@ def _base(
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
     ax.set_axis_off()
     if title:
-        ax.set_title(title, size=10.5, parse_math=False)
+        ax.set_title(title, size=10.5, y=1, parse_math=False)  # with y given, no ticks are made
     decade = 10 ** np.floor(np.log10(span / 6))
     length = max(step * decade for step in (1, 2, 5) if step * decade <= span / 6)
     x, y = low + 0.03 * span
@@ -105,7 +105,7 @@ def plot_map(plan: Solution, ax: Any = None, title: str | None = None, small: bo
     region = plan.freight.region
     figure, ax = on(ax, SIZE, region.caveat)
     if title is None:
-        title = f"{len(plan.sites)} center{'s' * (len(plan.sites) > 1)}, {plan.assign} rule"
+        title = f"{counted(len(plan.sites), 'center')}, {plan.assign} rule"
     points, labels = _base(ax, region, title)
     _territories(ax, plan, points, _colours(points[plan.sites]))
     _name_centers(labels, plan, points, 7.5 if small or len(plan.sites) > 9 else 9)

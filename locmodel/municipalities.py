@@ -65,9 +65,8 @@ def _names(towns: pd.DataFrame, deaths: pd.DataFrame, raw: Path) -> pd.DataFrame
     name = sourced.str.split().str[-1].str.split("-").str[0].fillna(pd.Series(ROMANISED))
     ward_of = towns["countyname"].where(towns["suffix"] == "区", "")
     city = ward_of.map({"横浜市": "Yokohama", "川崎市": "Kawasaki"})
-    name = name.where(city.isna(), name + " (" + city + ")")
-    plain = name
-    name = name.where(~name.duplicated(keep=False), name + " (" + towns["prefecture"] + ")")
+    plain, repeated = name, name.duplicated(keep=False)
+    name = name.where(city.isna() & ~repeated, name + " (" + city.fillna(towns["prefecture"]) + ")")
     kind = towns["suffix"].map({"市": "city", "区": "ward", "町": "town", "村": "village"})
     twins = name.duplicated(keep=False)  # two of one name in one prefecture
     name = name.where(~twins, plain + " " + kind + " (" + towns["prefecture"] + ")")

@@ -50,7 +50,7 @@ class Panel(w.VBox):
         actions = {"Reset": self.reset, "Pin": self.pin, "Clear pins": self._clear}
         reset, pin, clear = (button(label, action) for label, action in actions.items())
 
-        left = w.VBox([self._controls.widget, self._totals], layout={"flex": "0 0 420px"})
+        left = w.VBox([self._controls.widget, self._totals], layout={"flex": "0 0 440px"})
         right = w.VBox(
             [self._status, self._map], layout={"flex": "1 1 380px", "max_width": "620px"}
         )
@@ -104,7 +104,7 @@ class Panel(w.VBox):
         self._notice.value = ""
         self._jobs.submit(self._redraw)
 
-    def _redraw(self, superseded: Callable[[], bool]) -> None:
+    def _redraw(self, superseded: Callable[..., bool]) -> None:
         """The quick views first. Whatever a newer change has outdated is hidden or dropped."""
         scenario, region = self.scenario, self.region
         self._status.value, self._links.value = BUSY.format("Solving…"), ""
@@ -118,7 +118,7 @@ class Panel(w.VBox):
         self._totals.value = table_html(totals(plan, self._baseline))
         self._map.layout.visibility = "visible"
         self._status.value = BUSY.format("Working out the curves below…")
-        if superseded():
+        if superseded(0.3):  # a hand on a slider will move again: keep the thread free for it
             return
         named = replace(scenario, name=scenario.changes(self._default) or "Baseline")
         self._links.value = download_link(

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from .canvas import COLOURS, Page, on, page
+from .checks import counted
 from .claims import TABLE_2
 from .solution import Solution
 
@@ -133,7 +134,7 @@ def plot_frontier(table: pd.DataFrame, ax: Any = None, caveat: str = "") -> Page
     marked = {0: ("cost", "Least cost"), len(table) - 1: ("co2", "Least CO₂")}
     marked.setdefault(int(table["compromise"].argmax()), ("accent", "Best compromise"))
     for row, (colour, text) in marked.items():
-        named = f"{text} (centers: {table['centers'].iloc[row]})"
+        named = f"{text} ({counted(table['centers'].iloc[row], 'center')})"
         ax.plot(*points[row], "o", ms=8, color=COLOURS[colour], label=named)
     ax.legend(frameon=False, fontsize=9)
     ax.set(xlabel=label, ylabel=CO2_AXIS)

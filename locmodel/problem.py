@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .checks import Bools, Floats, Ints, amounts, frozen, number, whole
+from .checks import Bools, Floats, Ints, amounts, counted, frozen, number, whole
 from .freight import Freight, operating_cost
 from .parameters import Parameters
 from .region import Region
@@ -114,7 +114,9 @@ class Problem:
             raise ValueError("no site may open: each is forbidden or not a candidate")
         if centers is not None:
             if whole("centers", centers) > allowed.sum():
-                raise ValueError(f"centers is {centers}, but only {allowed.sum()} sites may open")
+                raise ValueError(
+                    f"centers is {centers}, but only {counted(allowed.sum(), 'site')} may open"
+                )
             if centers < len(must):
                 raise ValueError(f"centers is {centers}, but {len(must)} sites are fixed open")
         allowed[must] = False

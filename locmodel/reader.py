@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .checks import Ints, one_of
+from .checks import Ints, counted, one_of
 from .columns import HEADERS, Table, known, squeeze
 from .parameters import LAND_CURVES, Parameters
 from .region import Region, straight_km
@@ -139,7 +139,7 @@ def _assemble(tables: dict[str, Table], outline: Any, notes: list[str]) -> Regio
         price = f"the curve's floor, {Parameters().land_a} yen/m²·day, as there is no city center"
         if "center" in settings:
             price = f"Appendix A's curve ({LAND_CURVES[settings.get('land_curve', 'log10_km')]})"
-        notes.append(f"no land_price for {unpriced:,} zones: they take {price}")
+        notes.append(f"no land_price for {counted(unpriced, 'zone')}: using {price}")
     region = Region(
         zones=zones, supplies=supplies, commodities=commodities, flows=flows, distances=distances,
         outline=outline, **settings,

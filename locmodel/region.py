@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .checks import Bools, Floats, frozen
+from .checks import Bools, Floats, counted, frozen
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -98,9 +98,8 @@ class Region:
         return straight_km(points, np.array([middle], float), self.spherical)[:, 0]
 
     def __repr__(self) -> str:
-        head = (
-            f"Region: {len(self.zones):,} zones, {len(self.supplies)} supply points, "
-            f"{len(self.commodities)} commodities, {len(self.flows):,} flows, "
-            f"{self.flows['tons'].sum():,.0f} t/day"
-        )
+        tables = {"zone": self.zones, "supply point": self.supplies, "flow": self.flows}
+        parts = [counted(len(table), noun) for noun, table in tables.items()]
+        parts.insert(2, counted(len(self.commodities), "commodity", "commodities"))
+        head = f"Region: {', '.join(parts)}, {self.flows['tons'].sum():,.0f} t/day"
         return "\n".join([head, *(f"  {note}" for note in (self.caveat, *self.notes) if note)])

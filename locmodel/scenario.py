@@ -71,7 +71,7 @@ class Scenario:
 
     def _search(self, problem: Problem, centers: int) -> Solution:
         # A fixed amount of work, small enough for a slider: it falls as the region grows.
-        descents = int(np.clip(1.2e7 / problem.serve.size, 2, 150))
+        descents = int(np.clip(1e7 / problem.serve.size, 2, 100))
         return swap_search(
             problem,
             centers,

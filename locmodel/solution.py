@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .checks import Floats, Ints
+from .checks import Floats, Ints, counted
 from .freight import Freight
 from .problem import Problem, Sites
 
@@ -84,7 +84,7 @@ class Solution:
         )
 
     def _summary(self) -> list[str]:
-        count = f"{len(self.sites)} center{'s' * (len(self.sites) > 1)}"
+        count = counted(len(self.sites), "center")
         value = f"{self.value:,.{0 if self.value >= 1e5 else 3}f} {self.problem.unit}".strip()
         quality = "no bound"
         if self.gap is not None:

@@ -27,8 +27,8 @@ def plot_frame(problem: Problem, steps: list[Step], frame: int) -> Page:
     """The map at one phase of one round, beside the total so far."""
     turn, phase = divmod(frame, len(PHASES))
     caveat = problem.freight.region.caveat if problem.freight else ""
-    figure, (left, right) = page(1, 2, (9.5, 4.8), caveat)
-    left.get_gridspec().set_width_ratios([1.7, 1])
+    figure, (left, right) = page(1, 2, (10, 5.6), caveat)
+    left.get_gridspec().set_width_ratios([2.5, 1])
     plot_step(problem, steps[: turn + 1], phase, left, f"Round {turn + 1}: {PHASES[phase]}")
     rounds, values = (
         range(1, len(steps) + 1),
@@ -44,7 +44,7 @@ class Stepper(w.VBox):
     def __init__(self, problem: Problem, centers: int = 4, seed: int = 1) -> None:
         self._replay = lambda start: replay(problem, centers, start, seed=seed)
         self._problem, self.steps = problem, self._replay(1)
-        self._image = w.Image(layout={"max_width": "950px", "width": "100%"}).add_class(
+        self._image = w.Image(layout={"max_width": "1000px", "width": "100%"}).add_class(
             "locmodel-frame"
         )
         self._text = w.HTML().add_class("locmodel-caption")

@@ -109,8 +109,19 @@ def tally(claims: pd.DataFrame) -> list[str]:
         now, before = (
             (group[column] == "agrees").sum() for column in ("verdict", "unfitted_verdict")
         )
-        lines.append(f"{name}: {now} of {len(group)} agree (without the fit, {before}).")
+        lines.append(f"{name}: {now} of {len(group)} agree (on the unfitted region, {before}).")
     return lines
+
+
+def summary(claims: pd.DataFrame) -> str:
+    """The tally, and each claim that was missed, as Markdown."""
+    missed = [
+        f"- {c.claim}"
+        + ("" if c.paper == "holds" else f": {c.fitted}, against the paper's {c.paper}")
+        for c in claims[claims["verdict"] == "missed"].itertuples()
+    ]
+    lines = [f"- {line}" for line in tally(claims)]
+    return "\n".join([*lines, "", "What did not replicate:", "", *(missed or ["- Nothing"])])
 
 
 def readme_block(claims: pd.DataFrame) -> str:

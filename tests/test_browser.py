@@ -94,6 +94,7 @@ def run(server):
             page.evaluate("jupyterapp.shell.collapseLeft()")
             page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
             expect(page.locator(widget)).to_be_attached()
+            expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
             expect(page.locator("[data-mime-type='application/vnd.jupyter.error']")).to_have_count(
                 0
             )
@@ -150,7 +151,9 @@ def test_the_what_if_panel(run, tokyo, tmp_path):
         if centers % 2:  # every other change interrupts the curves
             continue
         shows(replace(scenario, centers=centers))
-    print(f"\nRedraw: median {statistics.median(times):.0f} ms, slowest {max(times):.0f} ms")
+    print(
+        f"\nRedraw: {[round(t) for t in times]}, median {statistics.median(times):.0f} ms, slowest {max(times):.0f} ms"
+    )
 
     for _ in range(7):  # faster than it can draw
         handle.press("ArrowLeft")
