@@ -32,9 +32,7 @@ class Node:
     bound: float
     status: Any  # CLOSED, FREE or OPEN, for each site
     price: Floats  # where the subgradient steps begin
-    pairs: tuple[
-        tuple[int, int, bool], ...
-    ] = ()  # zone, site, and whether the one serves the other
+    pairs: tuple[tuple[int, int, bool], ...] = ()  # zone, site, and whether it serves the zone
 
 
 class Tree:

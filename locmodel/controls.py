@@ -124,9 +124,8 @@ class Controls:
         for name, label in {"fixed": "Fixed open", "forbidden": "Forbidden"}.items():
             self.inputs[name] = Places(label, region, self._notify)
             tabs["Sites"].append(self.inputs[name].widget)
-        pages = [
-            w.VBox([*tabs[tab], w.HTML(f"<small>{hint}</small>")]) for tab, hint in HINTS.items()
-        ]
+        small = '<p style="font-size: 0.85em; line-height: 1.4; margin: 4px 0">{}</p>'
+        pages = [w.VBox([*tabs[tab], w.HTML(small.format(hint))]) for tab, hint in HINTS.items()]
         self.widget = w.VBox([*main.values(), w.Tab(pages, titles=list(HINTS))])
 
     def _notify(self) -> None:

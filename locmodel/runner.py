@@ -43,15 +43,9 @@ def copy_project(folder: Path) -> None:
 @contextmanager
 def _own_kernel() -> Iterator[None]:
     """Make `python3` mean this interpreter, whatever kernels the user has installed."""
+    quiet = "--log-level=CRITICAL"  # a normal shutdown may log its interrupt as an error
     spec = {
-        "argv": [
-            sys.executable,
-            "-m",
-            "ipykernel_launcher",
-            "--log-level=ERROR",
-            "-f",
-            "{connection_file}",
-        ],
+        "argv": [sys.executable, "-m", "ipykernel_launcher", quiet, "-f", "{connection_file}"],
         "display_name": "Python 3",
         "language": "python",
     }

@@ -1,4 +1,4 @@
-"""Files as people save them, decoded into rows of cells. What the cells mean is for `reader`."""
+"""Files as people save them, decoded into rows of cells. What the cells mean is for `tables`."""
 
 import codecs
 import csv

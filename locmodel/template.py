@@ -1,6 +1,6 @@
 """A small region to edit."""
 
-from .reader import FORMAT_VERSION
+from .tables import FORMAT_VERSION
 
 # Real towns of Kansai, placed to about a kilometre. The demand and the rates are made up.
 TEMPLATE = {

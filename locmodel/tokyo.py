@@ -9,9 +9,10 @@ import pandas as pd
 
 from .demand import Demand
 from .municipalities import build_zones
-from .reader import FORMAT_VERSION, read_region
+from .reader import read_region
 from .region import Region
 from .store import HOME, write_file
+from .tables import FORMAT_VERSION
 
 DATA = HOME / "data"
 

@@ -135,6 +135,13 @@ def test_parameters_reach_the_notebook_and_the_output_goes_elsewhere(tmp_path):
     assert path.read_bytes() == before
 
 
+def test_a_result_that_is_not_reused_is_announced(tmp_path, capsys):
+    write_notebook(tmp_path, "print('other output'); print('Not reusing paper/cost_04')")
+    assert main(["reproduce", "--out", str(tmp_path), "--in-place"]) == 0
+    printed = capsys.readouterr().out
+    assert "Not reusing paper/cost_04" in printed and "other output" not in printed
+
+
 def test_handout_pages_link_to_each_other(tmp_path):
     pages = write_pages(ROOT / "notebooks", tmp_path)
     assert len(pages) == 11

@@ -35,6 +35,11 @@ def test_encodings(tmp_path, encoding, name):
     assert_clean(read(tmp_path, CLEAN.format(name), encoding), name)
 
 
+def test_an_inferred_encoding_is_announced_and_can_be_overruled(tmp_path):
+    assert "places.csv: read as cp932" in read(tmp_path, CLEAN.format("東京都"), "gbk").notes
+    assert_clean(lm.read_region(tmp_path / "places.csv", encoding="gbk"), "東京都")
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -74,6 +79,13 @@ def test_files_as_people_save_them(tmp_path, text):
 def test_bad_zones(tmp_path, old, new, message):
     with pytest.raises(lm.RegionError, match=f"places.csv.*{message}"):
         read(tmp_path, CLEAN.format("B").replace(old, new))
+
+
+def test_a_damaged_letter_does_not_turn_utf8_into_another_encoding(tmp_path):
+    data = CLEAN.format("Zürich Malmö Évry").encode().replace(b",C,", b",C\xe9,")
+    (tmp_path / "places.csv").write_bytes(data)
+    with pytest.raises(lm.RegionError, match="row 4: a damaged letter"):
+        lm.read_region(tmp_path / "places.csv")
 
 
 def test_a_swap_within_range_is_noticed(tmp_path):
