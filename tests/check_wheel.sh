@@ -10,10 +10,10 @@ cd "$work"
 pip="env/bin/python -m pip --quiet"
 if [ $# = 0 ]; then
   $pip wheel --no-deps --wheel-dir dist "$root"
-  set -- "file://$(echo "$work"/dist/*.whl)"
+  set -- "$work"/dist/*.whl
 fi
 
-$pip install -c "$root/requirements/main.txt" "locmodel @ $1"
+$pip install -c "$root/requirements/main.txt" "$1"
 env/bin/locmodel --version
 env/bin/locmodel solve --centers 4 --out plan
 env/bin/locmodel template region
@@ -21,7 +21,8 @@ env/bin/locmodel solve region --centers 1-3 --json | grep total_yen >/dev/null
 if env/bin/locmodel reproduce 2>error; then echo "reproduce ran without its tools"; exit 1; fi
 grep -F 'locmodel[notebooks]' error
 
-$pip install -c "$root/requirements/main.txt" "locmodel[notebooks] @ $1"
+# As the error advises. pip keeps the installed locmodel, and adds the extra.
+$pip install -c "$root/requirements/main.txt" "locmodel[notebooks]"
 env/bin/locmodel reproduce
 diff <(ls "$root/figures") <(ls locmodel-reproduction/figures)
 cmp "$root/figures/claims.csv" locmodel-reproduction/figures/claims.csv
