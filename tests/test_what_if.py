@@ -35,7 +35,7 @@ def test_a_scenario_finds_the_optimum_and_reloads(toy, tokyo, tmp_path):
 def test_a_format_1_scenario_still_opens_to_its_answer(toy):
     import json
 
-    path = ROOT / "tests" / "scenario_format_1.json"
+    path = ROOT / "tests" / "released" / "toy_scenario.json"
     answer, plan = json.loads(path.read_text())["answer"], lm.Scenario.load(path, toy).solve(toy)
     assert plan.names == answer.pop("sites")
     assert plan.score() == pytest.approx(answer)
