@@ -4,7 +4,7 @@ SEED ?= 1
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 READY := .venv/installed
-REDO := $(BIN)/python -m locmodel.redo --starts $(STARTS) --seed $(SEED)
+REDO := $(BIN)/python -m locmodel.cli.redo --starts $(STARTS) --seed $(SEED)
 
 .PHONY: help install reproduce lab html test test-browser test-wheel bench paper calibrate \
 	unfitted seeds proofs frontier robustness ambiguities readme results pins
@@ -12,13 +12,14 @@ REDO := $(BIN)/python -m locmodel.redo --starts $(STARTS) --seed $(SEED)
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
 
-install: $(READY) ## Build .venv; every other target does this when it must
+install: $(READY) ## Build .venv and compile the solvers; every other target does this when it must
 
 $(READY): requirements/main.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "locmodel needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(PIP) -r requirements/main.txt
 	$(PIP) --no-deps -e .
+	$(BIN)/python -m locmodel.solvers
 	@touch $@
 
 .venv/with-%: requirements/%.txt $(READY)
@@ -32,7 +33,7 @@ lab: $(READY) ## Open the notebooks in JupyterLab
 	$(BIN)/jupyter lab notebooks
 
 html: $(READY) ## Write the executed notebooks as linked pages, in html/
-	$(BIN)/python -m locmodel.handout
+	$(BIN)/python -m locmodel.cli.handout
 
 test: $(READY) ## Run ruff, mypy, pytest and nbval
 	$(BIN)/ruff check .
@@ -69,7 +70,7 @@ unfitted seeds proofs frontier robustness ambiguities readme: $(READY)
 results: calibrate paper unfitted seeds proofs frontier robustness ambiguities readme ## Redo all of data/results
 
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-	pyproject.toml --extra notebooks --extra dask --extra test
+	pyproject.toml --extra notebooks --extra dask --extra fit --extra test
 
 pins: $(READY) ## Refresh requirements/ after a change to pyproject.toml
 	$(PIP) uv

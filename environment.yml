@@ -4,6 +4,8 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - anywidget=0.11.0
+  - cma=4.6.0
   - dask=2026.11.0
   - ipykernel=7.4.0
   - ipywidgets=8.1.9
@@ -18,6 +20,7 @@ dependencies:
   - pandas=3.1.2
   - papermill=2.7.0
   - pillow=13.0.0
+  - pyproj=3.7.2
   - pytest=9.2.0
   - pyyaml=6.0.5
   - ruff=0.17.8

@@ -24,9 +24,9 @@ import pandas as pd
 from instances import read_instance
 
 import locmodel as lm
-from locmodel.problem import MODELS
-from locmodel.runner import copy_project
-from locmodel.study import Study
+from locmodel.cli.runner import copy_project
+from locmodel.models import MODELS
+from locmodel.replication.study import Study
 
 ROOT = Path(__file__).parent.parent
 LIMIT = 60  # seconds for one instance

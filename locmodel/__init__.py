@@ -1,37 +1,42 @@
-"""How many distribution centers, and where? The names in `__all__` are the public interface."""
+"""How many distribution centers, and where? The names in `__all__` are the public interface.
+
+The files beside this one are the model. Read them in this order: parameters, region, freight,
+problem, models, solution, equations. Every other concern has a folder.
+"""
 
 from typing import TYPE_CHECKING, Any
 
-from .curves import sweep
 from .equations import expand
-from .multistart import rmln
+from .files.reader import read_region
+from .files.sheets import RegionError
+from .models import carbon_problem, co2_problem, cost_problem, distance_problem
 from .parameters import Parameters
-from .problem import Problem, carbon_problem, co2_problem, cost_problem
-from .reader import read_region
+from .problem import Problem
 from .region import Region
-from .rmln_plain import replay
-from .scenario import Scenario
-from .sheets import RegionError
 from .solution import Solution, evaluate
-from .solver import solve
-from .tokyo import load_tokyo
+from .solvers.multistart import rmln
+from .solvers.rmln_plain import replay
+from .solvers.sizes import sweep
+from .solvers.solver import solve
+from .tokyo.build import load_tokyo
+from .widgets.scenario import Scenario
 
 if TYPE_CHECKING:
-    from .canvas import Page
-    from .panel import Panel
+    from .plots.canvas import Page
+    from .widgets.panel import Panel
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Parameters", "Problem", "Region", "RegionError", "Scenario", "Solution", "carbon_problem",
-    "co2_problem", "cost_problem", "evaluate", "expand", "explore", "load_tokyo", "plot_map",
-    "read_region", "replay", "rmln", "solve", "sweep",
+    "co2_problem", "cost_problem", "distance_problem", "evaluate", "expand", "explore",
+    "load_tokyo", "plot_map", "read_region", "replay", "rmln", "solve", "sweep",
 ]  # fmt: skip
 
 
 # These two import late, so that `import locmodel` loads neither Matplotlib nor Jupyter.
 def plot_map(solution: Solution, ax: Any = None, title: str | None = None) -> "Page":
     """Draw a plan's territories and centers, on `ax` or a new figure, and return the figure."""
-    from . import maps
+    from .plots import maps
 
     return maps.plot_map(solution, ax, title)
 
@@ -39,7 +44,7 @@ def plot_map(solution: Solution, ax: Any = None, title: str | None = None) -> "P
 def explore(region: Region | None = None, scenario: Scenario | None = None) -> "Panel":
     """The what-if panel, for a notebook. The region is Tokyo unless given."""
     try:
-        from .panel import Panel
+        from .widgets.panel import Panel
     except ModuleNotFoundError as error:
         raise ImportError(f"explore needs {error.name}: install locmodel[notebooks]") from None
     return Panel(load_tokyo() if region is None else region, scenario)

@@ -1,7 +1,9 @@
 """Argument checks whose errors name the value at fault."""
 
+import inspect
 import math
-from collections.abc import Collection
+import warnings
+from collections.abc import Collection, Iterator
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,6 +13,14 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+
+def warn(message: str) -> None:
+    """Say that a call or its data is legal but probably a mistake, at the caller's own line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("locmodel."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
 
 
 def whole(name: str, value: Any, least: int = 1, most: float = math.inf) -> int:
@@ -36,16 +46,19 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     return value
 
 
-def amounts(name: str, values: Any, shape: tuple[int, ...] | None = None) -> Floats:
-    """Return finite, non-negative numbers as an array that nobody can change afterwards."""
+def amounts(
+    name: str, values: Any, shape: tuple[int, ...] | None = None, endless: bool = False
+) -> Floats:
+    """Non-negative numbers, finite unless `endless`, as an array that nobody can change afterwards."""
     try:
+        values = list(values) if isinstance(values, Iterator) else values
         array = np.asarray(values, dtype=float, order="C")
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of numbers: {error}") from None
     if shape is not None and array.shape != shape:
         raise ValueError(f"{name} must have shape {shape}, got {array.shape}")
-    if not (array.min(initial=0) >= 0 and array.max(initial=0) < np.inf):
-        at = [int(i) for i in np.argwhere(~np.isfinite(array) | (array < 0))[0]]
+    if not (array.min(initial=0) >= 0 and (endless or array.max(initial=0) < np.inf)):
+        at = [int(i) for i in np.argwhere(~(array >= 0) | (np.isinf(array) & (not endless)))[0]]
         raise ValueError(f"{name}{at} must be finite and not negative, got {array[tuple(at)]}")
     return frozen(array.copy()) if array.flags.writeable or array.base is not None else array
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .checks import Floats, Ints
-from .freight import Freight, flow_positions, operating_cost
+from .freight import Freight, operating_cost
 from .solution import Solution
 
 
@@ -77,7 +77,8 @@ def demand(freight: Freight) -> Floats:
     """d[i, l, k]"""
     region = freight.region
     d = np.zeros((max(1, len(region.supplies)), len(region.zones), len(region.commodities)))
-    np.add.at(d, tuple(flow_positions(region)), region.flows["tons"].to_numpy(float))
+    rows = tuple(map(region.flow_rows, ("supply", "zone", "commodity")))
+    np.add.at(d, rows, region.flows["tons"].to_numpy(float))
     return d
 
 

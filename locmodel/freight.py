@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from .checks import Floats, Ints, amounts, frozen
 from .parameters import Parameters
@@ -33,8 +32,10 @@ class Freight:
     def of(cls, region: Region, parameters: Parameters | None = None) -> "Freight":
         if not isinstance(region, Region):
             raise ValueError(f"expected a Region, got {type(region).__name__}: use read_region")
-        parameters = parameters or Parameters()
-        i, l, k = flow_positions(region)
+        if not isinstance(parameters, Parameters | None):
+            raise ValueError(f"expected Parameters(...), got {type(parameters).__name__}")
+        region, parameters = region.snapshot(), parameters or Parameters()
+        i, l, k = map(region.flow_rows, ("supply", "zone", "commodity"))
         flow = amounts("flows.tons", region.flows["tons"])
         c = amounts("transport_cost", region.commodities["transport_cost"])[k]
         e = amounts("delivery_cost", region.commodities["delivery_cost"])[k]
@@ -55,7 +56,8 @@ class Freight:
         zones, p = self.region.zones, self.parameters
         price = np.full(len(zones), p.land_a)
         if self.region.center is not None:
-            price = p.land_price(self.region.km_from_center(), self.region.land_curve)
+            curve = self.region.land_curve, self.region.land_floor_km
+            price = p.land_price(self.region.km_from_center(), *curve)
         if "land_price" in zones:
             own = zones["land_price"].to_numpy(float)
             price = np.where(np.isnan(own), price, own)
@@ -67,6 +69,15 @@ class Freight:
         p = self.parameters
         price = self.land_price * p.land_area_m2 + p.floor_price * p.floor_area_m2
         return price * self.volume.sum() ** (1 - p.exponent)
+
+    def limit(self, column: str) -> Floats | None:
+        """Each site's "capacity_t" or "minimum_t": the zone's own, else that of the parameters."""
+        zones, general = self.region.zones, getattr(self.parameters, f"center_{column}")
+        own = zones[column].to_numpy(float) if column in zones else np.full(len(zones), np.nan)
+        if general is None and np.isnan(own).all():
+            return None
+        no_limit = np.inf if column == "capacity_t" else 0.0
+        return np.where(np.isnan(own), no_limit if general is None else general, own)
 
     @property
     def co2_t_km(self) -> tuple[Floats, Floats]:
@@ -98,16 +109,3 @@ class Freight:
         co2 = (inbound * inbound_km).sum() + (outbound * outbound_km).sum()
         parts |= {"total_yen": sum(parts.values()), "co2_t": co2}
         return {name: float(value) for name, value in parts.items()}
-
-
-def flow_positions(region: Region) -> list[Ints]:
-    """The supply point, zone and commodity of each flow, as rows of their tables."""
-    tables = {"supply": region.supplies, "zone": region.zones, "commodity": region.commodities}
-    positions = []
-    for column, table in tables.items():
-        rows = pd.Index(table["id"]).get_indexer(pd.Index(region.flows[column]))
-        if len(table) and (rows < 0).any():
-            unknown = region.flows[column].iloc[int(rows.argmin())]
-            raise ValueError(f"flows name an unknown {column}: {unknown!r}")
-        positions.append(np.asarray(rows, np.int64))
-    return positions

@@ -32,15 +32,20 @@ class Parameters:
     transport_rate_factor: float = 1.0
     delivery_rate_factor: float = 1.0
     land_price_factor: float = 1.0
+    # Nor are these: the most and the least t/day that a center in use may handle.
+    center_capacity_t: float | None = None
+    center_minimum_t: float | None = None
 
     def __post_init__(self) -> None:
         if self.land_curve is not None:
             one_of("land_curve", self.land_curve, LAND_CURVES)
         for name in (field.name for field in fields(self) if field.name != "land_curve"):
+            if name.startswith("center") and getattr(self, name) is None:
+                continue
             most = 1 if name.endswith(("exponent", "loading")) else np.inf
             value = number(name, getattr(self, name), 0, most)
             if value == 0 and name.endswith(("loading", "capacity_t")):
-                raise ValueError(f"{name} must be above 0, got {value}: trucks would carry nothing")
+                raise ValueError(f"{name} must be above 0, got {value}: no freight could move")
             object.__setattr__(self, name, value)
 
     @property
@@ -53,8 +58,18 @@ class Parameters:
         """h·n of equation (12), for each km."""
         return self.delivery_co2_g_km / (self.delivery_capacity_t * self.delivery_loading)
 
-    def land_price(self, distance_km: Floats, curve: str = "log10_km") -> Floats:
-        """Appendix A, item 2, in yen/m²·day. The logarithm has a pole, so under 1 km is 1 km."""
+    def land_price(
+        self, distance_km: Floats, curve: str = "log10_km", floor_km: float | None = None
+    ) -> Floats:
+        """Appendix A, item 2, in yen/m²·day. The logarithm has a pole, so we take under 1 km as 1 km.
+
+        The paper gives no unit of distance. `floor_km` sets it, for the printed log10: it is the
+        radius at which Table 1's curve falls to its floor.
+        """
         km = np.maximum(distance_km, 1.0)
         logs = {"log10_km": np.log10(km), "log10_m": np.log10(1000 * km), "ln_km": np.log(km)}
-        return np.maximum(self.land_a, self.land_b - self.land_c * logs[self.land_curve or curve])
+        log = logs[self.land_curve or curve]
+        if floor_km is not None and self.land_curve is None:
+            table_1 = Parameters()
+            log = np.log10(km / floor_km) + (table_1.land_b - table_1.land_a) / table_1.land_c
+        return np.maximum(self.land_a, self.land_b - self.land_c * log)

@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .checks import Bools, Floats, Ints, amounts, counted, frozen, number, whole
+from .checks import Floats, Ints, amounts, counted, frozen, number, warn, whole
 from .freight import Freight, operating_cost
-from .parameters import Parameters
-from .region import Region
 
 Sites = Iterable[int | str]  # positions, or a region's zone ids or names
 
@@ -21,6 +19,7 @@ class Problem:
 
     V_j is the `volume` of the zones that site j serves, and an empty site costs nothing.
     `distance[l, j]` decides which center is nearest. Only a `candidate` site may open.
+    A center in use handles at most its `capacity`, and at least its `minimum`.
     """
 
     # Set by the builders below, for reports alone: no solver reads them.
@@ -35,6 +34,8 @@ class Problem:
         volume: ArrayLike | None = None,
         distance: ArrayLike | None = None,
         candidate: ArrayLike | None = None,
+        capacity: ArrayLike | None = None,
+        minimum: ArrayLike | None = None,
     ) -> None:
         self.serve = amounts("serve", serve)
         shape = self.serve.shape
@@ -45,7 +46,23 @@ class Problem:
         self.exponent = number("exponent", exponent, 0, 1)
         self.volume = amounts("volume", _each(volume, 1, zones), (zones,))
         self.distance = None if distance is None else amounts("distance", distance, shape)
-        self.candidate: Bools = amounts("candidate", _each(candidate, 1, sites), (sites,)) > 0
+        self.candidate = frozen(amounts("candidate", _each(candidate, 1, sites), (sites,)) > 0)
+        self.capacity = amounts("capacity", _each(capacity, np.inf, sites), (sites,), endless=True)
+        self.minimum = amounts("minimum", _each(minimum, 0, sites), (sites,))
+
+        # A builder passes an operating cost of 0 on purpose, as CO2MP does, and is not warned.
+        if volume is not None and operating is None and not self.limited:
+            warn(
+                "volume has no effect without an operating cost or a limit on size. "
+                "For a weighted p-median, multiply each row of serve by its zone's weight"
+            )
+        if operating is None and self.exponent != 0.75:
+            warn("exponent has no effect without an operating cost")
+
+    @property
+    def limited(self) -> bool:
+        """Whether any site has a least or a greatest size."""
+        return bool(np.isfinite(self.capacity).any() or self.minimum.any())
 
     @cached_property
     def sites_are_zones(self) -> bool:
@@ -70,7 +87,7 @@ class Problem:
             if self.sites_are_zones:
                 km[l] = -1
             rank[np.argsort(km, kind="stable"), l] = np.arange(sites)
-        return rank
+        return frozen(rank)
 
     def nearest(self, sites: ArrayLike) -> Ints:
         """The nearest of these open sites, for each zone."""
@@ -93,14 +110,28 @@ class Problem:
     def positions(self, sites: Sites, what: str = "sites") -> Ints:
         """Sorted site positions, from positions, ids or names."""
         found: list[int] = []
-        for site in [sites] if isinstance(sites, str | int) else sites:
+        # A frozen array comes from a Solution or from here, so it is known to hold positions.
+        ours = isinstance(sites, np.ndarray) and sites.base is None and not sites.flags.writeable
+        for site in [sites] if isinstance(sites, str) or not np.iterable(sites) else sites:
             if isinstance(site, str) and self.freight:
-                site = self.freight.region.position(site)
-            j = whole(f"a position in {what}", site, 0, len(self.operating) - 1)
+                j = self.freight.region.position(site)
+            else:
+                j = whole(f"a position in {what}", site, 0, len(self.operating) - 1)
+                if not ours and (other := self._numbered.get(j, j)) != j:
+                    warn(
+                        f"{j} in {what} is a position, so it means {self.name(j)}. It is also the id "
+                        f"of {self.name(other)}: to mean that zone, give its id or name as text"
+                    )
             if j in found:
                 raise ValueError(f"{what} has {self.name(j)} twice")
             found.append(j)
-        return np.array(sorted(found), np.int64)
+        return frozen(np.array(sorted(found), np.int64))
+
+    @cached_property
+    def _numbered(self) -> dict[int, int]:
+        """The position of each zone whose id is a number."""
+        ids = map(str, self.freight.region.zones["id"]) if self.freight else ()
+        return {int(key): row for row, key in enumerate(ids) if key.isdecimal()}
 
     def choices(self, centers: int | None, fixed: Sites, forbidden: Sites) -> tuple[Ints, Ints]:
         """Check a request, and return the sites that must open and those that are free to."""
@@ -128,6 +159,8 @@ class Problem:
         digest = hashlib.sha256(repr((self.serve.shape, self.exponent)).encode())
         for array in (self.serve, self.operating, self.volume, self.distance, self.candidate):
             digest.update(b"none" if array is None else array.astype("<f4").tobytes())
+        if self.limited:  # so that a problem with no limits keeps its released fingerprint
+            digest.update(np.array([self.capacity, self.minimum], "<f4").tobytes())
         return digest.hexdigest()[:20]
 
     def __repr__(self) -> str:
@@ -139,42 +172,3 @@ class Problem:
 def _each(values: Any, default: float, size: int) -> Any:
     values = default if values is None else values
     return np.full(size, values) if np.isscalar(values) else values
-
-
-def weighted_problem(freight: Freight, cost: float, co2: float) -> Problem:
-    """Minimise cost · equation (1) + co2 · equation (12)."""
-    inbound, outbound = freight.co2_t_km
-    serve = freight.serve(
-        cost * freight.transport_yen_km + co2 * inbound,
-        cost * freight.delivery_yen_km + co2 * outbound,
-    )
-    problem = Problem(
-        serve,
-        operating=frozen(cost * freight.operating),
-        exponent=freight.parameters.exponent,
-        volume=freight.volume,
-        distance=freight.distance_km,
-        candidate=freight.region.candidate,
-    )
-    problem.freight, problem.unit = freight, "yen/day" if cost else "t CO2/day"
-    return problem
-
-
-def cost_problem(region: Region, parameters: Parameters | None = None) -> Problem:
-    """CMP, equation (1), in yen a day."""
-    return weighted_problem(Freight.of(region, parameters), 1, 0)
-
-
-def co2_problem(region: Region, parameters: Parameters | None = None) -> Problem:
-    """CO2MP, equation (13), in tonnes of CO2 a day."""
-    return weighted_problem(Freight.of(region, parameters), 0, 1)
-
-
-def carbon_problem(
-    region: Region, parameters: Parameters | None = None, *, yen_per_t: float
-) -> Problem:
-    """CMP with a price on each tonne of CO2, in yen a day."""
-    return weighted_problem(Freight.of(region, parameters), 1, number("yen_per_t", yen_per_t))
-
-
-MODELS = {"cost": cost_problem, "co2": co2_problem}

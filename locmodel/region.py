@@ -1,12 +1,13 @@
 """A region's tables, and the distances between its places."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .checks import Bools, Floats, counted, frozen
+from .checks import Bools, Floats, Ints, amounts, counted, frozen
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -38,9 +39,55 @@ class Region:
     distances: pd.DataFrame | None = None
     center: tuple[float, float] | None = None  # in the zones' coordinates
     land_curve: str = "log10_km"  # the reading of Appendix A's curve, unless Parameters has one
+    land_floor_km: float | None = None  # in place of land_curve: see Parameters.land_price
     outline: dict[str, Any] | None = None  # GeoJSON
+    borders: dict[str, Any] | None = None  # GeoJSON: a feature for each zone, with its "id"
     notes: tuple[str, ...] = field(default=())  # each default that the reader applied
     caveat: str = ""  # printed under every figure and plan
+    demand_read: Mapping[str, float] | None = None  # the demand column that the flows go with
+
+    def __post_init__(self) -> None:
+        if self.demand_read is None:
+            object.__setattr__(self, "demand_read", self._demand_column())
+
+    def _demand_column(self) -> dict[str, float]:
+        if "demand" not in self.zones:
+            return {}
+        return dict(zip(self.zones["id"], amounts("demand", self.zones["demand"]), strict=True))
+
+    def snapshot(self) -> "Region":
+        """A checked copy of the tables as they stand now, which no later edit can reach."""
+        if not (ids := self.zones["id"]).is_unique:
+            raise ValueError(f"two zones have the id {ids[ids.duplicated()].iloc[0]!r}")
+        tables = {k: v.copy() for k, v in vars(self).items() if isinstance(v, pd.DataFrame)}
+        changes: dict[str, Any] = tables | {"flows": self._current_flows(), "demand_read": None}
+        return replace(self, **changes)
+
+    def _current_flows(self) -> pd.DataFrame:
+        """Where a zone's demand has been edited, its flows are scaled to add up to it."""
+        flows, read = self.flows.copy(), self.demand_read or {}
+        edited = {zone: t for zone, t in self._demand_column().items() if t != read.get(zone)}
+        if not edited:
+            return flows
+        for zone in sorted({zone for zone, t in edited.items() if t} - set(flows["zone"])):
+            raise ValueError(
+                f"zone {zone!r} has demand but no flows: pass the tables to read_region"
+            )
+        by_zone = flows.groupby("zone")["tons"]
+        share = (flows["tons"] / by_zone.transform("sum")).fillna(1 / by_zone.transform("size"))
+        return flows.assign(tons=(share * flows["zone"].map(edited)).fillna(flows["tons"]))
+
+    def flow_rows(self, column: str) -> Ints:
+        """The "supply", "zone" or "commodity" of each flow, as a row of its table."""
+        table = {"supply": self.supplies, "zone": self.zones, "commodity": self.commodities}[column]
+        rows = pd.Index(table["id"]).get_indexer(pd.Index(self.flows[column]))
+        if len(table) and (rows < 0).any():
+            unknown = self.flows[column].iloc[int(rows.argmin())]
+            raise ValueError(
+                f"flows name an unknown {column}: {unknown!r}. After adding or removing rows, "
+                "pass the tables to read_region"
+            )
+        return np.asarray(rows, np.int64)
 
     @property
     def spherical(self) -> bool:
@@ -55,15 +102,16 @@ class Region:
 
     @property
     def candidate(self) -> Bools:
-        if "candidate" in self.zones:
-            return self.zones["candidate"].to_numpy(bool)
-        return np.ones(len(self.zones), bool)
+        marks = self.zones.get("candidate", pd.Series(True, self.zones.index))
+        for mark in [mark for mark in marks.unique() if pd.isna(mark) or mark not in (0, 1)]:
+            raise ValueError(f"candidate must be True or False for each zone, got {mark!r}")
+        return frozen(marks.to_numpy(bool, copy=True))
 
     @property
     def demand(self) -> Floats:
         """Tonnes a day into each zone."""
-        zone = pd.Index(self.zones["id"]).get_indexer(pd.Index(self.flows["zone"]))
-        return np.bincount(zone, self.flows["tons"].to_numpy(float), len(self.zones)).astype(float)
+        tons = self._current_flows()["tons"].to_numpy(float)
+        return frozen(np.bincount(self.flow_rows("zone"), tons, len(self.zones)).astype(float))
 
     def position(self, place: str) -> int:
         """The row of the zone with this id, or else this name."""
@@ -101,5 +149,5 @@ class Region:
         tables = {"zone": self.zones, "supply point": self.supplies, "flow": self.flows}
         parts = [counted(len(table), noun) for noun, table in tables.items()]
         parts.insert(2, counted(len(self.commodities), "commodity", "commodities"))
-        head = f"Region: {', '.join(parts)}, {self.flows['tons'].sum():,.0f} t/day"
+        head = f"Region: {', '.join(parts)}, {self.demand.sum():,.0f} t/day"
         return "\n".join([head, *(f"  {note}" for note in (self.caveat, *self.notes) if note)])

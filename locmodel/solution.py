@@ -1,13 +1,13 @@
 """A plan: which centers open, whom they serve, and what is known about its quality."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from .checks import Floats, Ints, counted
+from .checks import Floats, Ints, counted, frozen
 from .freight import Freight
 from .problem import Problem, Sites
 
@@ -30,10 +30,13 @@ class Solution:
     proven: bool = False  # the bound meets the value
     timed_out: bool = False  # the clock stopped the search, so another run may differ
     history: tuple[Improvement, ...] = ()  # from rmln; the last is the winning start
+    value: float = field(init=False)
 
-    @property
-    def value(self) -> float:
-        return self.problem.value(self.assignment)
+    def __post_init__(self) -> None:
+        """A result does not change once it is returned."""
+        for name in ("sites", "assignment"):
+            object.__setattr__(self, name, frozen(np.array(getattr(self, name), np.int64)))
+        object.__setattr__(self, "value", self.problem.value(self.assignment))
 
     @property
     def gap(self) -> float | None:
@@ -128,5 +131,5 @@ def as_text(html: str) -> str:
 def evaluate(problem: Problem, sites: Sites) -> Solution:
     """The plan that opens these sites and sends each zone to the nearest."""
     chosen = problem.positions(sites)
-    problem.choices(len(chosen), chosen.tolist(), ())
+    problem.choices(len(chosen), chosen, ())
     return Solution(problem, chosen, problem.nearest(chosen), "nearest")

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from locmodel.runner import copy_project
+from locmodel.cli.runner import copy_project
 
 with tempfile.TemporaryDirectory() as folder:
     copy_project(Path(folder))

@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +7,7 @@ from conftest import TOY, random_region
 
 import locmodel as lm
 from locmodel.equations import pooled
-from locmodel.problem import MODELS
+from locmodel.models import MODELS
 
 OPTIMA = list(pd.read_csv(TOY / "optima.csv").itertuples())
 
@@ -108,8 +106,3 @@ def test_a_carbon_price_adds_the_two_models(toy):
 def test_impossible_requests_name_the_value(toy, call, message):
     with pytest.raises(ValueError, match=message):
         call(lm.cost_problem(toy))
-
-
-def test_import_is_light():
-    code = "import sys, locmodel; print({'matplotlib', 'IPython', 'ipywidgets'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

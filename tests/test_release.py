@@ -221,8 +221,8 @@ def test_a_stored_scenario_opens_to_its_answer(name, read):
 
 
 def test_each_kind_of_saved_result_is_reused():
-    from locmodel import ambiguities, calibrate, robustness
-    from locmodel.study import Study
+    from locmodel.replication import ambiguities, calibrate, robustness
+    from locmodel.replication.study import Study
 
     shutil.copytree(RELEASED / "results", "data/results")
     shutil.copytree(RELEASED.parent.parent / "data" / "tokyo", "data/tokyo")

@@ -1,0 +1,175 @@
+"""Maps of a region and of a plan, in true proportion."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+from ..checks import Floats, counted
+from ..problem import Problem
+from ..region import Region
+from ..solution import Solution, evaluate
+from ..solvers.rmln_plain import Step
+from .canvas import AREAS, COLOURS, Labels, Page, drawable, on, page
+from .shapes import land, plane
+
+SIZE = (7, 5.9)
+INK = COLOURS["ink"]
+MOST_NAMES = 25  # more than this cannot be read
+
+
+def _fill(ax: Any, shape: Any, **style: Any) -> None:
+    polygons = shapely.get_parts(shapely.get_parts(shapely.orient_polygons(shape)))
+    rings = [
+        Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(polygons)
+    ]
+    if rings:
+        ax.add_artist(PathPatch(Path.make_compound_path(*rings), **style)).set_in_layout(False)
+
+
+def _base(
+    ax: Any, region: Region, title: str | None, focus: Floats | None = None
+) -> tuple[Floats, Labels]:
+    """Outlines, supply points and a scale bar. Returns the zones' points, and their labels."""
+    (parts, _), points = land(region), plane(region, region.zones)
+    supplies = plane(region, region.supplies)
+    for part in parts if region.outline else ():
+        _fill(ax, part, facecolor="none", edgecolor="#555555", linewidth=0.6, zorder=3)
+    everything = np.vstack([shapely.get_coordinates(parts), points, supplies])
+    low, high = everything.min(axis=0), everything.max(axis=0)
+    if focus is not None:  # close in on these points, and keep the frame's shape
+        zoom = min(1, 1.35 * (np.ptp(focus, axis=0) / (high - low)).max() or 1)
+        middle, half = (focus.min(axis=0) + focus.max(axis=0)) / 2, zoom * (high - low) / 2
+        low, high = middle - half, middle + half
+    span = (high - low).max()
+    low, high = low - [0.03 * span, 0.07 * span], high + 0.04 * span
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    ax.set_axis_off()
+    if title:
+        ax.set_title(title, size=10.5, y=1, parse_math=False)  # with y given, no ticks are made
+    decade = 10 ** np.floor(np.log10(span / 6))
+    length = max(step * decade for step in (1, 2, 5) if step * decade <= span / 6)
+    x, y = low + 0.03 * span
+    ax.plot([x, x + length], [y, y], color=INK, linewidth=1.6, solid_capstyle="butt")
+    ax.text(x + length / 2, y + 0.012 * span, f"{length:g} km", ha="center", size=8)
+    if len(supplies):
+        ax.scatter(*supplies.T, 42, "w", marker="^", ec=INK, lw=0.9, zorder=6, label="Supply point")
+    return points, Labels(ax, markers=supplies, dots=points)
+
+
+def _name_supplies(labels: Labels, region: Region) -> None:
+    if len(region.supplies) <= MOST_NAMES:
+        style = {"size": 7.5, "color": "#444444", "style": "italic"}
+        labels.add(plane(region, region.supplies), drawable(region.supplies), **style)
+
+
+def _legend(ax: Any, columns: int = 3) -> None:
+    ax.legend(
+        loc="lower right", ncols=columns, fontsize=8, borderaxespad=0, borderpad=0.3,
+        handletextpad=0.2, columnspacing=0.9, edgecolor="none", framealpha=0.9, fancybox=False,
+    )  # fmt: skip
+
+
+def _colours(centers: Floats) -> list[str]:
+    """From west to east; once the colours run out, each takes the one used farthest away."""
+    colours = np.full(len(centers), -1)
+    for s in np.argsort(centers[:, 0], kind="stable"):
+        km = np.hypot(*(centers - centers[s]).T)
+        colours[s] = np.argmax([km[colours == c].min(initial=np.inf) for c in range(len(AREAS))])
+    return [AREAS[c] for c in colours]
+
+
+def _territories(ax: Any, plan: Solution, points: Floats, colours: list[str]) -> None:
+    cells, centers = land(plan.freight.region)[1], points[plan.sites]
+    for j, colour in zip(plan.sites, colours, strict=True):
+        territory = shapely.union_all(cells[plan.assignment == j])
+        _fill(ax, territory, facecolor=colour, edgecolor="w", linewidth=1, alpha=0.8, zorder=1)
+    ax.scatter(*points.T, 3, "#444444", linewidths=0, zorder=4, label="Zone")
+    used = np.isin(plan.sites, plan.assignment)
+    ax.scatter(*centers[used].T, 48, INK, edgecolors="w", linewidths=1, zorder=7, label="Center")
+    if not used.all():
+        ax.scatter(*centers[~used].T, 30, "w", edgecolors=INK, zorder=7, label="Empty center")
+
+
+def _name_centers(labels: Labels, plan: Solution, points: Floats, size: float) -> None:
+    named = plan.sites[np.argsort(-plan.shares, kind="stable")[:MOST_NAMES]]
+    names = drawable(plan.freight.region.zones.iloc[named])
+    labels.add(points[named], names, size=size, weight="bold")
+
+
+def plot_map(plan: Solution, ax: Any = None, title: str | None = None, small: bool = False) -> Page:
+    """A `small` map, for one panel of several, leaves out the legend and the supply points' names."""
+    region = plan.freight.region
+    figure, ax = on(ax, SIZE, region.caveat)
+    if title is None:
+        title = f"{counted(len(plan.sites), 'center')}, {plan.assign} rule"
+    points, labels = _base(ax, region, title)
+    _territories(ax, plan, points, _colours(points[plan.sites]))
+    _name_centers(labels, plan, points, 7.5 if small or len(plan.sites) > 9 else 9)
+    if not small:
+        _name_supplies(labels, region)
+        _legend(ax, 4)
+    return figure
+
+
+def plot_maps(plans: Mapping[str, Solution], columns: int = 2) -> Page:
+    """A small map for each title."""
+    rows, caveat = -(-len(plans) // columns), next(iter(plans.values())).freight.region.caveat
+    width = min(4.3, 11 / columns)
+    figure, _ = page(rows, columns, (width * columns, 0.9 * width * rows + 0.2), caveat)
+    for ax, (title, plan) in zip(figure.axes, plans.items(), strict=False):
+        plot_map(plan, ax, title, small=True)
+    for ax in figure.axes[len(plans) :]:
+        ax.set_axis_off()
+    _legend(figure.axes[len(plans) - 1], 4)
+    return figure
+
+
+def plot_step(
+    problem: Problem, steps: list[Step], phase: int, ax: Any, title: str, close: bool = False
+) -> None:
+    """The last of these RMLN rounds: its territories; from phase 1 its candidates; at 2 its moves."""
+    step, plan, accent = steps[-1], evaluate(problem, steps[-1].sites), "#8B0000"
+    region = plan.freight.region
+    near = plane(region, region.zones)[np.concatenate(step.candidates)]
+    points, labels = _base(ax, region, title, near if close else None)
+    colours = _colours(points[steps[0].sites])
+    for earlier in steps[:-1]:  # a center keeps its colour as it moves
+        colours = [colours[s] for s in np.argsort(earlier.moves)]
+    _territories(ax, plan, points, colours)
+    if phase == 0:
+        _name_centers(labels, plan, points, 7.5)
+    else:
+        ax.scatter(*near.T, 22, "w", edgecolors=accent, linewidths=0.9, zorder=5, label="Candidate")
+    for old, new in zip(step.sites, step.moves, strict=True):
+        if phase == 2 and old != new:
+            arrow = {"arrowstyle": "-|>", "color": accent, "lw": 1.6, "shrinkA": 0, "shrinkB": 0}
+            ax.annotate("", points[new], points[old], arrowprops=arrow, zorder=10)
+    _legend(ax, 2)
+
+
+def plot_zones(
+    region: Region, amounts: Floats, unit: str, ax: Any = None, title: str | None = None,
+    colour: str = COLOURS["cost"], named: int = 0, largest: float = 0,
+) -> Page:  # fmt: skip
+    """A circle on each zone, its area in proportion to the amount. The `named` largest get names."""
+    whole_page = ax is None
+    figure, ax = on(ax, SIZE, region.caveat)
+    points, labels = _base(ax, region, title)
+    _fill(ax, shapely.union_all(land(region)[0]), facecolor="#F1F1EE", edgecolor="none", zorder=1)
+    largest = largest or amounts.max() or 1  # give it, to put several maps on one scale
+    scale = 170 / largest
+    style = {"color": colour, "alpha": 0.6, "edgecolors": "w", "linewidths": 0.4, "zorder": 4}
+    ax.scatter(*points.T, 1.2, "#444444", linewidths=0, zorder=4)
+    ax.scatter(*points.T, amounts * scale, **style)
+    key = 10 ** np.floor(np.log10(largest))
+    ax.scatter([], [], key * scale, label=f"{key:,.10g} {unit}", **style)
+    top = np.argsort(-amounts, kind="stable")[:named]
+    labels.add(points[top], drawable(region.zones.iloc[top]), size=7.5, weight="bold")
+    if whole_page:
+        _name_supplies(labels, region)
+    _legend(ax)
+    return figure

@@ -1,0 +1,1 @@
+"""The paper's claims, our fits, and the saved results."""

@@ -1,0 +1,134 @@
+"""Where the paper can be read in more than one way, and what each other reading would change."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import frozen
+from ..equations import pooled
+from ..freight import Freight
+from ..models import MODELS
+from ..parameters import LAND_CURVES, Parameters
+from ..problem import Problem
+from ..region import Region
+from ..solution import Solution, evaluate
+from ..solvers import rmln_kernel, solver, swap
+from ..solvers.rmln_plain import limited_search, replay
+from .calibrate import both_models, quick_plans
+from .claims import CLAIMS, PERCENTAGES, SIZES, Curves, rise
+from .store import Store
+
+VERSION = 1
+DESCENTS, STARTS = 100, 1000
+MEASURED = {key: CLAIMS[key] for key in ("cheapest", *PERCENTAGES, "premium_20", "saving_20")}
+SHINJUKU = (35.6896, 139.6922)  # the Tokyo Metropolitan Government's offices
+DETOUR = 1.3  # assumed: road km for each km in a straight line
+
+
+def _curves(freight: Freight) -> Curves:
+    descents = dict.fromkeys(MODELS, dict.fromkeys(SIZES, DESCENTS))
+    return Curves.of(quick_plans(both_models(freight), descents))
+
+
+def _row(
+    topic: str, ours: str, other: str, curves: Curves | None, note: str = ""
+) -> dict[str, Any]:
+    row: dict[str, Any] = {"ambiguity": topic, "our_reading": ours, "alternative": other}
+    for key, claim in MEASURED.items() if curves else ():
+        assert curves is not None
+        if key != "cheapest" or len(curves.cmp_cost) == len(SIZES):
+            row[key] = round(claim.measure(curves), 3)
+    return row | {"note": note}
+
+
+def _plain_rmln(problem: Problem, centers: int, neighbours: int) -> Solution:
+    """RMLN with another neighbourhood, from the same starts."""
+    starts = (replay(problem, centers, start)[0].sites for start in range(1, STARTS + 1))
+    ends = ([*limited_search(problem, sites, neighbours)][-1] for sites in starts)
+    return evaluate(problem, min(ends, key=lambda step: step.value).sites.tolist())
+
+
+def effects(tokyo: Region) -> Iterator[dict[str, Any]]:
+    """Switch one reading at a time, with no new fit, and measure the claims again."""
+    freight = Freight.of(tokyo)
+    problems = both_models(freight)
+    plans = quick_plans(problems, dict.fromkeys(MODELS, dict.fromkeys(SIZES, DESCENTS)))
+    ours = Curves.of(plans)
+    yield _row("None", "as listed below", "none: the baseline", ours, "by swap search, as below")
+
+    for curve in [curve for curve in LAND_CURVES if curve != tokyo.land_curve]:
+        curves = _curves(Freight.of(tokyo, Parameters(land_curve=curve)))
+        yield _row("1. Land price", LAND_CURVES[tokyo.land_curve], LAND_CURVES[curve], curves)
+    moved = _curves(Freight.of(replace(tokyo, center=SHINJUKU)))
+    yield _row("1. Center of Tokyo", "Tokyo Station", "Shinjuku", moved)
+
+    free = {(model, u): solver.solve(problems[model], u, "cheapest") for model, u in plans}
+    cheapest = Curves.of(free)
+    yield _row("2. Assignment", "the nearest center", "the cheapest center", cheapest)
+    co2 = {m: {u: pooled(plans[m, u]).co2_t() for u in (3, 4, 20)} for m in MODELS}
+    yield _row(
+        "2. Assignment", "one center a zone, and its own origins", "pooled, as (2)–(4) are printed",
+        replace(ours, cmp_co2=co2["cost"], co2mp_co2=co2["co2"]),
+        f"a linear program for CO2 at our sites; at CMP's four it changes CO2 by "
+        f"{rise(ours.cmp_co2[4], co2['cost'][4]):+.1f}%. Costs are not recomputed.",
+    )  # fmt: skip
+
+    tokens = int((plans["cost", 20].centers()["share"] < 0.01).sum())
+    rises = [rise(min(c.cmp_cost.values()), c.cmp_cost[20]) for c in (ours, cheapest)]
+    yield _row(
+        "3. Figure 3's minimum", "every center serves its nearest zones", "a center may stay empty",
+        None, f"cost at 20 is {rises[0]:.1f}% above the minimum, and {rises[1]:.1f}% if centers may "
+        f"be empty; {tokens} of our 20 each handle under 1% of the volume",
+    )  # fmt: skip
+
+    readings = {10: "none: RMLN's baseline", 11: "ten besides the center", len(tokyo.zones): "all"}
+    for count, text in readings.items():
+        found = {(m, u): _plain_rmln(problems[m], u, count) for m in MODELS for u in (3, 4, 20)}
+        above = rise(plans["cost", 20].value, found["cost", 20].value)
+        note = f"RMLN with {STARTS:,} starts; CMP at 20 ends {above:.1f}% above swap search"
+        yield _row(
+            "4. The ten nodes", "the nearest ten, center included", text, Curves.of(found), note
+        )
+
+    km = freight.distance_km
+    roads = replace(
+        freight, distance_km=frozen(DETOUR * km), inbound_km=DETOUR * freight.inbound_km
+    )
+    yield _row("5. Distance", "straight lines", f"roads, {DETOUR} times as long", _curves(roads))
+    within = replace(freight, distance_km=frozen(km + np.diag(np.sort(km, axis=1)[:, 1] / 2)))
+    yield _row("5. Distance", "0 km within a zone", "half way to the next zone", _curves(within))
+
+    p = freight.parameters
+    swapped = Parameters(
+        transport_co2_g_km=p.delivery_co2_g_km, delivery_co2_g_km=p.transport_co2_g_km
+    )
+    curves = _curves(Freight.of(tokyo, swapped))
+    yield _row("6. Table 1's CO2 rows", "356 is transport", "356 is delivery", curves)
+
+    rebased = _row("7. Base of a percentage", "CMP, or 3 centers", "CO2MP, or 4 centers", ours)
+    for key in list(MEASURED)[1:]:
+        change = rebased[key] * (-1 if key.startswith(("saving", "co2")) else 1)
+        rebased[key] = round(rebased[key] / (1 + change / 100), 3)
+    yield rebased
+
+    ratios = (f"{ours.cmp_cost[u] / ours.cmp_cost[4]:.3f}" for u in (2, 6, 8))
+    note = f"no claim changes; cost at 2, 6 and 8 centers is {', '.join(ratios)} of that at 4"
+    yield _row("8. Figure 10", "all four sizes", "2, 6, 8 (caption) or 2, 4, 6 (text)", None, note)
+
+
+def saved_effects(store: Store, tokyo: Region) -> pd.DataFrame:
+    fingerprint = {
+        "data_and_parameters": [build(tokyo).fingerprint for build in MODELS.values()],
+        "algorithm": [VERSION, rmln_kernel.VERSION, swap.VERSION, solver.VERSION],
+        "budget": [DESCENTS, STARTS],
+    }
+    rows = store.get(
+        "ambiguities",
+        fingerprint,
+        lambda: list(effects(tokyo)),
+        lambda r: r[0] == next(effects(tokyo)),
+    )
+    return pd.DataFrame(rows)

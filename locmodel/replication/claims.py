@@ -1,0 +1,150 @@
+"""The paper's checkable claims, and the rule by which each is judged.
+
+Roles, tolerances and shape rules were fixed before any fit, and must not follow the results.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..solution import Solution
+
+SIZES = range(1, 21)
+Plans = Mapping[tuple[str, int], Solution]  # by objective ("cost" or "co2") and number of centers
+
+# The paper's Table 2: the start, and 100 × the least cost so far / the best cost.
+TABLE_2 = {
+    1: 128.56, 2: 121.53, 3: 117.27, 4: 110.81, 6: 107.41, 8: 106.08, 33: 105.41, 40: 102.10,
+    811: 102.07, 2552: 101.72, 3348: 101.13, 6019: 100.97, 12396: 100.95, 16345: 100.87,
+    38461: 100.72, 50034: 100.56, 347271: 100.45, 365258: 100.42, 507773: 100.21, 1108748: 100.00,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Each model's cost and CO2, by number of centers."""
+
+    cmp_cost: dict[int, float]
+    cmp_co2: dict[int, float]
+    co2mp_cost: dict[int, float]
+    co2mp_co2: dict[int, float]
+
+    @classmethod
+    def of(cls, plans: Plans) -> "Curves":
+        scores = {key: plans[key].score() for key in sorted(plans)}
+        return cls(
+            *(
+                {u: score[part] for (model, u), score in scores.items() if model == objective}
+                for objective in ("cost", "co2")
+                for part in ("total_yen", "co2_t")
+            )
+        )
+
+    def premium(self, u: int) -> float:
+        return rise(self.cmp_cost[u], self.co2mp_cost[u])
+
+    def saving(self, u: int) -> float:
+        return -rise(self.cmp_co2[u], self.co2mp_co2[u])
+
+
+def rise(base: float, other: float) -> float:
+    return 100 * (other / base - 1)
+
+
+def least(curve: dict[int, float]) -> int:
+    """The smallest number of centers that reaches the curve's minimum."""
+    return min(u for u in curve if curve[u] <= min(curve.values()) * (1 + 1e-9))
+
+
+def _steps(curve: dict[int, float], first: int, last: int) -> np.ndarray:
+    return np.array([rise(curve[u], curve[u + 1]) for u in range(first, last)])
+
+
+def _falls_then_rises(c: Curves) -> bool:
+    later = _steps(c.cmp_cost, 3, 20)
+    gradual = later.min() >= -0.25 and later.max() <= 3 and c.cmp_cost[20] > c.cmp_cost[4]
+    return bool(_steps(c.cmp_cost, 1, 3).max() < 0 and gradual)
+
+
+def _falls_then_stable(c: Curves) -> bool:
+    stable = all(abs(rise(c.cmp_co2[4], c.cmp_co2[u])) <= 10 for u in range(5, 21))
+    return rise(c.cmp_co2[1], c.cmp_co2[4]) <= -20 and stable
+
+
+def _falls_then_gradual(c: Curves) -> bool:
+    co2 = c.co2mp_co2
+    slower = 0 < (co2[4] - co2[20]) / 16 <= (co2[1] - co2[4]) / 3 / 3
+    return bool(rise(co2[1], co2[4]) <= -20 and slower and _steps(co2, 4, 20).max() <= 0.5)
+
+
+def rise_to_nine(c: Curves) -> float:
+    """The most by which either model's cost at 5 to 9 centers exceeds its cost at 4."""
+    return max(rise(cost[4], cost[u]) for cost in (c.cmp_cost, c.co2mp_cost) for u in range(5, 10))
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+    paper: float  # a percentage, a number of centers, or True for a shape
+    tolerance: float  # in points; 0 is exact
+    role: str
+    measure: Callable[[Curves], float]
+    rule: str = ""  # of a shape
+
+    def agrees(self, value: float) -> bool:
+        return bool(abs(value - self.paper) <= self.tolerance)
+
+    def show(self, value: float) -> str:
+        if self.rule:
+            return "holds" if value else "fails"
+        return f"{value:.{2 if self.tolerance < 1 else 1}f}%" if self.tolerance else f"{value:.0f}"
+
+
+FITTED, HELD_OUT, IMPLIED = "fitted", "held out", "held out, partly implied by the fit"
+
+CLAIMS = {
+    "cheapest": Claim("Cheapest number of centers in CMP", 3, 0, FITTED, lambda c: least(c.cmp_cost)),
+    "cost_4_over_3": Claim(
+        "CMP cost, 4 centers over 3", 0.3, 0.3, FITTED, lambda c: rise(c.cmp_cost[3], c.cmp_cost[4])
+    ),
+    "co2_4_under_3": Claim(
+        "CMP CO2, 4 centers under 3", 11.3, 2, FITTED, lambda c: -rise(c.cmp_co2[3], c.cmp_co2[4])
+    ),
+    "premium_3": Claim("Cost premium of CO2MP at 3", 19.3, 3, FITTED, lambda c: c.premium(3)),
+    "premium_4": Claim("Cost premium of CO2MP at 4", 13.3, 3, FITTED, lambda c: c.premium(4)),
+    "saving_3": Claim("CO2 saving of CO2MP at 3", 15.0, 3, FITTED, lambda c: c.saving(3)),
+    "saving_4": Claim("CO2 saving of CO2MP at 4", 13.9, 3, FITTED, lambda c: c.saving(4)),
+    "premium_20": Claim("Cost premium of CO2MP at 20", 17.1, 5, HELD_OUT, lambda c: c.premium(20)),
+    "saving_20": Claim("CO2 saving of CO2MP at 20", 41.1, 5, HELD_OUT, lambda c: c.saving(20)),
+    "co2mp_cheapest": Claim("CO2MP's cost is least at", 4, 0, IMPLIED, lambda c: least(c.co2mp_cost)),
+    "cmp_cost_shape": Claim(
+        "CMP cost falls to 3 centers, then rises gradually", True, 0, IMPLIED, _falls_then_rises,
+        "falls at each step to 3; each later step is −0.25% to +3%; higher at 20 than at 4",
+    ),
+    "cmp_co2_shape": Claim(
+        "CMP CO2 falls sharply to 4, then is stable", True, 0, IMPLIED, _falls_then_stable,
+        "at least 20% lower at 4 than at 1; within 10% of that from 5 to 20",
+    ),
+    "co2mp_co2_shape": Claim(
+        "CO2MP's CO2 falls sharply to 4, then gradually", True, 0, IMPLIED, _falls_then_gradual,
+        "at least 20% lower at 4 than at 1; then falls a third as fast or less; no step up of 0.5%",
+    ),
+    "four_to_nine": Claim(
+        "Cost rises little from 4 to 9 centers", True, 0, IMPLIED, lambda c: rise_to_nine(c) <= 5,
+        "in both models, at most 5% above the cost at 4",
+    ),
+}  # fmt: skip
+
+# The six fitted percentages. Each needs only the plans of 3 and 4 centers.
+PERCENTAGES = {k: c for k, c in CLAIMS.items() if c.role == FITTED and c.tolerance}
+
+
+def measure(plans: Plans, claims: Mapping[str, Claim] = CLAIMS) -> dict[str, float]:
+    curves = Curves.of(plans)
+    return {key: float(claim.measure(curves)) for key, claim in claims.items()}
+
+
+def smallest_share(plans: Plans) -> float:
+    """The share of the volume in the smallest territory of either model's four centers."""
+    return min(float(plans[model, 4].shares.min()) for model in ("cost", "co2"))

@@ -1,0 +1,70 @@
+"""The bounds on what the paper leaves out, stated before any fit, each with its reason."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..checks import Floats
+from ..tokyo.demand import SUPPLIES, Demand
+
+
+class Bound(NamedTuple):
+    low: float
+    high: float
+    unit: str
+    label: str
+    reason: str
+
+
+BOUNDS = {
+    "transport_rate": Bound(
+        20, 400, "yen/t·km", "Transport rate",
+        "a truck-day of 40,000–70,000 yen moves 5.8 t over 30–300 loaded straight-line km",
+    ),
+    "delivery_rate": Bound(
+        100, 1000, "yen/t·km", "Delivery rate",
+        "a truck-day of 30,000–55,000 yen moves 3.5 t over 15–80 loaded straight-line km",
+    ),
+    "decay_per_km": Bound(
+        0, 0.1, "1/km", "Preference for near supply",
+        "from no preference for a near supply point, to one that halves in 7 km"
+    ),
+    "bay_factor": Bound(
+        1, 4, "×", "Freight a head on the bay",
+        "port and factory towns take no less freight a head, and at most four times as much"
+    ),
+    "ward_factor": Bound(
+        0.5, 2, "×", "Freight a head in the 23 wards",
+        "the 23 wards have more shops and workers a head, but fewer factories"
+    ),
+}  # fmt: skip
+WEIGHTS = (1.0, 10.0)  # of one supply point against another
+SUPPLY_SHARE = (0.03, 0.30)  # none is negligible, and none dominant
+DELIVERY_OVER_TRANSPORT = 1.2  # at least: smaller trucks, slower roads, more stops
+REAL_TERRITORY = 0.05  # the least share of the volume that makes a center more than a token
+DIMENSIONS = len(BOUNDS) + len(SUPPLIES)
+
+
+def demand_at(point: Floats) -> Demand:
+    """The demand at a point of the unit cube. Rates and factors are spread by ratio."""
+    ranges = [bound[:2] for bound in BOUNDS.values()] + [WEIGHTS] * len(SUPPLIES)
+    values = [
+        float(f"{low * (high / low) ** x if low else high * x:.4g}")
+        for (low, high), x in zip(ranges, point, strict=True)
+    ]
+    named: dict[str, Any] = dict(zip(BOUNDS, values, strict=False))
+    return Demand(**named, supply_weights=tuple(values[len(BOUNDS) :]))
+
+
+def excess(demand: Demand) -> float:
+    """0 if the rates and supply shares are plausible together; else how far they are from it."""
+    shares, (low, high) = demand.supply_shares, SUPPLY_SHARE
+    ratio = DELIVERY_OVER_TRANSPORT * demand.transport_rate / demand.delivery_rate
+    return float(np.maximum(0, [ratio - 1, *(1 - shares / low), *(shares / high - 1)]).sum())
+
+
+def draw_point(random: np.random.Generator) -> Floats:
+    """Uniform on the cube, less the implausible."""
+    while excess(demand_at(point := random.random(DIMENSIONS))):
+        pass
+    return point

@@ -1,0 +1,77 @@
+"""Saved results: written atomically, and reused only while they still fit the data and the code."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..files.disk import to_json, write_file
+
+FORMAT_VERSION = 1
+
+
+def digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:20]
+
+
+class StaleResultError(ValueError):
+    """A saved result is missing or no longer holds, and the store was told not to compute."""
+
+
+@dataclass
+class Store:
+    """Results under `folder`, one JSON file each. Those under `fallback` are read, never written."""
+
+    folder: Path
+    fallback: Path | None = None
+    strict: bool = False  # raise where a result would have to be computed
+    redo: Callable[[str], bool] = lambda name: False  # which results to compute even if they hold
+    on_saved: Callable[[str], None] = lambda name: None
+    reused: set[str] = field(default_factory=set)
+    computed: set[str] = field(default_factory=set)
+
+    def get(
+        self,
+        name: str,
+        fingerprint: dict[str, Any],
+        compute: Callable[[], Any],
+        holds: Callable[[Any], bool],
+        fall_back: bool = True,
+    ) -> Any:
+        """The saved result if its fingerprint matches and it `holds`; else say why, and compute."""
+        if name in self.computed or not self.redo(name):
+            path = self.folder / f"{name}.json"
+            if self.fallback and fall_back and not path.exists():
+                path = self.fallback / f"{name}.json"
+            result, fault = _load(path, fingerprint, holds)
+            if not fault:
+                self.reused |= {name} - self.computed
+                return result
+            if self.strict:
+                raise StaleResultError(f"{name}: {fault}")
+            if path.exists() or self.fallback is None:
+                print(f"Not reusing {name}: {fault}. Computing it afresh.", flush=True)
+        result = json.loads(to_json(compute()))
+        saved = {"format_version": FORMAT_VERSION, "fingerprint": fingerprint, "result": result}
+        write_file(self.folder / f"{name}.json", to_json(saved))
+        self.computed.add(name)
+        self.on_saved(name)
+        return result
+
+
+def _load(path: Path, fingerprint: dict[str, Any], holds: Callable[[Any], bool]) -> tuple[Any, str]:
+    try:
+        saved = json.loads(path.read_text("utf-8"))
+        if saved["format_version"] != FORMAT_VERSION:
+            return None, f"its format, {saved['format_version']}, is not {FORMAT_VERSION}"
+        if changed := [
+            key for key in fingerprint if saved["fingerprint"].get(key) != fingerprint[key]
+        ]:
+            return None, f"its fingerprint differs in {', '.join(changed)}"
+        return saved["result"], "" if holds(saved["result"]) else "its replay gives another result"
+    except FileNotFoundError:
+        return None, "none is saved"
+    except (ValueError, LookupError, TypeError, AttributeError):
+        return None, "the file is damaged"

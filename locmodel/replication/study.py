@@ -1,0 +1,176 @@
+"""One run of the notebooks: its budget, where it writes, and the long searches that it reuses."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import whole
+from ..files.disk import write_file
+from ..files.export import to_csv
+from ..files.reader import read_region
+from ..freight import Freight
+from ..models import MODELS
+from ..problem import Problem
+from ..region import Region
+from ..solution import Improvement, Solution, evaluate
+from ..solvers import rmln_kernel, solver, swap
+from ..solvers.frontier import carbon_sweep
+from ..solvers.multistart import rmln
+from ..solvers.progress import bar, in_order
+from ..solvers.rmln_plain import replay
+from ..tokyo.demand import Demand
+from .claims import SIZES
+from .store import Store
+
+STARTS, SEED = 2_500_000, 1  # the paper's budget for each size and model, and our seed
+PlanSet = dict[tuple[str, int], Solution]
+
+
+def project_folder() -> Path:
+    """The folder that holds notebooks/ and data/: this one, or the one above."""
+    for folder in (Path.cwd(), Path.cwd().parent):
+        if (folder / "data" / "raw" / "SHA256SUMS").is_file():
+            return folder
+    raise ValueError(f"{Path.cwd()} is not in a locmodel project: `locmodel reproduce` makes one")
+
+
+def output_folder(root: Path, starts: int, seed: int) -> Path:
+    """Only a run with the default parameters may write where the committed results are."""
+    whole("STARTS", starts), whole("SEED", seed, 0)
+    return (
+        root if (starts, seed) == (STARTS, SEED) else root / "runs" / f"starts-{starts}-seed-{seed}"
+    )
+
+
+class Study:
+    def __init__(self, starts: int = STARTS, seed: int = SEED, root: Path | None = None) -> None:
+        self.root = root or project_folder()
+        self.starts, self.seed, self.out = starts, seed, output_folder(self.root, starts, seed)
+        committed = None if self.out == self.root else self.root / "data" / "results"
+        self.store = Store(self.out / "data" / "results", committed)
+        self._problems: dict[tuple[str, bool], Problem] = {}
+
+    @cached_property
+    def tokyo(self) -> Region:
+        return read_region(self.root / "data" / "tokyo")
+
+    def problem(self, objective: str, fitted: bool = True) -> Problem:
+        if (objective, fitted) not in self._problems:
+            region = self.tokyo if fitted else Demand().region(self.tokyo.zones, self.tokyo.outline)
+            self._problems[objective, fitted] = MODELS[objective](region)
+        return self._problems[objective, fitted]
+
+    def plan(
+        self, objective: str, centers: int, fitted: bool = True, seed: int | None = None
+    ) -> Solution:
+        """RMLN's answer with this run's budget: saved and replayed, or else searched for now."""
+        problem, seed = self.problem(objective, fitted), self.seed if seed is None else seed
+        folder = "paper" if seed == self.seed else "seeds"
+        name = f"{folder if fitted else 'unfitted'}/{objective}_{centers:02}_seed_{seed}"
+        fingerprint = {
+            "data_and_parameters": problem.fingerprint,
+            "algorithm": rmln_kernel.VERSION,
+            "centers": centers,
+            "seed": seed,
+            "starts": self.starts,
+        }
+
+        def search() -> list[Any]:
+            found = rmln(problem, centers, self.starts, seed).history
+            return [[start, float(f"{value:.12g}"), *sites] for start, value, sites in found]
+
+        def replays(history: list[Any]) -> bool:
+            start, value, *sites = history[-1]
+            last = replay(problem, centers, start, seed=seed)[-1]
+            return (
+                start <= self.starts and last.sites.tolist() == sites and _same(last.value, value)
+            )
+
+        rows = self.store.get(name, fingerprint, search, replays, fall_back=False)
+        history = tuple(Improvement(start, value, tuple(sites)) for start, value, *sites in rows)
+        return replace(evaluate(problem, history[-1].sites), history=history)
+
+    def protocol(
+        self, objectives: Iterable[str] = MODELS, sizes: Sequence[int] = SIZES, **options: Any
+    ) -> PlanSet:
+        """The paper's protocol: a search for each model and number of centers."""
+        keys, plans = [(objective, u) for objective in objectives for u in sizes], {}
+        with bar(len(keys), "Protocol", "parts") as shown:
+            for key in keys:
+                plans[key] = self.plan(*key, **options)
+                shown.update()
+        return plans
+
+    def five_seeds(self, fitted: bool = True) -> list[PlanSet]:
+        """Three and four centers, with this run's seed and the next four."""
+        return [self.protocol(MODELS, (3, 4), fitted=fitted, seed=self.seed + n) for n in range(5)]
+
+    def optimum(self, objective: str, centers: int) -> Solution:
+        """`solve` under the nearest rule, with effort enough for a proof up to four centers."""
+        problem, effort = self.problem(objective), 200 if centers <= 4 else 10
+        fingerprint = {
+            "data_and_parameters": problem.fingerprint,
+            "algorithm": [swap.VERSION, solver.VERSION],
+            "centers": centers,
+            "effort": effort,
+        }
+
+        def prove() -> dict[str, Any]:
+            best = solver.solve(problem, centers, "nearest", effort=effort)
+            return {"sites": best.sites.tolist(), "value": best.value, "bound": best.bound}
+
+        def holds(saved: dict[str, Any]) -> bool:
+            value = evaluate(problem, saved["sites"]).value
+            return _same(value, saved["value"]) and saved["bound"] <= saved["value"]
+
+        saved = self.store.get(f"proofs/{objective}_{centers:02}", fingerprint, prove, holds)
+        plan, proven = evaluate(problem, saved["sites"]), saved["bound"] == saved["value"]
+        return replace(plan, bound=plan.value if proven else saved["bound"], proven=proven)
+
+    def optima(self, sizes: Sequence[int] = SIZES) -> PlanSet:
+        keys = [(objective, u) for objective in MODELS for u in sizes]
+        for objective in MODELS:
+            self.problem(objective)  # before the threads start
+        return dict(zip(keys, in_order(self.optimum, keys), strict=True))
+
+    def frontier(self) -> list[Solution]:
+        """The corners of the cost–CO2 frontier, over plans of 1 to 20 centers."""
+        cmp = self.problem("cost")
+        fingerprint = {
+            "data_and_parameters": [self.problem(objective).fingerprint for objective in MODELS],
+            "algorithm": swap.VERSION,
+        }
+
+        def trace() -> list[Any]:
+            plans = carbon_sweep(Freight.of(self.tokyo), SIZES)
+            return [[p.score()["total_yen"], *p.sites.tolist()] for p in plans]
+
+        def holds(rows: list[Any]) -> bool:
+            return all(_same(evaluate(cmp, sites).value, cost) for cost, *sites in rows)
+
+        return [
+            evaluate(cmp, row[1:]) for row in self.store.get("frontier", fingerprint, trace, holds)
+        ]
+
+    def save(self, name: str, table: pd.DataFrame, figure: Any = None) -> Any:
+        """Write figures/NAME.csv and, for a figure, NAME.png and NAME.pdf. Returns the figure."""
+        folder = self.out / "figures"
+        write_file(folder / f"{name}.csv", to_csv(table))
+        for kind in ("png", "pdf") if figure else ():
+            write_file(folder / f"{name}.{kind}", figure.render(kind))
+        return figure
+
+    def __repr__(self) -> str:
+        return (
+            f"{self.starts:,} starts for each size and model, seed {self.seed}. Results: "
+            f"{len(self.store.reused)} reused after a replay, {len(self.store.computed)} computed."
+        )
+
+
+def _same(a: float, b: float) -> bool:
+    return bool(np.isclose(a, b, rtol=1e-9, atol=0))

@@ -1,0 +1,94 @@
+"""The limited neighbourhood search of the paper's Figure 1, in plain NumPy, for reading."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Ints, frozen, whole
+from ..problem import Problem, Sites
+from .jit import power
+from .rmln_kernel import FALL, NEIGHBOURS, draw
+
+
+class Step(NamedTuple):
+    """One round: a plan, and the moves that its territories propose."""
+
+    sites: Ints
+    assignment: Ints
+    value: float
+    candidates: list[Ints]  # for each site
+    moves: Ints  # for each site, the best of its candidates
+
+
+def limited_search(
+    problem: Problem,
+    sites: Ints,
+    neighbours: int = NEIGHBOURS,
+    fixed: Sites = (),
+    forbidden: Sites = (),
+) -> Iterator[Step]:
+    """Yield each round from these sites. The last is the result: its moves gain nothing."""
+    (stay, pool), last = problem.choices(len(sites), fixed, forbidden), np.inf
+    free = np.isin(np.arange(len(problem.volume)), pool)
+    while True:
+        sites = frozen(np.sort(sites))
+        assignment = problem.nearest(sites)
+        value = problem.value(assignment)
+        if not value < last * FALL:
+            return
+        candidates, moves = [], []
+        for center in sites:
+            territory = np.flatnonzero(assignment == center)
+            nodes = np.array([center]) if center in stay else territory[free[territory]]
+            near = nearest_nodes(problem, nodes, center, neighbours)
+            candidates.append(near)
+            moves.append(one_median(problem, territory, near))
+        yield Step(sites, assignment, value, candidates, np.array(moves))
+        sites, last = np.array(moves), value
+
+
+def nearest_nodes(problem: Problem, nodes: Ints, center: int, count: int) -> Ints:
+    """Our reading of the paper's ten nodes: the territory's nearest to its center, itself first."""
+    assert problem.distance is not None
+    km = np.where(nodes == center, -1, problem.distance[nodes, center])
+    return np.sort(nodes[np.argsort(km, kind="stable")[:count]])
+
+
+def one_median(problem: Problem, territory: Ints, candidates: Ints) -> int:
+    """The candidate that serves the whole territory for least, operating cost included."""
+    # cumsum adds in order, as the kernel does; sum may not, and would break ties differently.
+    serve = problem.serve[np.ix_(territory, candidates)].cumsum(axis=0)[-1]
+    volume = problem.volume[territory].cumsum()[-1]
+    cost = serve + problem.operating[candidates] * power(volume, problem.exponent)
+    return int(candidates[cost.argmin()])
+
+
+def require_zones(problem: Problem) -> None:
+    if problem.distance is None:
+        raise ValueError("RMLN needs distances, and this problem has none: use solve")
+    if problem.limited:
+        raise ValueError("RMLN cannot keep a center's capacity or minimum: use solve")
+    if not problem.sites_are_zones:
+        raise ValueError(
+            "RMLN needs sites that are zones: a square distance matrix in which each zone is "
+            f"nearest to itself. This one, of shape {problem.distance.shape}, is not: use solve"
+        )
+
+
+def replay(
+    problem: Problem,
+    centers: int,
+    start: int,
+    *,
+    seed: int = 1,
+    fixed: Sites = (),
+    forbidden: Sites = (),
+) -> list[Step]:
+    """Every round of the RMLN start with this number, counted from 1."""
+    require_zones(problem)
+    fixed, forbidden = problem.positions(fixed, "fixed"), problem.positions(forbidden, "forbidden")
+    must, pool = problem.choices(whole("centers", centers), fixed, forbidden)
+    sites = np.empty(centers, np.int64)
+    draw(sites, must, pool, whole("seed", seed, 0, 2**63 - 1), whole("start", start, 1, 2**62))
+    return list(limited_search(problem, sites, fixed=fixed, forbidden=forbidden))

@@ -1,0 +1,74 @@
+"""One problem solved for each number of centers, as a table."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import one_of, whole
+from ..problem import Problem
+from ..solution import Solution
+from .multistart import rmln
+from .progress import bar
+from .solver import solve
+
+
+def plans_for(
+    problem: Problem, centers: int | Iterable[int] | None, method: str, **options: Any
+) -> list[Solution]:
+    if not isinstance(problem, Problem):
+        raise ValueError(f"expected a Problem, got {type(problem).__name__}: use cost_problem")
+    search: Any = {"rmln": rmln, "solve": solve}[one_of("method", method, ("rmln", "solve"))]
+    if method == "rmln" and (assign := options.pop("assign", None)) not in (None, "nearest"):
+        raise ValueError(
+            f"RMLN has only the nearest rule, got assign={assign!r}: use method 'solve'"
+        )
+    for name in ("fixed", "forbidden"):  # read once: a generator would serve one size only
+        options[name] = problem.positions(options.get(name, ()), name)
+    if centers is None:
+        most = np.delete(problem.candidate, options["forbidden"]).sum()
+        centers = range(max(1, len(options["fixed"])), max(1, min(20, most)) + 1)
+    sizes = [whole("centers", u) for u in (centers if isinstance(centers, Iterable) else [centers])]
+    if not sizes:
+        raise ValueError(f"centers holds no number: {centers!r}")
+    for u in sizes:  # refuse a bad size now, not after the good ones have run
+        problem.choices(u, options["fixed"], options["forbidden"])
+    plans = []
+    with bar(len(sizes), "Sizes", "sizes", options.pop("progress", None)) as shown:
+        for u in sizes:
+            plans.append(search(problem, u, **options))
+            shown.update()
+    return plans
+
+
+def sweep(
+    problem: Problem,
+    centers: int | Iterable[int] | None = None,
+    *,
+    method: str = "rmln",
+    **options: Any,
+) -> pd.DataFrame:
+    """A row for each number of centers (by default 1 to 20), with the cost parts and CO2.
+
+    `method` is "rmln" or "solve", and `options` go to that function.
+    """
+    return tabulate(plans_for(problem, centers, method, **options))
+
+
+def tabulate(plans: Iterable[Solution]) -> pd.DataFrame:
+    rows = []
+    for plan in plans:
+        row: dict[str, Any] = {
+            "centers": len(plan.sites),
+            "assign": plan.assign,
+            "value": plan.value,
+        }
+        if plan.bound is not None:
+            row |= {"bound": plan.bound, "proven": plan.proven}
+        if plan.history:
+            row["start"] = plan.history[-1].start
+        if plan.problem.freight:
+            row |= plan.score() | {"names": "; ".join(plan.names)}
+        rows.append(row | {"sites": tuple(plan.sites.tolist())})
+    return pd.DataFrame(rows)

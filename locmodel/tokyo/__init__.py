@@ -1,0 +1,1 @@
+"""Our reconstruction of the paper's region."""

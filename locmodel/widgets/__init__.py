@@ -1,0 +1,1 @@
+"""What-if scenarios, and the Jupyter widgets that drive them."""

@@ -1,0 +1,67 @@
+"""Small pieces that the notebooks and widgets share."""
+
+import base64
+import inspect
+import io
+import re
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import pandas as pd
+from IPython.display import Code, Markdown, display
+
+from ..plots.canvas import Page
+from ..solution import as_text
+
+
+class Shown:
+    """A table for a notebook or a widget: no index, nothing cut short, and every cell as text."""
+
+    def __init__(self, table: pd.DataFrame, **formats: str) -> None:
+        self.table = table.copy()
+        for column, form in formats.items():
+            self.table[column] = table[column].map(f"{{:{form}}}".format, na_action="ignore")
+
+    def __repr__(self) -> str:
+        return self.table.to_string(index=False, na_rep="")
+
+    def _repr_html_(self) -> str:
+        html = self.table.to_html(index=False, border=0, na_rep="")
+        return as_text(re.sub("<(td|th)>", r'<\1 style="text-align:left">', html))
+
+
+def say(text: str) -> None:
+    """Show Markdown, so that a notebook's prose can quote the numbers it has just computed."""
+    display(Markdown(inspect.cleandoc(text)))
+
+
+def literal(text: str) -> str:
+    """A user's text, made safe to put inside `say`."""
+    return re.sub(r"[^\w ,.]|_", lambda found: f"<span>&#{ord(found[0])};</span>", text)
+
+
+def source(*functions: Callable[..., Any]) -> Any:
+    return Code("\n\n".join(map(inspect.getsource, functions)), language="python")
+
+
+def quick_png(figure: Page, dpi: int = 100) -> bytes:
+    """For a live widget, where time matters more than size."""
+    buffer = io.BytesIO()
+    figure.pixels(dpi).save(buffer, "png", compress_level=1)
+    return buffer.getvalue()
+
+
+def message(text: str, colour: str = "#B00020") -> str:
+    return as_text(f'<div style="color:{colour};line-height:1.4">{escape(text)}</div>')
+
+
+def table_html(table: Any) -> str:
+    return f'<div class="jp-RenderedHTMLCommon" style="line-height:1.3">{Shown(table)._repr_html_()}</div>'
+
+
+def download_link(label: str, name: str, content: bytes) -> str:
+    """The browser saves the file, so nothing on the server can be overwritten."""
+    address = f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
+    style = "color:var(--jp-content-link-color);text-decoration:underline;margin-right:1em"
+    return f'<a download="{escape(name)}" href="{address}" style="{style}">{escape(label)}</a>'

@@ -1,0 +1,157 @@
+import _thread
+import os
+import threading
+import tracemalloc
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from conftest import random_region
+
+import locmodel as lm
+from locmodel.solvers import multistart, rmln_kernel
+
+
+def assert_same_steps(problem, centers, starts, memo_bytes=2**24, **sites):
+    must, pool = problem.choices(centers, sites.get("fixed", ()), sites.get("forbidden", ()))
+    tables = rmln_kernel.prepare(problem, must, pool)
+    memo = rmln_kernel.new_memo(tables, memo_bytes)
+    rounds = rmln_kernel.search(tables, memo, centers, 7, 1, starts, True)
+    for start in range(1, starts + 1):
+        plain = lm.replay(problem, centers, start, seed=7, **sites)
+        fast = [(value, sorted(at)) for number, value, at in rounds if number == start]
+        assert [at for _, at in fast] == [step.sites.tolist() for step in plain]
+        assert [value for value, _ in fast] == pytest.approx([step.value for step in plain])
+        assert all(b.value < a.value for a, b in pairwise(plain))
+        assert all(len(set(step.assignment)) == centers for step in plain)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_kernel_and_plain_version_agree_through_ties(seed):
+    region = random_region(seed, zones=[24, 64, 70][seed % 3])
+    for build in lm.cost_problem, lm.co2_problem:
+        for centers in 1, 2, 5, 24:
+            assert_same_steps(build(region), centers, 8)
+    assert_same_steps(lm.cost_problem(region), 4, 15, fixed=[2], forbidden=[0, 1, 5])
+
+
+@pytest.mark.parametrize("centers", [1, 4, 20])
+@pytest.mark.parametrize("memo_bytes", [1, 2**24])
+def test_kernel_and_plain_version_agree_on_tokyo(tokyo, centers, memo_bytes):
+    assert_same_steps(lm.cost_problem(tokyo), centers, 30, memo_bytes)
+
+
+def test_workers_prefixes_and_replay(tokyo):
+    problem = lm.cost_problem(tokyo)
+    one, three = (lm.rmln(problem, 9, 30_000, seed=3, workers=n) for n in (1, 3))
+    assert one.history == three.history
+    assert lm.rmln(problem, 9, 9_000, seed=3).history == tuple(
+        h for h in one.history if h.start <= 9_000
+    )
+    assert lm.rmln(problem, 9, 100, seed=4).history[0] != one.history[0]
+    for start, value, sites in one.history:
+        last = lm.replay(problem, 9, start, seed=3)[-1]
+        assert tuple(last.sites) == sites
+        assert last.value == pytest.approx(value)
+
+
+def test_the_history_misses_no_start():
+    problem, best, expected = lm.cost_problem(random_region(1, 60)), np.inf, []
+    for start in range(1, 301):
+        if (value := lm.replay(problem, 5, start)[-1].value) < best * (1 - 1e-12):
+            best, expected = value, [*expected, start]
+    assert [h.start for h in lm.rmln(problem, 5, 300).history] == expected
+
+
+def test_starts_are_uniform():
+    sites, seen = np.empty(2, np.int64), Counter()
+    for start in range(1, 10_001):
+        rmln_kernel.draw(sites, sites[:0], np.arange(5), 1, start)
+        seen[frozenset(sites.tolist())] += 1
+    assert len(seen) == 10
+    assert all(850 < count < 1150 for count in seen.values())
+
+
+def test_memory_does_not_grow_with_the_starts(toy):
+    problem, peaks = lm.cost_problem(toy), []
+    for starts in 10, 2_000_000, 6_000_000:
+        tracemalloc.start()
+        lm.rmln(problem, 2, starts, workers=1)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < peaks[1] + 100_000
+
+
+def test_ctrl_c_leaves_the_remaining_batches_unrun(toy, monkeypatch):
+    real, calls = multistart._batch, []
+
+    def batch(*arguments):
+        calls.append(1)
+        if len(calls) == 3:
+            _thread.interrupt_main()
+        return real(*arguments)
+
+    monkeypatch.setattr(multistart, "_batch", batch)
+    threads = threading.active_count()
+    with pytest.raises(KeyboardInterrupt):
+        lm.rmln(lm.cost_problem(toy), 2, 10**12, workers=2)
+    assert len(calls) < 20
+    assert threading.active_count() <= threads + 1  # tqdm keeps one
+
+
+def test_progress_bar(toy, capsys):
+    lm.rmln(lm.cost_problem(toy), 2, 10, progress=True)
+    assert "RMLN, 2 centers" in capsys.readouterr().err
+
+
+def test_a_dask_cluster_gives_the_same_result_though_a_worker_is_killed(tokyo):
+    from concurrent.futures import Executor
+
+    from distributed import Client, LocalCluster
+
+    problem = lm.cost_problem(tokyo)
+    expected = lm.rmln(problem, 12, 600_000).history
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(processes=True, **options) as cluster, Client(cluster) as client:
+        executor, pids = client.get_executor(), set(client.run(os.getpid).values())
+        table = lm.sweep(problem, [2, 3], starts=500, executor=executor)
+        assert table.equals(lm.sweep(problem, [2, 3], starts=500))
+
+        class Killing(Executor):
+            submitted = 0
+
+            def submit(self, *arguments):
+                self.submitted += 1
+                if self.submitted == 10:  # two batches are back, and seven are under way
+                    os.kill(min(pids), 9)
+                return executor.submit(*arguments)
+
+        killing = Killing()
+        assert lm.rmln(problem, 12, 600_000, workers=2, executor=killing).history == expected
+        assert killing.submitted >= 10
+        assert min(pids) not in client.run(os.getpid, on_error="ignore").values()
+
+
+def test_workers_get_the_tables_once(tokyo):
+    from concurrent.futures import ThreadPoolExecutor
+
+    class Counting(ThreadPoolExecutor):
+        tasks = carrying = 0
+
+        def submit(self, function, job, key, tables):
+            self.tasks, self.carrying = self.tasks + 1, self.carrying + (tables is not None)
+            if self.tasks == 5:  # as when a new worker takes the place of a lost one
+                super().submit(multistart._held.clear).result()
+            return super().submit(function, job, key, tables)
+
+    problem, options = lm.cost_problem(tokyo), {"centers": [1, 2], "starts": 900_000}
+    with Counting(1) as pool:
+        table = lm.sweep(problem, workers=1, executor=pool, **options)
+    assert table.equals(lm.sweep(problem, **options))
+    assert pool.tasks > 20 and 2 <= pool.carrying <= 5

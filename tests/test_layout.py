@@ -1,0 +1,77 @@
+"""The package keeps its shape."""
+
+import ast
+import re
+import subprocess
+import sys
+import tomllib
+from importlib.util import resolve_name
+
+import pytest
+import yaml
+from conftest import ROOT
+
+import locmodel as lm
+
+PACKAGE = ROOT / "locmodel"
+MAY_IMPORT = {
+    "model": "",
+    "solvers": "",
+    "files": "",
+    "tokyo": "files",
+    "plots": "solvers",
+    "widgets": "solvers files tokyo plots",
+    "classroom": "solvers files plots widgets",
+    "replication": "solvers files tokyo",
+    "cli": "solvers files tokyo plots replication",
+}
+
+
+def imported(path):
+    package = ".".join(path.relative_to(ROOT).parts[:-1])
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{base}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_imports_run_one_way(layer):
+    assert {p.parent.name for p in PACKAGE.glob("*/__init__.py")} == MAY_IMPORT.keys() - {"model"}
+    paths = list(PACKAGE.glob("[!_]*.py") if layer == "model" else (PACKAGE / layer).glob("*.py"))
+    banned = MAY_IMPORT.keys() - {layer, *MAY_IMPORT[layer].split()}
+    uses = [(path.name, name) for path in paths for name in imported(path)]
+    assert uses and not [
+        use for use in uses if use[1].startswith(tuple(f"locmodel.{b}" for b in banned))
+    ]
+
+
+def test_the_model_stays_small():
+    files = list(PACKAGE.glob("*.py"))
+    assert len(files) <= 12
+    assert sum(len(path.read_text("utf-8").splitlines()) for path in files) <= 1500
+
+
+def test_import_is_light():
+    code = "import sys, locmodel; print({'matplotlib', 'IPython', 'ipywidgets'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_pins_agree():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    wanted = project["dependencies"] + [
+        d for e in ("notebooks", "dask", "fit", "test") for d in project["optional-dependencies"][e]
+    ]
+    pins = dict(
+        re.findall(r"^([\w-]+)==(\S+)", (ROOT / "requirements" / "main.txt").read_text(), re.M)[
+            ::-1
+        ]
+    )
+    listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    conda = dict(d.split("=") for d in listed if isinstance(d, str) and re.match(r"[\w-]+=", d))
+    assert conda == {name: pins[name] for name in (re.match(r"[\w-]+", d)[0] for d in wanted)}
+    assert project["version"] == lm.__version__
+    for path in (ROOT / "requirements").iterdir():
+        assert not re.search("://|index-url|find-links", path.read_text())

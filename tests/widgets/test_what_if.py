@@ -1,0 +1,82 @@
+import threading
+from dataclasses import replace
+
+import pytest
+from conftest import ROOT, brute_force
+
+import locmodel as lm
+from locmodel.widgets.latest import Latest
+from locmodel.widgets.scenario import core
+from locmodel.widgets.stepper import Stepper
+
+CHANGED = lm.Scenario(
+    name="<b>x</b>", centers=3, objective="carbon", carbon_price=2e6, core_growth=0.5, assign="cheapest",
+    fixed=("Z2",), forbidden=("Z5",), parameters=lm.Parameters(exponent=0.6, floor_price=500, land_area_m2=99),
+)  # fmt: skip
+
+
+def test_a_scenario_finds_the_optimum_and_reloads(toy, tokyo, tmp_path):
+    plan = CHANGED.solve(toy)
+    assert plan.value == pytest.approx(brute_force(CHANGED.problem(toy), 3, "cheapest", [1], [4]))
+    CHANGED.save(tmp_path / "s.json", toy)
+    assert lm.Scenario.load(tmp_path / "s.json", toy) == CHANGED
+    with pytest.raises(FileExistsError):
+        lm.Scenario().save(tmp_path / "s.json", toy)
+    with pytest.raises(ValueError, match="another region"):
+        lm.Scenario.load(tmp_path / "s.json", tokyo)
+
+
+def test_a_format_1_scenario_still_opens_to_its_answer(toy):
+    import json
+
+    path = ROOT / "tests" / "released" / "toy_scenario.json"
+    answer, plan = json.loads(path.read_text())["answer"], lm.Scenario.load(path, toy).solve(toy)
+    assert plan.names == answer.pop("sites")
+    assert plan.score() == pytest.approx(answer)
+
+
+@pytest.mark.parametrize("text", ["", "[]", "{}", '{"format_version": 2}', b"\xff"])
+def test_a_bad_scenario_file(text):
+    with pytest.raises(ValueError, match="cannot open this scenario"):
+        lm.Scenario.from_json(text)
+
+
+def test_uniform_growth_changes_no_plan_and_the_core_is_half(tokyo):
+    base, grown = (lm.Scenario(core_growth=g, suburb_growth=g).solve(tokyo) for g in (0, 1))
+    assert grown.names == base.names == lm.solve(lm.cost_problem(tokyo), 4).names
+    assert grown.value == pytest.approx(2 * base.value)
+    assert 0.5 <= tokyo.demand[core(tokyo)].sum() / 49_867 < 0.55
+
+
+def test_only_the_latest_job_runs():
+    ran, started, go = [], threading.Event(), threading.Event()
+    jobs = Latest(ran.append)
+    jobs.submit(lambda superseded: (started.set(), go.wait(), ran.append(superseded())))
+    started.wait()
+    for n in range(50):
+        jobs.submit(lambda _, n=n: ran.append(n))
+    go.set()
+    assert jobs.wait(30) and ran == [True, 49]
+
+
+def test_the_panel(toy):
+    panel = lm.explore(toy)
+    panel.scenario = CHANGED
+    assert panel.wait(120) and panel.scenario == CHANGED
+    assert f"{CHANGED.solve(toy).score()['total_yen']:,.0f}" in panel._totals.value
+    panel._name.value = "<script>"
+    panel.pin()
+    assert "&lt;script&gt;" in panel._table.value
+    panel.scenario = replace(CHANGED, forbidden=("Z2",))
+    assert panel.wait(120) and panel.plan is None
+    assert "Z2 is fixed open, but is also forbidden" in panel._status.value
+    panel.reset()
+    assert panel.wait(120) and panel.plan.names == ["Z3", "Z4", "Z5", "Z6"]
+
+
+def test_the_stepper_ends_where_the_start_does(toy):
+    stepper = Stepper(problem := lm.cost_problem(toy), 2)
+    stepper.start.value = 5
+    stepper.frame.value = stepper.frame.max
+    assert stepper._jobs.wait(120)
+    assert f"{lm.replay(problem, 2, 5)[-1].value:,.0f}" in stepper._text.value
