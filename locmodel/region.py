@@ -90,6 +90,11 @@ class Region:
         return np.asarray(rows, np.int64)
 
     @property
+    def located(self) -> bool:
+        """Whether the places have coordinates. Without them there is no map."""
+        return "lat" in self.zones or "x_km" in self.zones
+
+    @property
     def spherical(self) -> bool:
         return "lat" in self.zones
 
