@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..checks import whole
+from ..checks import one_of, whole
 from ..problem import Problem, Sites
 from ..solution import Improvement, Solution
 from . import rmln_kernel
@@ -32,18 +32,25 @@ def rmln(
     *,
     fixed: Sites = (),
     forbidden: Sites = (),
+    neighbourhood: str = "nearest",
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Solution:
     """The paper's random multi-start limited neighbourhood search, under the nearest rule.
 
+    `neighbourhood` is a reading of the paper's ten nodes: those "nearest" to the center, the
+    territory's ten best "medians" for delivery, or "none", which only samples.
+
     The answer depends on `seed` and `starts`, never on `workers` (threads; by default one a core)
     or on the `executor` that stands in for them. With an executor, set `workers` to its size.
     """
     require_zones(problem)
+    one_of("neighbourhood", neighbourhood, rmln_kernel.NEIGHBOURHOODS)
     centers, starts = whole("centers", centers), whole("starts", starts)
     seed = whole("seed", seed, 0, 2**63 - 1)
-    tables = rmln_kernel.prepare(problem, *problem.choices(centers, fixed, forbidden))
+    tables = rmln_kernel.prepare(
+        problem, *problem.choices(centers, fixed, forbidden), neighbourhood
+    )
     # Threads share the tables, and need no key by which to ask for them.
     key = hashlib.sha256(pickle.dumps(tables)).hexdigest() if executor else ""
     # A batch takes some 30 ms, so Ctrl-C acts at once. A remote one must repay its journey.
@@ -98,5 +105,5 @@ def _batch(job: Job, key: str, tables: Tables | None) -> tuple[Job, list[Improve
         _held[key] = tables
     if getattr(_thread, "tables", None) is not tables:
         _thread.tables, _thread.memo = tables, rmln_kernel.new_memo(tables)
-    found = rmln_kernel.search(tables, _thread.memo, *job, False)
+    found = rmln_kernel.search(tables, _thread.memo, *job[:3], np.empty(job[3]), False)
     return job, [Improvement(s, value, tuple(sorted(at.tolist()))) for s, value, at in found]

@@ -11,6 +11,8 @@ from .jit import U, kernel, power
 
 VERSION = 1  # part of every saved result's fingerprint: raise it if any step changes
 NEIGHBOURS = 10
+NEIGHBOURHOODS = ("nearest", "medians", "none")  # see rmln_plain
+NEAREST, MEDIANS, NONE = range(3)
 FALL = 1 - 1e-12  # a total has fallen if it is below this much of the last: rounding is no gain
 
 
@@ -26,9 +28,11 @@ class Tables(NamedTuple):
     exponent: float
     fixed: Ints
     pool: Ints  # the sites free to open
+    neighbourhood: int
+    delivery: Floats  # [l, j] volume · distance, for MEDIANS alone
 
 
-def prepare(problem: Problem, fixed: Ints, pool: Ints) -> Tables:
+def prepare(problem: Problem, fixed: Ints, pool: Ints, neighbourhood: str = "nearest") -> Tables:
     assert problem.distance is not None
     zones = len(problem.volume)
     rank = np.zeros((zones, -(-zones // 64) * 64), np.int16)
@@ -40,7 +44,10 @@ def prepare(problem: Problem, fixed: Ints, pool: Ints) -> Tables:
     free = np.packbits(np.isin(np.arange(rank.shape[1]), pool), bitorder="little").view("<u8")
     operating, volume = problem.operating.copy(), problem.volume.copy()
     serve = problem.serve.T.copy()
-    return Tables(serve, rank, around, free, operating, volume, problem.exponent, fixed, pool)
+    kind = NEIGHBOURHOODS.index(neighbourhood)
+    delivery = volume[:, None] * problem.distance if kind == MEDIANS else np.empty((0, 0))
+    costs = operating, volume, problem.exponent
+    return Tables(serve, rank, around, free, *costs, fixed, pool, kind, delivery)
 
 
 def new_memo(t: Tables, size: int = 2**24) -> Any:
@@ -84,15 +91,47 @@ def draw(sites: Ints, fixed: Ints, pool: Ints, seed: int, start: int) -> None:
 
 
 @kernel
+def _best_median(t: Tables, territory: Any) -> int:
+    """The one-median among the ten free nodes that deliver to this territory, a set of bits, for least."""
+    zones, count, handled = np.empty(len(t.volume), U), 0, 0.0
+    delivery = np.zeros(len(t.volume))
+    for w in range(len(territory)):
+        bits = territory[w]
+        while bits:
+            l = U(w * 64) + lowest_bit(bits)
+            bits &= bits - U(1)
+            zones[count], count, handled = l, count + 1, handled + t.volume[l]
+            for j in range(len(delivery)):
+                delivery[j] += t.delivery[l, j]
+    for j in zones[:count]:
+        if not (t.free[j >> U(6)] >> (j & U(63))) & U(1):
+            delivery[j] = np.inf
+    least, best, scale = np.inf, U(0), power(handled, t.exponent)
+    for _ in range(NEIGHBOURS):
+        node = zones[0]
+        for j in zones[:count]:
+            node = j if delivery[j] < delivery[node] else node
+        if delivery[node] == np.inf:
+            break
+        delivery[node], value = np.inf, 0.0
+        for l in zones[:count]:
+            value += t.serve[node, l]
+        value += t.operating[node] * scale
+        if value < least or (value == least and node < best):
+            least, best = value, node
+    return best
+
+
+@kernel
 def search(
-    t: Tables, memo: Any, centers: int, seed: int, first: int, count: int, trace: bool
+    t: Tables, memo: Any, centers: int, seed: int, first: int, ends: Floats, trace: bool
 ) -> list[tuple[int, float, Ints]]:
-    """Run `count` starts, and list (start, total, sites) for each that beats the earlier ones.
+    """Fill `ends` with each start's total, and list (start, total, sites) for each new best.
 
     With `trace`, list every round of every start instead. This is one long function because
     Numba counts references to each array that crosses a call, which costs more than a round.
     """
-    serve, rank, around, free, operating, volume, exponent, fixed, pool = t
+    serve, rank, around, free, operating, volume, exponent, fixed, pool, neighbourhood, _ = t
     zones, width, words = len(volume), rank.shape[1], len(free)
     sites, kept = np.empty(centers, np.int64), np.empty(centers, np.int64)
     target, missed = np.empty(centers, np.int64), np.empty(centers, np.int64)
@@ -105,7 +144,7 @@ def search(
     found = [(first, 0.0, sites)][:0]
     best = np.inf
 
-    for start in range(first, first + count):
+    for start in range(first, first + len(ends)):
         draw(sites, fixed, pool, seed, start)
         last = np.inf
         while True:
@@ -142,13 +181,14 @@ def search(
                 for k in range(NEIGHBOURS):
                     ten[k] = j
                 have, at = U(0), U(0)
-                if s >= len(fixed) and size > NEIGHBOURS:
+                moves = s >= len(fixed) and neighbourhood == NEAREST
+                if moves and size > NEIGHBOURS:
                     while have < NEIGHBOURS:
                         z = U(around[j, at])
                         ten[have] = z
                         have += (member[s, z >> U(6)] >> (z & U(63))) & U(1)
                         at += U(1)
-                elif s >= len(fixed):
+                elif moves:
                     for w in range(words):
                         bits = member[s, w] & free[w]
                         while bits:
@@ -181,6 +221,8 @@ def search(
                     value = sums[k] + operating[ten[k]] * scale
                     better = (value < least) | ((value == least) & (ten[k] < j))
                     least, j = min(value, least), ten[k] if better else j
+                if neighbourhood == MEDIANS and s >= len(fixed):
+                    j = _best_median(t, member[s])
                 target[s] = j
                 for w in range(words):
                     memo[row[s], w] = member[s, w]
@@ -202,10 +244,11 @@ def search(
             if not moved:
                 break
 
+        ends[start - first] = last
         if last * FALL <= best and not trace:
             # Add in site order, so that one plan has one total whichever start found it.
             last, j = 0.0, U(0)
-            for _ in range(centers):
+            for _turn in range(centers):
                 lowest = 0
                 for s in range(centers):
                     if U(kept[s]) - j < U(kept[lowest]) - j:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Ints, frozen, whole
+from ..checks import Ints, frozen, one_of, whole
 from ..problem import Problem, Sites
 from .jit import power
 from .rmln_kernel import FALL, NEIGHBOURS, draw
@@ -27,9 +27,11 @@ def limited_search(
     neighbours: int = NEIGHBOURS,
     fixed: Sites = (),
     forbidden: Sites = (),
+    neighbourhood: str = "nearest",
 ) -> Iterator[Step]:
     """Yield each round from these sites. The last is the result: its moves gain nothing."""
     (stay, pool), last = problem.choices(len(sites), fixed, forbidden), np.inf
+    choose = READINGS[one_of("neighbourhood", neighbourhood, READINGS)]
     free = np.isin(np.arange(len(problem.volume)), pool)
     while True:
         sites = frozen(np.sort(sites))
@@ -41,18 +43,36 @@ def limited_search(
         for center in sites:
             territory = np.flatnonzero(assignment == center)
             nodes = np.array([center]) if center in stay else territory[free[territory]]
-            near = nearest_nodes(problem, nodes, center, neighbours)
+            near = np.sort(choose(problem, territory, nodes, center)[:neighbours])
             candidates.append(near)
             moves.append(one_median(problem, territory, near))
         yield Step(sites, assignment, value, candidates, np.array(moves))
         sites, last = np.array(moves), value
 
 
-def nearest_nodes(problem: Problem, nodes: Ints, center: int, count: int) -> Ints:
-    """Our reading of the paper's ten nodes: the territory's nearest to its center, itself first."""
+# Section 3.2 tries only the nodes "with lower delivery costs". Each reading ranks a territory's nodes.
+
+
+def nearest(problem: Problem, territory: Ints, nodes: Ints, center: int) -> Ints:
+    """By the cost of delivery to the node from the present center, which comes first."""
     assert problem.distance is not None
     km = np.where(nodes == center, -1, problem.distance[nodes, center])
-    return np.sort(nodes[np.argsort(km, kind="stable")[:count]])
+    return nodes[np.argsort(km, kind="stable")]
+
+
+def medians(problem: Problem, territory: Ints, nodes: Ints, center: int) -> Ints:
+    """By the tonne-km of delivery from the node to the whole territory."""
+    assert problem.distance is not None
+    tonne_km = problem.volume[territory, None] * problem.distance[np.ix_(territory, nodes)]
+    return nodes[np.argsort(tonne_km.cumsum(axis=0)[-1], kind="stable")]
+
+
+def none(problem: Problem, territory: Ints, nodes: Ints, center: int) -> Ints:
+    """No search: the center stays where the start put it."""
+    return np.array([center])
+
+
+READINGS = {"nearest": nearest, "medians": medians, "none": none}
 
 
 def one_median(problem: Problem, territory: Ints, candidates: Ints) -> int:
@@ -84,6 +104,7 @@ def replay(
     seed: int = 1,
     fixed: Sites = (),
     forbidden: Sites = (),
+    neighbourhood: str = "nearest",
 ) -> list[Step]:
     """Every round of the RMLN start with this number, counted from 1."""
     require_zones(problem)
@@ -91,4 +112,4 @@ def replay(
     must, pool = problem.choices(whole("centers", centers), fixed, forbidden)
     sites = np.empty(centers, np.int64)
     draw(sites, must, pool, whole("seed", seed, 0, 2**63 - 1), whole("start", start, 1, 2**62))
-    return list(limited_search(problem, sites, fixed=fixed, forbidden=forbidden))
+    return list(limited_search(problem, sites, NEIGHBOURS, fixed, forbidden, neighbourhood))

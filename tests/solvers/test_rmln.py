@@ -15,14 +15,15 @@ from locmodel.solvers import multistart, rmln_kernel
 
 def assert_same_steps(problem, centers, starts, memo_bytes=2**24, **sites):
     must, pool = problem.choices(centers, sites.get("fixed", ()), sites.get("forbidden", ()))
-    tables = rmln_kernel.prepare(problem, must, pool)
+    tables = rmln_kernel.prepare(problem, must, pool, sites.get("neighbourhood", "nearest"))
     memo = rmln_kernel.new_memo(tables, memo_bytes)
-    rounds = rmln_kernel.search(tables, memo, centers, 7, 1, starts, True)
+    rounds = rmln_kernel.search(tables, memo, centers, 7, 1, ends := np.empty(starts), True)
     for start in range(1, starts + 1):
         plain = lm.replay(problem, centers, start, seed=7, **sites)
         fast = [(value, sorted(at)) for number, value, at in rounds if number == start]
         assert [at for _, at in fast] == [step.sites.tolist() for step in plain]
         assert [value for value, _ in fast] == pytest.approx([step.value for step in plain])
+        assert ends[start - 1] == pytest.approx(plain[-1].value)
         assert all(b.value < a.value for a, b in pairwise(plain))
         assert all(len(set(step.assignment)) == centers for step in plain)
 
@@ -40,6 +41,37 @@ def test_kernel_and_plain_version_agree_through_ties(seed):
 @pytest.mark.parametrize("memo_bytes", [1, 2**24])
 def test_kernel_and_plain_version_agree_on_tokyo(tokyo, centers, memo_bytes):
     assert_same_steps(lm.cost_problem(tokyo), centers, 30, memo_bytes)
+
+
+@pytest.mark.parametrize("neighbourhood", ["medians", "none"])
+def test_the_other_readings_agree_too(tokyo, neighbourhood):
+    reading = {"neighbourhood": neighbourhood}
+    for seed in range(6):
+        problem = lm.cost_problem(random_region(seed, zones=[24, 64, 70][seed % 3]))
+        for centers in 1, 2, 5, 24:
+            assert_same_steps(problem, centers, 6, **reading)
+        assert_same_steps(problem, 3, 10, fixed=[2], forbidden=[0, 1, 5], **reading)
+    problem = lm.cost_problem(tokyo)
+    assert_same_steps(problem, 4, 20, **reading)
+    best = min(lm.replay(problem, 4, start, **reading)[-1].value for start in range(1, 31))
+    assert lm.rmln(problem, 4, 30, **reading).value == pytest.approx(best)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_reading_by_its_definition_on_one_way_roads(seed):
+    rng = np.random.default_rng(seed)
+    km, tons = rng.random((30, 30)) * (1 - np.eye(30)), rng.random(30)
+    problem = lm.Problem(rng.random((30, 30)), 0, volume=tons, distance=km)
+    (near, *_), (median, *_), (stay,) = (
+        lm.replay(problem, 1, 1, neighbourhood=name) for name in ("nearest", "medians", "none")
+    )
+    assert set(near.candidates[0]) == set(km[:, near.sites[0]].argsort()[:10])
+    assert set(median.candidates[0]) == set((tons @ km).argsort()[:10])
+    assert stay.moves == stay.sites == near.sites
+    for name in "nearest", "medians":
+        assert_same_steps(problem, 2, 10, neighbourhood=name)
+    with pytest.raises(ValueError, match="neighbourhood must be one of"):
+        lm.rmln(problem, 1, neighbourhood="all")
 
 
 def test_workers_prefixes_and_replay(tokyo):
