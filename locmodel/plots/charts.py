@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import offset_copy
 
 from ..checks import counted
 from .canvas import COLOURS, Page, on, page
@@ -13,15 +14,7 @@ from .canvas import COLOURS, Page, on, page
 CO2_AXIS = "Truck CO₂ (t/day)"
 MODEL_NAMES = {"cost": "CMP (least cost)", "co2": "CO₂MP (least CO₂)"}
 MARKERS = {"cost": "o", "co2": "s"}
-PAPER = {
-    "marker": "D",
-    "ms": 7.5,
-    "mfc": "none",
-    "mec": COLOURS["accent"],
-    "mew": 1.4,
-    "ls": "",
-    "zorder": 5,
-}
+PAPER = {"marker": "D", "ms": 7, "mfc": "none", "mec": COLOURS["accent"], "mew": 1.4, "ls": ""}
 
 
 def yen_axis(values: Any) -> tuple[float, str]:
@@ -43,7 +36,16 @@ def by_centers(ax: Any, label: str, centers: Any) -> None:
     ax.set_xlim(min(centers) - 0.6, max(centers) + 0.6)
     ax.grid(axis="y", color="#E6E6E6")
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False, fontsize=9)
+        key(ax)
+
+
+def key(ax: Any, columns: int = 3) -> None:
+    """A framed legend under the axes, where none of its marks can be taken for data."""
+    below = offset_copy(ax.transAxes, ax.figure, y=-34, units="points")
+    ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=columns,
+        fontsize=8.5, edgecolor="#CCCCCC", fancybox=False, columnspacing=1.2,
+    )  # fmt: skip
 
 
 def plot_curves(
@@ -63,42 +65,38 @@ def plot_curves(
     return figure
 
 
-def plot_costs(table: pd.DataFrame, ax: Any = None, caveat: str = "") -> Page:
+def plot_costs(
+    table: pd.DataFrame, ax: Any = None, caveat: str = "", objective: str = "cost"
+) -> Page:
     """The total cost and its parts, as in the paper's Figure 3."""
     figure, ax = on(ax, caveat=caveat)
     unit, label = yen_axis(table["total_yen"])
-    ax.plot(
-        table["centers"],
-        table["total_yen"] / unit,
-        "o-",
-        ms=4,
-        color=COLOURS["cost"],
-        label="Total",
-    )
-    moving = table["transport_yen"] + table["delivery_yen"]
-    ax.plot(
-        table["centers"],
-        moving / unit,
-        "x-",
-        ms=4,
-        color=COLOURS["ink"],
-        lw=1,
-        label="Transport + delivery",
-    )
-    for part, style in {"operating": "s-", "transport": "^--", "delivery": "v--"}.items():
+    u, moving = table["centers"], table["transport_yen"] + table["delivery_yen"]
+    total = {"marker": MARKERS[objective], "color": COLOURS[objective]}
+    ax.plot(u, table["total_yen"] / unit, ms=4, label="Total", **total)
+    ax.plot(u, moving / unit, "x-", ms=4, lw=1, color=COLOURS["ink"], label="Transport + delivery")
+    for part, style in {"operating": "d-", "transport": "^--", "delivery": "v--"}.items():
         values = table[f"{part}_yen"] / unit
-        ax.plot(
-            table["centers"], values, style, ms=3.5, lw=1, color=COLOURS[part], label=part.title()
-        )
+        ax.plot(u, values, style, ms=3.5, lw=1, color=COLOURS[part], label=part.title())
     by_centers(ax, label, table["centers"])
-    ax.set_ylim(0, 1.32 * table["total_yen"].max() / unit or 1)
-    ax.legend(frameon=False, fontsize=8, ncols=3, loc="upper center", columnspacing=1)
+    ax.set_ylim(bottom=0)
     return figure
 
 
-def plot_sweep(table: pd.DataFrame, objective: str = "cost", caveat: str = "") -> Page:
-    figure, (left, right) = page(1, 2, (10, 3.9), caveat)
-    plot_costs(table, left)
+def plot_sweep(
+    table: pd.DataFrame, objective: str = "cost", caveat: str = "", unit: str = ""
+) -> Page:
+    """Cost and CO2; or, for the objective "distance", the value in its own `unit`."""
+    if objective == "distance":
+        figure, ax = page(caveat=caveat)
+        ax.plot(table["centers"], table["value"], "o-", ms=4, color=COLOURS["ink"])
+        by_centers(ax, "", table["centers"])
+        ax.set_ylabel(
+            f"Demand × distance ({unit})" if unit else "Demand × distance", parse_math=False
+        )
+        return figure
+    figure, (left, right) = page(1, 2, (10, 4.3), caveat)
+    plot_costs(table, left, objective=objective)
     right.plot(
         table["centers"], table["co2_t"], marker=MARKERS[objective], ms=4, color=COLOURS[objective]
     )
@@ -113,10 +111,10 @@ def plot_frontier(table: pd.DataFrame, ax: Any = None, caveat: str = "") -> Page
     points = np.column_stack([table["total_yen"] / unit, table["co2_t"]])
     ax.plot(*points.T, "o-", ms=3.5, color=COLOURS["ink"], lw=1)
     marked = {0: ("cost", "Least cost"), len(table) - 1: ("co2", "Least CO₂")}
-    marked.setdefault(int(table["compromise"].argmax()), ("accent", "Best compromise"))
+    marked.setdefault(int(table["compromise"].argmax()), ("faint", "Best compromise"))
     for row, (colour, text) in marked.items():
         named = f"{text} ({counted(table['centers'].iloc[row], 'center')})"
-        ax.plot(*points[row], "o", ms=8, color=COLOURS[colour], label=named)
-    ax.legend(frameon=False, fontsize=9)
+        ax.plot(*points[row], "o", ms=9, mec="k", color=COLOURS[colour], label=named)
+    key(ax, 2)
     ax.set(xlabel=label, ylabel=CO2_AXIS)
     return figure

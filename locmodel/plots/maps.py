@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
+from matplotlib.collections import LineCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
@@ -13,8 +15,9 @@ from ..problem import Problem
 from ..region import Region
 from ..solution import Solution, evaluate
 from ..solvers.rmln_plain import Step
-from .canvas import AREAS, COLOURS, Labels, Page, drawable, on, page
-from .shapes import land, plane
+from .canvas import AREAS, COLOURS, Page, on, page
+from .labels import Labels, drawable
+from .shapes import border_marks, land, plane
 
 SIZE = (7, 5.9)
 INK = COLOURS["ink"]
@@ -30,14 +33,37 @@ def _fill(ax: Any, shape: Any, **style: Any) -> None:
         ax.add_artist(PathPatch(Path.make_compound_path(*rings), **style)).set_in_layout(False)
 
 
+def footnote(region: Region) -> str:
+    """The region's caveat, and the credit for its borders."""
+    dotted = "Dotted borders are approximate. " * bool(border_marks(region)["approximate"].any())
+    return f"{region.caveat}\n{dotted}{(region.borders or {}).get('credit', '')}".strip()
+
+
+def _borders(ax: Any, region: Region) -> None:
+    """Each border once. One between two approximate zones is dotted."""
+    cells, rough = land(region)[1], border_marks(region)["approximate"].to_numpy()
+    rims = shapely.boundary(cells[shapely.area(cells) > 0])
+    guessed = shapely.union_all(shapely.boundary(cells[rough]))
+    guessed -= shapely.union_all(cells[rough]).buffer(0).boundary if rough.any() else guessed
+    styles = (
+        {"colors": "#FFFFFF", "linewidths": 0.35},
+        {"colors": "#444444", "linewidths": 0.45, "linestyles": ":"},
+    )
+    for lines, style in zip((shapely.union_all(rims) - guessed, guessed), styles, strict=True):
+        paths = map(shapely.get_coordinates, shapely.get_parts(shapely.line_merge(lines)))
+        ax.add_collection(LineCollection(list(paths), zorder=2, **style), autolim=False)
+
+
 def _base(
     ax: Any, region: Region, title: str | None, focus: Floats | None = None
 ) -> tuple[Floats, Labels]:
     """Outlines, supply points and a scale bar. Returns the zones' points, and their labels."""
     (parts, _), points = land(region), plane(region, region.zones)
     supplies = plane(region, region.supplies)
-    for part in parts if region.outline else ():
-        _fill(ax, part, facecolor="none", edgecolor="#555555", linewidth=0.6, zorder=3)
+    for part in parts if region.outline or region.borders else ():
+        _fill(ax, part, facecolor="none", edgecolor="#555555", linewidth=0.5, zorder=3)
+    if region.borders:
+        _borders(ax, region)
     everything = np.vstack([shapely.get_coordinates(parts), points, supplies])
     low, high = everything.min(axis=0), everything.max(axis=0)
     if focus is not None:  # close in on these points, and keep the frame's shape
@@ -66,30 +92,73 @@ def _name_supplies(labels: Labels, region: Region) -> None:
         labels.add(plane(region, region.supplies), drawable(region.supplies), **style)
 
 
+def _name_groups(labels: Labels, region: Region, points: Floats) -> None:
+    """Each group's name, among its zones that lie farthest from the middle, where there is room."""
+    far = np.hypot(*(points - np.median(points, axis=0)).T)
+    cells = land(region)[1]
+    for name, zones in border_marks(region).groupby("group"):
+        outer = zones.index[far[zones.index] >= np.percentile(far[zones.index], 70)]
+        spot = shapely.maximum_inscribed_circle(shapely.union_all(cells[outer]), 0.5).coords[0]
+        text = drawable(pd.DataFrame({"id": [""], "name": [str(name).upper()]}))
+        labels.add(np.array([spot]), text, size=9, color="#555555", weight="bold")
+
+
 def _legend(ax: Any, columns: int = 3) -> None:
     ax.legend(
-        loc="lower right", ncols=columns, fontsize=8, borderaxespad=0, borderpad=0.3,
-        handletextpad=0.2, columnspacing=0.9, edgecolor="none", framealpha=0.9, fancybox=False,
+        loc="lower right", ncols=columns, fontsize=8, borderaxespad=0, borderpad=0.4,
+        handletextpad=0.2, columnspacing=0.9, edgecolor="#CCCCCC", framealpha=1, fancybox=False,
     )  # fmt: skip
 
 
-def _colours(centers: Floats) -> list[str]:
-    """From west to east; once the colours run out, each takes the one used farthest away."""
-    colours = np.full(len(centers), -1)
-    for s in np.argsort(centers[:, 0], kind="stable"):
+def _colours(plan: Solution, points: Floats) -> list[str]:
+    """Each colour has its home on the map, so that a district keeps it from figure to figure.
+
+    The largest centers share out the colours. Any others take the one used farthest away.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    weights, centers = plan.problem.volume + 1e-12, points[plan.sites]
+    middle = np.average(points, axis=0, weights=weights)
+    turns = np.linspace(np.pi, -np.pi, len(AREAS) - 1, endpoint=False)
+    ring = np.median(np.hypot(*(points - middle).T)) * np.column_stack(
+        [np.cos(turns), np.sin(turns)]
+    )
+    homes, order = np.vstack([middle + ring, middle]), np.argsort(-plan.shares, kind="stable")
+    first, colours = order[: len(AREAS)], np.full(len(centers), -1)
+    away = ((centers[first, None] - homes) ** 2).sum(axis=2) * (plan.shares[first, None] + 1e-6)
+    colours[first] = linear_sum_assignment(away)[1]
+    for s in order[len(AREAS) :]:
         km = np.hypot(*(centers - centers[s]).T)
-        colours[s] = np.argmax([km[colours == c].min(initial=np.inf) for c in range(len(AREAS))])
+        colours[s] = np.argmax([km[colours == c].min() for c in range(len(AREAS))])
     return [AREAS[c] for c in colours]
 
 
-def _territories(ax: Any, plan: Solution, points: Floats, colours: list[str]) -> None:
-    cells, centers = land(plan.freight.region)[1], points[plan.sites]
+def _circles(
+    ax: Any, points: Floats, amounts: Floats, unit: str, most: float, **style: Any
+) -> None:
+    """A circle on each zone, its area in proportion to the amount; `most` would fill 170 points²."""
+    style |= {"edgecolors": "w", "linewidths": 0.4, "zorder": 4}
+    ax.scatter(*points.T, 170 * amounts / most, **style)
+    key = 10 ** np.floor(np.log10(amounts.max() or 1))
+    ax.scatter([], [], 170 * key / most, label=f"{key:,.10g} {unit}", **style)
+
+
+def _territories(
+    ax: Any, plan: Solution, points: Floats, colours: list[str], demand: bool = False
+) -> None:
+    region = plan.freight.region
+    cells, centers, volume = land(region)[1], points[plan.sites], plan.problem.volume
     for j, colour in zip(plan.sites, colours, strict=True):
         territory = shapely.union_all(cells[plan.assignment == j])
-        _fill(ax, territory, facecolor=colour, edgecolor="w", linewidth=1, alpha=0.8, zorder=1)
-    ax.scatter(*points.T, 3, "#444444", linewidths=0, zorder=4, label="Zone")
+        _fill(ax, territory, facecolor=colour, edgecolor="w", linewidth=1.2, alpha=0.8, zorder=1)
+    if demand:
+        _circles(
+            ax, points, volume, "t/day", 1.6 * volume.max() or 1, color=COLOURS["demand"], alpha=0.5
+        )
+    elif not region.borders:
+        ax.scatter(*points.T, 3, "#444444", linewidths=0, zorder=4, label="Zone")
     used = np.isin(plan.sites, plan.assignment)
-    ax.scatter(*centers[used].T, 48, INK, edgecolors="w", linewidths=1, zorder=7, label="Center")
+    ax.scatter(*centers[used].T, 44, INK, edgecolors="w", linewidths=1, zorder=7, label="Center")
     if not used.all():
         ax.scatter(*centers[~used].T, 30, "w", edgecolors=INK, zorder=7, label="Empty center")
 
@@ -100,14 +169,20 @@ def _name_centers(labels: Labels, plan: Solution, points: Floats, size: float) -
     labels.add(points[named], names, size=size, weight="bold")
 
 
-def plot_map(plan: Solution, ax: Any = None, title: str | None = None, small: bool = False) -> Page:
+def plot_map(
+    plan: Solution,
+    ax: Any = None,
+    title: str | None = None,
+    small: bool = False,
+    demand: bool = False,
+) -> Page:
     """A `small` map, for one panel of several, leaves out the legend and the supply points' names."""
     region = plan.freight.region
-    figure, ax = on(ax, SIZE, region.caveat)
+    figure, ax = on(ax, SIZE, footnote(region))
     if title is None:
         title = f"{counted(len(plan.sites), 'center')}, {plan.assign} rule"
     points, labels = _base(ax, region, title)
-    _territories(ax, plan, points, _colours(points[plan.sites]))
+    _territories(ax, plan, points, _colours(plan, points), demand)
     _name_centers(labels, plan, points, 7.5 if small or len(plan.sites) > 9 else 9)
     if not small:
         _name_supplies(labels, region)
@@ -115,13 +190,13 @@ def plot_map(plan: Solution, ax: Any = None, title: str | None = None, small: bo
     return figure
 
 
-def plot_maps(plans: Mapping[str, Solution], columns: int = 2) -> Page:
+def plot_maps(plans: Mapping[str, Solution], columns: int = 2, demand: bool = False) -> Page:
     """A small map for each title."""
-    rows, caveat = -(-len(plans) // columns), next(iter(plans.values())).freight.region.caveat
+    rows, region = -(-len(plans) // columns), next(iter(plans.values())).freight.region
     width = min(4.3, 11 / columns)
-    figure, _ = page(rows, columns, (width * columns, 0.9 * width * rows + 0.2), caveat)
+    figure, _ = page(rows, columns, (width * columns, 0.92 * width * rows + 0.35), footnote(region))
     for ax, (title, plan) in zip(figure.axes, plans.items(), strict=False):
-        plot_map(plan, ax, title, small=True)
+        plot_map(plan, ax, title, small=True, demand=demand)
     for ax in figure.axes[len(plans) :]:
         ax.set_axis_off()
     _legend(figure.axes[len(plans) - 1], 4)
@@ -136,7 +211,7 @@ def plot_step(
     region = plan.freight.region
     near = plane(region, region.zones)[np.concatenate(step.candidates)]
     points, labels = _base(ax, region, title, near if close else None)
-    colours = _colours(points[steps[0].sites])
+    colours = _colours(evaluate(problem, steps[0].sites), points)
     for earlier in steps[:-1]:  # a center keeps its colour as it moves
         colours = [colours[s] for s in np.argsort(earlier.moves)]
     _territories(ax, plan, points, colours)
@@ -153,23 +228,20 @@ def plot_step(
 
 def plot_zones(
     region: Region, amounts: Floats, unit: str, ax: Any = None, title: str | None = None,
-    colour: str = COLOURS["cost"], named: int = 0, largest: float = 0,
+    colour: str = COLOURS["demand"], named: int = 0, largest: float = 0,
 ) -> Page:  # fmt: skip
     """A circle on each zone, its area in proportion to the amount. The `named` largest get names."""
     whole_page = ax is None
-    figure, ax = on(ax, SIZE, region.caveat)
+    figure, ax = on(ax, SIZE, footnote(region))
     points, labels = _base(ax, region, title)
-    _fill(ax, shapely.union_all(land(region)[0]), facecolor="#F1F1EE", edgecolor="none", zorder=1)
-    largest = largest or amounts.max() or 1  # give it, to put several maps on one scale
-    scale = 170 / largest
-    style = {"color": colour, "alpha": 0.6, "edgecolors": "w", "linewidths": 0.4, "zorder": 4}
-    ax.scatter(*points.T, 1.2, "#444444", linewidths=0, zorder=4)
-    ax.scatter(*points.T, amounts * scale, **style)
-    key = 10 ** np.floor(np.log10(largest))
-    ax.scatter([], [], key * scale, label=f"{key:,.10g} {unit}", **style)
+    _fill(ax, shapely.union_all(land(region)[0]), facecolor="#E4E2DA", edgecolor="none", zorder=1)
+    ax.scatter(*points[amounts > 0].T, 3, colour, linewidths=0, zorder=4)  # the least still shows
+    # Give the `largest`, to put several maps on one scale.
+    _circles(ax, points, amounts, unit, largest or amounts.max() or 1, color=colour, alpha=0.6)
     top = np.argsort(-amounts, kind="stable")[:named]
     labels.add(points[top], drawable(region.zones.iloc[top]), size=7.5, weight="bold")
     if whole_page:
         _name_supplies(labels, region)
+        _name_groups(labels, region, points)
     _legend(ax)
     return figure

@@ -27,16 +27,31 @@ def _origin(region: Region) -> tuple[float, float] | None:
 
 
 def plane(region: Region, places: pd.DataFrame) -> Floats:
+    if not region.located:
+        raise ValueError("this region has no coordinates, so it has no map")
     points = region.points(places)
     return _project(points[:, ::-1] if region.spherical else points, _origin(region))
 
 
 def land(region: Region) -> tuple[Any, Any]:
     """The outline's parts, and each zone's land: its border, or else all that is nearest to it."""
+    points = plane(region, region.zones)
     if region.borders:
         return _bordered(json.dumps(region.borders), tuple(region.zones["id"]), _origin(region))
     outline = json.dumps(region.outline) if region.outline else None
-    return _land(plane(region, region.zones).tobytes(), outline, _origin(region))
+    return _land(points.tobytes(), outline, _origin(region))
+
+
+def border_marks(region: Region) -> pd.DataFrame:
+    """Each zone's "group", such as its prefecture, and whether its border is "approximate"."""
+    marks = {
+        f["properties"]["id"]: f["properties"] for f in (region.borders or {}).get("features", ())
+    }
+    rows = [marks.get(key, {}) for key in region.zones["id"]]
+    return pd.DataFrame(
+        [(row.get("group"), bool(row.get("approximate"))) for row in rows],
+        columns=["group", "approximate"],
+    )
 
 
 @lru_cache(maxsize=4)

@@ -4,16 +4,16 @@ import pandas as pd
 import pytest
 
 import locmodel as lm
-from locmodel.plots import canvas
+from locmodel.plots import labels
 
 
 @pytest.mark.parametrize("installed", [True, False])
 def test_japanese_names(monkeypatch, installed):
-    if installed and not canvas._cjk_font():
+    if installed and not labels._cjk_font():
         pytest.skip("no CJK font is installed")
     if not installed:
-        monkeypatch.setattr(canvas, "_cjk_font", lambda: None)
-    canvas._notice.cache_clear()
+        monkeypatch.setattr(labels, "_cjk_font", lambda: None)
+    labels._notice.cache_clear()
     zones = pd.DataFrame(
         {"id": ["1", "2"], "name": ["大阪", "神戸"], "x_km": [0, 9], "y_km": 0, "demand": 1}
     )
