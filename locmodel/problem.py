@@ -12,6 +12,7 @@ from .checks import Floats, Ints, amounts, counted, frozen, number, warn, whole
 from .freight import Freight, operating_cost
 
 Sites = Iterable[int | str]  # positions, or a region's zone ids or names
+ROUNDING = 1e-10  # a center may pass a limit on size by this fraction, as 0.1 + 0.2 passes 0.3
 
 
 class Problem:
@@ -74,25 +75,28 @@ class Problem:
 
     @cached_property
     def rank(self) -> NDArray[np.int32]:
-        """[j, l]: how many sites zone l puts before j under the nearest rule.
-
-        A zone's own site comes first, and other ties go to the lowest position.
-        """
-        if self.distance is None:
-            raise ValueError("the nearest rule needs distances, and this problem has none")
-        zones, sites = self.serve.shape
-        rank = np.empty((sites, zones), np.int32)
-        for l in range(zones):
-            km = self.distance[l].copy()
-            if self.sites_are_zones:
-                km[l] = -1
-            rank[np.argsort(km, kind="stable"), l] = np.arange(sites)
+        """[j, l]: how many sites zone l puts before j under the nearest rule."""
+        rank = np.empty(self.serve.shape[::-1], np.int32)
+        sites = np.arange(len(rank))
+        for first in range(0, len(self.serve), 64):  # in blocks, to keep the temporaries small
+            zones = slice(first, first + 64)
+            order = self.remoteness(sites, zones).argsort(axis=1, kind="stable")
+            np.put_along_axis(rank[:, zones].T, order, sites, axis=1)
         return frozen(rank)
 
+    def remoteness(self, sites: Ints, zones: slice = slice(None)) -> Floats:
+        """[l, k]: the distance to sites[k], but −1 from its own zone, which always prefers it."""
+        if self.distance is None:
+            raise ValueError("the nearest rule needs distances, and this problem has none")
+        km = self.distance[zones].take(sites, axis=1)
+        if self.sites_are_zones:
+            km[np.arange(len(self.serve))[zones, None] == sites] = -1
+        return km
+
     def nearest(self, sites: ArrayLike) -> Ints:
-        """The nearest of these open sites, for each zone."""
-        sites = np.asarray(sites, np.int64)
-        return sites[self.rank[sites].argmin(axis=0)]
+        """The nearest of these open sites, for each zone. Ties go to the lowest position."""
+        ordered = np.sort(np.asarray(sites, np.int64))
+        return ordered[self.remoteness(ordered).argmin(axis=1)]
 
     def handled(self, assignment: Ints) -> Floats:
         """V_j, for every site."""
@@ -103,6 +107,23 @@ class Problem:
         serve = self.serve[np.arange(len(self.volume)), assignment]
         operating = operating_cost(self.operating, self.handled(assignment), self.exponent)
         return float(serve.sum() + operating.sum())
+
+    def breach(self, assignment: Ints) -> str:
+        """How this plan breaks a limit on size, or "" if it keeps them all."""
+        handled = self.handled(assignment)
+        over = handled > self.capacity * (1 + ROUNDING)
+        under = (handled > 0) & (handled < self.minimum * (1 - ROUNDING))
+        broken = np.flatnonzero(over | under)
+        if not len(broken):
+            return ""
+        j = broken[0]
+        limit = "above its capacity" if over[j] else "below its minimum"
+        size = self.amount(self.capacity[j] if over[j] else self.minimum[j])
+        others = f" ({len(broken)} centers break a limit)" if len(broken) > 1 else ""
+        return f"{self.name(j)} would handle {self.amount(handled[j])}, {limit} of {size}{others}"
+
+    def amount(self, volume: float) -> str:
+        return f"{volume:,.7g}{' t/day' if self.freight else ''}"
 
     def name(self, site: int) -> str:
         return str(self.freight.region.zones["name"].iloc[site]) if self.freight else f"site {site}"

@@ -41,28 +41,32 @@ class Tree:
     def __init__(self, search: Search, budget: float) -> None:
         self.search, self.budget = search, budget
         self.work = self.search_work = 0.0  # in matrix entries visited: effort without a clock
-        charge, operating = np.zeros_like(search.operating), search.operating
+        charge, operating = np.zeros_like(search.costs.operating), search.costs.operating
         # Fixed charges: a site on the open branch is one in use, so it pays for certain.
         if (
-            search.exponent == 0
-            and search.volume.all()
+            search.costs.exponent == 0
+            and search.costs.volume.all()
             and not (search.nearest or len(search.fixed))
         ):
             charge, operating = operating, charge
-        self.costs = Costs(search.serve, charge, operating, search.volume, search.exponent)
+        self.costs = Costs(
+            search.costs.serve, charge, operating, search.costs.volume, search.costs.exponent
+        )
         self.concave = bool(operating.any())
-        self.integral = not self.concave and not any((a % 1).any() for a in (charge, *search.serve))
-        self.everywhere = np.ones(search.serve.shape, bool)
+        self.integral = not self.concave and not any(
+            (a % 1).any() for a in (charge, *search.costs.serve)
+        )
+        self.everywhere = np.ones(search.costs.serve.shape, bool)
 
         # The first prices are what each zone costs in the best plan, so they sum to its value.
-        at, zones = search.assignment, np.arange(len(search.volume))
+        at, zones = search.assignment, np.arange(len(search.costs.volume))
         handled = search.problem.handled(at)
-        rent = operating_cost(search.operating, handled, search.exponent)
-        share = (rent / np.where(handled > 0, handled, 1))[at] * search.volume
-        price = search.serve[at, zones] + share
+        rent = operating_cost(search.costs.operating, handled, search.costs.exponent)
+        share = (rent / np.where(handled > 0, handled, 1))[at] * search.costs.volume
+        price = search.costs.serve[at, zones] + share
         # A zone's price moves in proportion to its size.
-        self.floor = search.serve.min(axis=0)
-        size = search.serve.mean(axis=0) - self.floor + share
+        self.floor = search.costs.serve.min(axis=0)
+        size = search.costs.serve.mean(axis=0) - self.floor + share
         size = size / (size.mean() or 1) + 1e-4
         self.scale = size * max((price - self.floor).mean(), 1e-6 * price.mean())
 
@@ -110,7 +114,9 @@ class Tree:
             sites, opened = np.flatnonzero(status != CLOSED), int((status == OPEN).sum())
             need, room = max(0, search.low * search.nearest - opened), search.high - opened
             cap = price + 0.3 * np.abs(price - self.floor) + 0.2 * self.scale
-            pairs = Pairs(sites, *list_pairs(search.serve, allowed[0], sites, allowed[1], cap))
+            pairs = Pairs(
+                sites, *list_pairs(search.costs.serve, allowed[0], sites, allowed[1], cap)
+            )
             bound, at_best, worth, owner, site_use, pair_use = ascend(
                 self.costs, pairs, status[sites] == OPEN, allowed[1], need, room, price, direction,
                 cap, self.scale, node.bound, search.value, self.cutoff, step, STEPS,
@@ -164,7 +170,7 @@ class Tree:
             if options.min() == 0:
                 return None
             if options.max() == 1 or not self.concave:
-                cost = np.where(usable[sites], search.serve[sites], np.inf)
+                cost = np.where(usable[sites], search.costs.serve[sites], np.inf)
                 search.offer(sites, sites[cost.argmin(axis=0)])
                 return None
         return usable, tied
@@ -174,7 +180,7 @@ class Tree:
         search = self.search
         picked = np.union1d(owner[owner >= 0], search.fixed)
         if not search.nearest and len(picked):
-            spare = picked[search.serve[picked].argmin(axis=0)]
+            spare = picked[search.costs.serve[picked].argmin(axis=0)]
             search.offer(picked, np.where(owner >= 0, owner, spare))
         if self.search_work < self.work:
             # Chance decides among the sites in doubt, so that each plan has new parts to offer.
@@ -183,8 +189,8 @@ class Tree:
             count = int(np.clip(round(use[sites].sum()), search.low, search.high))
             core = np.union1d(ranked[: max(100, 4 * count)], search.sites)
             best, (_, found) = search.sites, search.descend(ranked[:count], core)
-            if count >= 10 and not (search.nearest or search.operating.any()):
-                search.descend(cross(search.serve, best, found), np.union1d(core, found))
+            if count >= 10 and not (search.nearest or search.costs.operating.any()):
+                search.descend(cross(search.costs.serve, best, found), np.union1d(core, found))
             if not root:
                 search.explore(3, core, search.sites)
             self.search_work += (
@@ -212,12 +218,12 @@ class Tree:
         opened, (free, worth) = np.flatnonzero(status == OPEN), _by_worth(status, sites, worth)
         more = search.high - len(opened)
         allowance = self.cutoff - bound + worth[:more].sum()
-        limit = FEW_SETS * 300 // len(search.volume)
+        limit = FEW_SETS * 300 // len(search.costs.volume)
         request = self.costs, search.problem.rank, opened, free, worth, more, allowance, limit
         if enumerate_sets(*request, False)[0] > limit:
             return False
         sets, _, best = enumerate_sets(*request, True)
-        self.work += 2 * sets * len(search.volume)
+        self.work += 2 * sets * len(search.costs.volume)
         if sets:
             search.offer(best, search.problem.nearest(best))
         return True

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import one_of, whole
+from ..checks import counted, one_of, warn, whole
 from ..problem import Problem
 from ..solution import Solution
+from .limits import NoPlan
 from .multistart import rmln
 from .progress import bar
 from .solver import solve
@@ -34,11 +35,18 @@ def plans_for(
         raise ValueError(f"centers holds no number: {centers!r}")
     for u in sizes:  # refuse a bad size now, not after the good ones have run
         problem.choices(u, options["fixed"], options["forbidden"])
-    plans = []
+    plans, refusals = [], []
     with bar(len(sizes), "Sizes", "sizes", options.pop("progress", None)) as shown:
         for u in sizes:
-            plans.append(search(problem, u, **options))
+            try:
+                plans.append(search(problem, u, **options))
+            except NoPlan as refusal:  # limits on size may rule out some numbers and not others
+                refusals.append((u, refusal))
             shown.update()
+    if not plans:
+        raise refusals[-1][1]
+    for u, why in refusals:
+        warn(f"the plan with {counted(u, 'center')} is left out: {why}")
     return plans
 
 

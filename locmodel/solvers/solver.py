@@ -38,6 +38,8 @@ def solve(
         budget, deadline = math.inf, time.monotonic() + number("time_limit", time_limit)
     search = Search(problem, centers, assign, seed, fixed, forbidden, deadline)
     search.explore(descents(problem, search.nearest))
+    if search.limited:  # no zone is served for less than its cheapest site asks
+        return replace(search.solution(), bound=float(problem.serve.min(axis=1).sum()))
     bound = Tree(search, budget).run()
     proven = bound >= search.value
     return replace(

@@ -2,21 +2,31 @@
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ..checks import Ints, one_of, whole
+from ..checks import Floats, Ints, frozen, one_of, whole
 from ..problem import Problem, Sites
 from ..solution import Solution
 from . import swap_kernel
+from .anneal_kernel import Plan, anneal
+from .costs import FALL, costs_of
+from .limits import NoPlan, conflict, no_plan
+from .swap_kernel import Moves, Rule
 
 VERSION = 1  # part of the fingerprint of saved results that rest on this search
 RULES = ("nearest", "cheapest")
+STRETCH = 40_000_000  # matrix entries that a kernel visits between two looks at the clock
+FEW_TO_RANK = 2_000_000  # to sort more distances than this takes longer than a search
+FINES = (1, 8, 100, 1e6)  # times the first: a descent is repeated at each until the limits hold
+HEAT = 0.4  # the first temperature of annealing, in units of one zone's mean cost
 
 
 class Search:
-    """A checked request, and the best plan met so far."""
+    """A checked request, and the best plan met so far that keeps the limits on size."""
 
     def __init__(
         self,
@@ -32,61 +42,167 @@ class Search:
             assign = "cheapest" if problem.distance is None else "nearest"
         self.problem, self.centers, self.deadline = problem, centers, deadline
         self.assign = one_of("assign", assign, RULES)
-        self.nearest = assign == "nearest"
+        self.nearest, self.limited = assign == "nearest", problem.limited
         self.fixed, self.pool = problem.choices(centers, fixed, forbidden)
         self.random = np.random.default_rng(whole("seed", seed, 0))
         self.high = int(centers or len(self.fixed) + len(self.pool))
         # Under the cheapest rule a center may be empty, so "exactly p" is "at most p".
         self.low = self.high if centers and self.nearest else max(1, len(self.fixed))
         self.movable = np.isin(np.arange(len(problem.operating)), self.pool)
+        request = self.fixed, self.pool, self.low, self.high, self.nearest
+        if self.limited and (why := conflict(problem, *request)):
+            raise NoPlan(f"no plan can meet the limits on size: {why}")
 
-        self.serve, self.operating = problem.serve.T.copy(), problem.operating.copy()
-        self.volume, self.exponent = problem.volume.copy(), problem.exponent
-        if self.exponent == 1:  # a linear operating cost is part of the cost of serving
-            self.serve += np.outer(self.operating, self.volume)
-            self.operating[:] = 0
-        self.liking = self.serve
-        if self.nearest:
-            self.liking = problem.rank.astype(float)
-        elif self.operating.any() and self.exponent > 0 and self.volume.any():
-            # A guess at what one more tonne costs at each site; `settle` corrects it.
-            typical = self.volume.sum() / min(self.high, 4)
-            slope = self.operating * self.exponent * typical ** (self.exponent - 1)
-            self.liking = self.serve + np.outer(slope, self.volume)
-
+        self.ranked = problem.serve.size <= FEW_TO_RANK  # whether rule.order breaks ties rightly
+        self.costs = costs_of(problem)
+        self.rule = Rule(self._order(), self._slope())
         self.value = math.inf
         self.sites = self.assignment = np.empty(0, np.int64)
+        self.annealing = 0.0  # the work that it has had
+        self.report: Callable[[], None] = lambda: None  # called between stretches of work
+
+    def _order(self) -> Any:
+        """[j, l]: numbers that never put a site before one that zone l finds nearer."""
+        problem = self.problem
+        if not self.nearest:
+            return np.empty((0, 0), np.float32)
+        if self.ranked or problem.distance is None:
+            return problem.rank.astype(np.float32)
+        order = np.empty(self.costs.serve.shape, np.float32)
+        for first in range(0, len(problem.distance), 128):
+            km = problem.distance[first : first + 128]
+            order[:, first : first + 128] = np.minimum(km, 1e38).astype(np.float32).T
+        if problem.sites_are_zones:
+            np.fill_diagonal(order, -1)
+        return order
+
+    def _slope(self) -> Floats:
+        """A guess at what one more tonne costs at each site; `settle` corrects it."""
+        _, operating, volume, exponent, _, _ = self.costs
+        if exponent == 0 or not volume.any():
+            return np.zeros(len(operating))
+        typical = volume.sum() / min(self.high, 4)
+        return operating * exponent * typical ** (exponent - 1)
+
+    @cached_property
+    def tonne(self) -> float:
+        """Roughly what a tonne costs in a good plan: the scale of the fines."""
+        serve, operating, volume, exponent, _, _ = self.costs
+        sample = serve[:: 1 + len(serve) // 50, :: 1 + len(volume) // 200]
+        serving = np.median(sample) * len(volume) / math.sqrt(min(self.high, 20))
+        rent = np.median(operating) * volume.sum() ** exponent
+        return float((serving + rent) / (volume.sum() or 1)) or 1.0
 
     @property
     def late(self) -> bool:
         return time.monotonic() > self.deadline
 
     def offer(self, sites: Ints, assignment: Ints) -> float:
-        """Keep this plan, once its zones have settled, if it is the best yet."""
-        if not self.nearest and self.operating.any():
+        """Keep this plan, once its zones have settled, if it is the best yet. Returns its value."""
+        if not self.nearest and not self.limited and self.costs.operating.any():
             sites, assignment = sites.copy(), assignment.copy()
-            costs = self.serve, self.operating, self.volume, self.exponent
-            swap_kernel.settle(*costs, sites, assignment, self.movable)
+            rounds = max(2, STRETCH // (10 * len(sites) * len(assignment)))
+            while not swap_kernel.settle(self.costs, sites, assignment, self.movable, rounds):
+                if self.late:
+                    break
+        if self.limited and self.problem.breach(assignment):
+            return math.inf
         value = self.problem.value(assignment)
-        if value < self.value * swap_kernel.FALL:
+        if value < self.value * FALL:
             self.value, self.sites, self.assignment = value, sites, assignment
         return value
 
     def descend(self, sites: Ints, pool: Ints | None = None) -> tuple[float, Ints]:
         """Swap from these sites, filled up at random if too few, bringing in those of `pool`."""
-        sites = np.concatenate([self.fixed, sites[self.movable[sites]]])[: self.high]
-        if len(sites) < self.low:
-            spare = self.random.permutation(np.setdiff1d(self.pool, sites))
-            sites = np.concatenate([sites, spare[: self.low - len(sites)]])
+        sites = self._filled(sites, self.low)
         pool = self.random.permutation(self.pool if pool is None else pool[self.movable[pool]])
-        arrays = self.serve, self.liking, self.operating, self.volume, self.exponent
-        patience = max(2 * len(pool) + 2, 20_000_000 // len(self.volume))
+        if self.limited and self.nearest:
+            return self._swap_within_limits(sites, pool)
+        sites, assignment = self._swap(sites, pool)
+        if self.limited:
+            return self.anneal(sites, assignment, kicks=10)
+        return self.offer(sites, assignment), sites
+
+    def _filled(self, sites: Ints, count: int) -> Ints:
+        """The fixed sites, then these, then others at random until there are `count`."""
+        sites = np.concatenate([self.fixed, sites[self.movable[sites]]])[: self.high]
+        if len(sites) < count:
+            spare = self.random.permutation(np.setdiff1d(self.pool, sites))
+            sites = np.concatenate([sites, spare[: count - len(sites)]])
+        return sites
+
+    def _swap(self, start: Ints, pool: Ints, fine: float = 0.0) -> tuple[Ints, Ints]:
+        """One descent, a stretch at a time. Returns the sites and the assignment."""
+        moves = Moves(pool, len(self.fixed), self.low, self.high, fine)
+        sites, assignment = np.resize(start, self.high), np.zeros(len(self.costs.volume), np.int64)
+        count, turn, failures = len(start), 0, 0
+        patience = 1 + STRETCH // len(assignment)
         while True:
-            _, sites, assignment, done = swap_kernel.descend(
-                *arrays, sites, len(self.fixed), pool, self.low, self.high, patience
+            count, turn, failures = swap_kernel.descend(
+                self.costs, self.rule, moves, sites, count, assignment, turn, failures, patience
             )
-            if done or self.late:
-                return self.offer(sites, assignment), sites
+            self.report()
+            if failures > len(pool) or self.late:
+                break
+        if self.nearest and not self.ranked:
+            assignment = self.problem.nearest(sites[:count])
+        return sites[:count], assignment
+
+    def _swap_within_limits(self, sites: Ints, pool: Ints) -> tuple[float, Ints]:
+        """Under the nearest rule. A plan that still breaks the limits has the last fine added."""
+        first = self.tonne * 10 ** self.random.uniform(-1.5, 0.5)
+        for fine in FINES:
+            sites, assignment = self._swap(sites, pool, first * fine)
+            if (value := self.offer(sites, assignment)) < math.inf:
+                return value, sites
+            if self.late:
+                break
+        handled = self.problem.handled(assignment)
+        outside = np.maximum(
+            handled - self.costs.most, (self.costs.least - handled) * (handled > 0)
+        )
+        fines = self.tonne * FINES[-1] * outside.clip(0).sum()
+        return self.problem.value(assignment) + fines, sites
+
+    def anneal(self, sites: Ints, assignment: Ints | None, kicks: int) -> tuple[float, Ints]:
+        """Under the cheapest rule with limits: search on from this plan, for about so many kicks."""
+        costs, zones = self.costs, len(self.costs.volume)
+        if assignment is None:
+            sites = self._filled(sites, self.low)
+            assignment = sites[costs.serve[sites].argmin(axis=0)]
+        # Spare slots let the search open more centers, but each one slows it.
+        to_hold = costs.volume.sum() / (
+            np.median(costs.most[costs.most > 0]) if costs.most.any() else 1
+        )
+        used = np.unique(assignment)
+        slots = min(self.high, len(self.fixed) + int(1.5 * max(len(used), to_hold)) + 8)
+        sites = self._filled(used, slots)
+        place = np.zeros(len(self.movable), np.int64)
+        place[sites] = np.arange(len(sites))
+        current, best = (Plan(sites.copy(), place[assignment]) for _ in range(2))
+
+        budget = kicks * (2000 + zones * (100 + 2 * len(sites)))
+        record, fine, work = math.inf, self.tonne / 4, 0
+        if self.offer(sites, assignment) < math.inf:
+            record = self.problem.value(assignment)
+        # On a large problem, to reach the limits at all may take more work than the kicks have.
+        while work < budget or (record == math.inf and work < 20 * costs.serve.size):
+            stretch = float(min(budget, 2 * STRETCH))
+            heat = tuple(HEAT * max(1 - done / budget, 0.0) for done in (work, work + stretch))
+            state = self.movable, len(self.fixed), current, best, record, fine
+            seed = int(self.random.integers(2**31))
+            record, fine, done = anneal(costs, self._by_zone, *state, heat, stretch, seed)
+            work += done
+            self.annealing += done
+            self.report()
+            if self.late:
+                break
+        return self.offer(best.sites, best.sites[best.slot]), best.sites
+
+    @cached_property
+    def _by_zone(self) -> Floats:
+        folded = self.problem.exponent == 1 and self.problem.operating.any()
+        return frozen(self.costs.serve.T.copy()) if folded else self.problem.serve
 
     def kick(self, sites: Ints, pool: Ints) -> Ints:
         """Put a few random sites of the pool in place of as many open ones."""
@@ -99,22 +215,31 @@ class Search:
     def explore(self, descents: int, pool: Ints | None = None, sites: Ints | None = None) -> None:
         """Kick and descend, from `sites` or at random. Start anew when kicks stop helping."""
         pool = self.pool if pool is None else pool
-        value, stale = math.inf, 0
+        value, stale, fresh = math.inf, 0, True
         for _ in range(descents):
             if sites is None or stale > 2 * len(sites):
                 sites = self.random.permutation(pool)[: self.centers or 1]
-                value, stale = math.inf, 0
-            trial, moved = self.descend(
-                sites if value == math.inf else self.kick(sites, pool), pool
-            )
-            stale = 0 if trial < value * swap_kernel.FALL else stale + 1
+                value, stale, fresh = math.inf, 0, True
+            trial, moved = self.descend(sites if fresh else self.kick(sites, pool), pool)
+            stale, fresh = 0 if trial < value * FALL else stale + 1, False
             if trial <= value:
                 value, sites = trial, moved
             if self.late:
                 return
+        if self.limited and not self.nearest and sites is not None:
+            if len(self.sites):
+                self.anneal(self.sites, self.assignment, kicks=10 * descents)
+            else:
+                self.anneal(sites, None, kicks=10 * descents)
+
+    def no_plan(self, proven: bool) -> NoPlan:
+        sites = np.concatenate([self.fixed, self.pool])
+        return no_plan(self.problem, sites, self.centers, self.assign, proven)
 
     def solution(self) -> Solution:
         """The best plan. Under the cheapest rule, empty centers make up the number asked for."""
+        if not len(self.sites):
+            raise self.no_plan(proven=False)
         sites = self.sites
         if not self.nearest:
             sites = np.union1d(self.assignment, self.fixed)

@@ -1,185 +1,318 @@
-"""Local search, compiled: exchange sites, or move zones between them, while the total falls."""
+"""Local search, compiled: exchange sites, or move zones between them, while the total falls.
+
+The exchange is Teitz and Bart's (1968) vertex substitution. As in Whitaker's (1983) fast
+interchange, each zone knows its first and second choice among the open sites, so one pass over the
+zones prices every move that brings in a given site. We add the operating cost, or rent, by
+following the volume that each move shifts. An open site is known by its slot, its place in `sites`.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..checks import Bools, Floats, Ints
+from .costs import DUST, FALL, Costs, fined_rent
 from .jit import U, kernel, power
 
-FALL = 1 - 1e-12
+NONE = -1
+
+
+class Rule(NamedTuple):
+    """A zone goes to the open site that it finds least remote."""
+
+    order: Any  # [j, l] under the nearest rule; under the cheapest it has no rows
+    slope: Floats  # [j] under the cheapest rule: a guess at the rent of one more tonne
+
+
+class Moves(NamedTuple):
+    """What a descent may do."""
+
+    pool: Ints  # the sites that may come in
+    fixed: int  # so many of the first slots stay
+    low: int  # the fewest and the most open sites
+    high: int
+    fine: float  # for each tonne outside a center's limits; 0 ignores them
+
+
+class Choices(NamedTuple):
+    """For each zone, its first and second choice: the slot, its remoteness and its cost."""
+
+    first: Any
+    second: Any
+    remote1: Floats
+    remote2: Floats
+    cost1: Floats
+    cost2: Floats
+
+
+class Centers(NamedTuple):
+    """What each slot handles, and where that would go if it closed.
+
+    A link leads from a slot to one heir, and holds the volume that has those two as its choices.
+    """
+
+    handled: Floats  # [slot]
+    closing: Floats  # [slot] the rise in the cost of serving, if it closed
+    head: Ints  # [slot] its first link
+    after: Ints  # [link] the slot's next link
+    heir: Any  # [link]
+    passes: Floats  # [link]
+    link: Any  # [zone]
+
+
+@kernel
+def _remoteness(j: int, serve: Floats, volume: Floats, rule: Rule, out: Floats) -> None:
+    """How remote each zone finds site j."""
+    order, slope = rule.order, rule.slope[j]
+    if len(order):
+        for l in range(len(out)):
+            out[l] = order[U(j), l]
+    else:
+        for l in range(len(out)):
+            out[l] = serve[U(j), l] + slope * volume[l]
+
+
+@kernel
+def _choose(costs: Costs, rule: Rule, sites: Ints, choices: Choices) -> None:
+    """Find each zone's first and second choice among these sites."""
+    first, second, remote1, remote2, cost1, cost2 = choices
+    serve, remote = costs.serve, np.empty(len(first))
+    remote1[:] = np.inf
+    remote2[:] = np.inf
+    for s in range(len(sites)):
+        _remoteness(sites[s], serve, costs.volume, rule, remote)
+        for l in range(len(first)):
+            new, old1, old2, was = remote[l], remote1[l], remote2[l], first[l]
+            runner_up = U(s) if new < old2 else second[l]
+            second[l] = was if new < old1 else runner_up
+            first[l] = U(s) if new < old1 else was
+            remote1[l] = min(new, old1)
+            remote2[l] = min(max(new, old1), old2)
+    for l in range(len(first)):
+        cost1[l] = serve[sites[first[l]], l]
+        cost2[l] = serve[sites[second[l]], l] if len(sites) > 1 else 0.0
+
+
+@kernel
+def _tally(volume: Floats, choices: Choices, centers: Centers, linked: bool) -> tuple[float, int]:
+    """Sum the zones into their centers. Returns the cost of serving, and the number of links."""
+    first, second, _, _, cost1, cost2 = choices
+    handled, closing, head, after, heir, passes, link = centers
+    handled[:] = 0.0
+    closing[:] = 0.0
+    head[:] = NONE
+    serving, links = 0.0, 0
+    for l in range(len(volume)):
+        s = first[l]
+        serving += cost1[l]
+        handled[s] += volume[l]
+        closing[s] += cost2[l] - cost1[l]
+        if linked:
+            e = head[s]
+            while e != NONE and heir[e] != second[l]:
+                e = after[e]
+            if e == NONE:
+                e = links
+                links += 1
+                heir[e], passes[e] = second[l], 0.0
+                after[e], head[s] = head[s], e
+            link[l] = e
+            passes[e] += volume[l]
+    return serving, links
 
 
 @kernel
 def descend(
-    serve: Floats,
-    liking: Floats,
-    operating: Floats,
-    volume: Floats,
-    exponent: float,
-    start: Ints,
-    fixed: int,
-    pool: Ints,
-    low: int,
-    high: int,
+    costs: Costs,
+    rule: Rule,
+    moves: Moves,
+    kept: Ints,
+    count: int,
+    assignment: Ints,
+    turn: int,
+    failures: int,
     patience: int,
-) -> tuple[float, Ints, Ints, bool]:
-    """Swap, add or drop one site at a time, keeping `low` to `high` open, until no move helps.
+) -> tuple[int, int, int]:
+    """Swap, add or drop one site at a time, from the first `count` of `kept`, until no move helps.
 
-    Matrices are [site, zone], and a zone goes to the open site with the least `liking`. The first
-    `fixed` sites stay. One pass over the zones prices all the moves that bring in one site of the
-    `pool`, because each zone knows its first and second choice (after Whitaker, 1983).
-    Returns the total, the sites, the assignment, and False if `patience` trials did not suffice.
+    The sites of the pool take turns to try, and in turn 0 none comes in: those moves are drops.
+    The plan is left in `kept` and `assignment`. Returns the count, the turn and the run of failed
+    turns, from which to go on if `patience` passes over the zones did not suffice.
     """
-    zones, count, concave = len(volume), len(start), operating.max() > 0
-    dust = volume.sum() * 1e-13  # what subtraction leaves of an emptied center
-    sites, kept, is_open = np.zeros(high, np.int64), start.copy(), np.zeros(len(serve), np.bool_)
-    for s in range(count):
-        sites[s] = start[s]
-    first, second = np.zeros(zones, U), np.zeros(zones, U)  # as places in `sites`
-    like1, like2, cost1, cost2 = np.empty(zones), np.empty(zones), np.empty(zones), np.empty(zones)
-    handled, closing, rest = np.empty(high), np.empty(high), np.empty(high)
-    taken, extra, change = np.empty(high), np.empty(high), np.empty(high)
-    # A link holds the volume that would pass from a center to one neighbour if it closed.
-    head, link, after = np.empty(high, np.int64), np.zeros(zones, U), np.empty(zones, np.int64)
-    heir, passes, left = np.empty(zones, U), np.empty(zones), np.empty(zones)
-    assignment, touched = np.zeros(zones, np.int64), np.empty(zones + 1, U)
-    best, turn = np.inf, 0
+    serve, operating, volume, exponent, least, most = costs
+    pool, fixed, low, high, fine = moves
+    zones, dust = len(volume), volume.sum() * DUST
+    has_rent = operating.max() > 0 or fine > 0
+    sites, kept_count, is_open = kept.copy(), count, np.zeros(len(serve), np.bool_)
 
-    while True:
-        like1[:], like2[:] = np.inf, np.inf
+    first, second = np.zeros(zones, U), np.zeros(zones, U)
+    remote1, remote2 = np.empty(zones), np.empty(zones)
+    cost1, cost2 = np.empty(zones), np.empty(zones)
+    choices = Choices(first, second, remote1, remote2, cost1, cost2)
+    handled, closing, head = np.empty(high), np.empty(high), np.empty(high, np.int64)
+    after, heir = np.empty(zones, np.int64), np.empty(zones, U)
+    passes, link = np.empty(zones), np.zeros(zones, U)
+    centers = Centers(handled, closing, head, after, heir, passes, link)
+
+    # What a newcomer would do to each slot and link.
+    taken = np.empty(high)  # the volume that it takes from the slot at once
+    inherited = np.empty(high)  # and that which it gets only if the slot closes
+    change = np.empty(high)  # `closing`, with the newcomer there
+    rent_left = np.empty(high)  # the slot's rent without what is taken
+    passes_left = np.empty(zones)  # `passes`, without what the newcomer gets
+    remote, reached = np.empty(zones), np.empty(zones + 1, U)
+
+    def rent(j: int, tonnes: float) -> float:
+        return fined_rent(tonnes, operating[j], exponent, least[j], most[j], fine)
+
+    def try_site(new: int, count: int, links: int) -> float:
+        """Fill in the tables above, and return the change in serving if nothing closes."""
         for s in range(count):
-            j = U(sites[s])
+            taken[s], inherited[s], change[s] = 0.0, 0.0, closing[s]
+        for e in range(links):
+            passes_left[e] = passes[e]
+        reach, gain = U(0), 0.0
+        if new != NONE:  # only the zones that put it first or second are touched
+            _remoteness(new, serve, volume, rule, remote)
             for l in range(zones):
-                like, old1, old2, was = liking[j, l], like1[l], like2[l], first[l]
-                second[l] = was if like < old1 else (U(s) if like < old2 else second[l])
-                first[l] = U(s) if like < old1 else was
-                like1[l], like2[l] = min(like, old1), min(max(like, old1), old2)
-        handled[:], closing[:], head[:], links, carried, rent = 0.0, 0.0, -1, 0, 0.0, 0.0
-        for l in range(zones):
-            a, b = first[l], second[l]
-            cost1[l], cost2[l] = serve[sites[a], l], serve[sites[b], l] if count > 1 else 0.0
-            carried += cost1[l]
-            handled[a] += volume[l]
-            closing[a] += cost2[l] - cost1[l]
-            if concave:
-                e = head[a]
-                while e >= 0 and heir[e] != b:
+                reached[reach] = l
+                reach += U(remote[l] < remote2[l])
+        for k in range(reach):
+            z = reached[k]
+            home, cost, moves_now = first[z], serve[U(new), z], remote[z] < remote1[z]
+            gain += (cost - cost1[z]) * moves_now
+            change[home] += (cost1[z] if moves_now else cost) - cost2[z]
+            if has_rent:
+                taken[home] += volume[z] * moves_now
+                inherited[home] += volume[z] * (not moves_now)
+                passes_left[link[z]] -= volume[z]
+        return gain
+
+    def best_slot(new: int, count: int, gain: float, all_rent: float, to_beat: float) -> int:
+        """The slot that the newcomer should take: `count` to add it, and NONE if none pays."""
+        won, slot = 0.0, NONE
+        if has_rent:
+            gain -= all_rent
+            for s in range(count):
+                won += taken[s]
+                rent_left[s] = rent(sites[s], handled[s] - taken[s] - dust)
+                gain += rent_left[s]
+        if new != NONE and count < high and gain + rent(new, won) < to_beat:
+            to_beat, slot = gain + rent(new, won), count
+        for s in range(fixed, count):
+            delta = gain + change[s]
+            if has_rent:
+                delta += rent(new, won + inherited[s]) - rent_left[s]
+                e = head[s] if count > 1 else NONE
+                # An heir's rent can only rise as it grows, unless it was fined for being small.
+                while e != NONE and (delta < to_beat or fine > 0):
+                    h = heir[e]
+                    grown = handled[h] - taken[h] + passes_left[e] - dust
+                    delta += rent(sites[h], grown) - rent_left[h]
                     e = after[e]
-                if e < 0:
-                    e, links = links, links + 1
-                    after[e], head[a], heir[e], passes[e] = head[a], e, b, 0.0
-                link[l] = e
-                passes[e] += volume[l]
+            if delta < to_beat:
+                to_beat, slot = delta, s
+        return slot
+
+    total, turns = np.inf, len(pool) + 1
+    while True:
+        _choose(costs, rule, sites[:count], choices)
+        serving, links = _tally(volume, choices, centers, has_rent)
+        all_rent = 0.0
         for s in range(count):
-            rent += operating[sites[s]] * power(handled[s], exponent)
-        if not carried + rent < best * FALL:  # the move was priced well only by rounding
-            return best, kept, assignment, True
-        best, kept, is_open[:] = carried + rent, sites[:count].copy(), False
+            all_rent += rent(sites[s], handled[s])
+        if not serving + all_rent < total * FALL:  # the move was priced well only by rounding
+            return kept_count, turn, turns
+        total, kept_count = serving + all_rent, count
+        is_open[:] = False
+        for s in range(count):
+            kept[s] = sites[s]
+            is_open[sites[s]] = True
         for l in range(zones):
             assignment[l] = sites[first[l]]
-        for s in range(count):
-            is_open[sites[s]] = True
 
-        for _ in range(len(pool) + 1):
-            turn, patience = (turn + 1) % (len(pool) + 1), patience - 1
-            if patience < 0:
-                return best, kept, assignment, False
-            new = pool[turn - 1] if turn else -1  # -1 brings in nothing: the moves are drops
-            if (new >= 0 and is_open[new]) or (new < 0 and count == low):
-                continue
-            for s in range(count):
-                taken[s], extra[s], change[s] = 0.0, 0.0, closing[s]
-            for e in range(links):
-                left[e] = passes[e]
-            reach, gain, won, j = U(0), 0.0, 0.0, U(max(new, 0))
-            for l in range(zones if new >= 0 else 0):
-                touched[reach] = l
-                reach += U(liking[j, l] < like2[l])
-            for k in range(reach):
-                z = touched[k]
-                a, now = first[z], liking[j, z] < like1[z]
-                gain += (serve[j, z] - cost1[z]) * now
-                change[a] += (cost1[z] if now else serve[j, z]) - cost2[z]
-                if concave:
-                    taken[a] += volume[z] * now
-                    extra[a] += volume[z] * (not now)
-                    left[link[z]] -= volume[z]
-            if concave:
-                gain -= rent
-                for s in range(count):
-                    won += taken[s]
-                    rest[s] = operating[sites[s]] * power(handled[s] - taken[s] - dust, exponent)
-                    gain += rest[s]
-            least, out = (best * FALL - best) * 10, -1
-            if new >= 0 and count < high and gain + operating[j] * power(won, exponent) < least:
-                least, out = gain + operating[j] * power(won, exponent), count
-            for s in range(fixed, count):
-                delta = gain + change[s]
-                if concave:
-                    delta += operating[j] * power(won + extra[s], exponent) - rest[s]
-                    e = head[s]
-                    while e >= 0 and count > 1 and delta < least:
-                        b = heir[e]
-                        grown = handled[b] - taken[b] + left[e] - dust
-                        delta += operating[sites[b]] * power(grown, exponent) - rest[b]
-                        e = after[e]
-                if delta < least:
-                    least, out = delta, s
-            if out >= 0:
-                sites[out] = new if new >= 0 else sites[count - 1]
-                count += (out == count) - (new < 0)
-                break
+        slot = new = NONE
+        while slot == NONE:
+            if failures == turns or patience <= 0:
+                return count, turn, failures
+            turn = (turn + 1) % turns
+            failures += 1
+            patience -= 1
+            new = pool[turn - 1] if turn else NONE
+            if count > low if new == NONE else not is_open[new]:
+                gain = try_site(new, count, links)
+                slot = best_slot(new, count, gain, all_rent, (total * FALL - total) * 10)
+
+        if new == NONE:
+            count -= 1
+            sites[slot] = sites[count]
         else:
-            return best, kept, assignment, True
+            sites[slot] = new
+            count = max(count, slot + 1)
+        failures = 0
+        patience -= count
 
 
 @kernel
-def settle(
-    serve: Floats,
-    operating: Floats,
-    volume: Floats,
-    exponent: float,
-    sites: Ints,
-    assignment: Ints,
-    movable: Bools,
-) -> None:
-    """Improve a plan in place under the cheapest rule: move single zones, then whole centers."""
-    handled, zones = np.zeros(len(serve)), len(volume)
-    members, dust = np.empty(zones, np.int64), volume.sum() * 1e-13
-    last = np.inf
-    while True:
-        handled[:], total = 0.0, 0.0
-        for l in range(zones):
+def settle(costs: Costs, sites: Ints, assignment: Ints, movable: Bools, rounds: int) -> bool:
+    """Improve a plan in place under the cheapest rule, and say whether `rounds` sufficed.
+
+    This is Maranzana's (1964) alternation, with rent: move each zone to the center where it adds
+    least, and when none moves, move each center to the best site for its zones.
+    """
+    serve, operating, volume, exponent, _, _ = costs
+    handled, last = np.zeros(len(serve)), np.inf
+    for _ in range(rounds):
+        handled[:] = 0.0
+        total = 0.0
+        for l in range(len(volume)):
             handled[assignment[l]] += volume[l]
             total += serve[assignment[l], l]
         for j in sites:
             total += operating[j] * power(handled[j], exponent)
         if not total < last * FALL:
-            return
-        last, moved = total, False
-        for l in range(zones):
-            home, least = assignment[l], np.inf
-            handled[home] = handled[home] - volume[l] if handled[home] - volume[l] > dust else 0.0
-            for j in sites:
-                step = power(handled[j] + volume[l], exponent) - power(handled[j], exponent)
-                cost = serve[j, l] + operating[j] * step
-                if cost < least or (cost == least and j == home):
-                    least, assignment[l] = cost, j
-            handled[assignment[l]] += volume[l]
-            moved |= assignment[l] != home
-        for s in range(0 if moved else len(sites)):
-            home, size, least = sites[s], 0, np.inf
-            for l in range(zones):
-                members[size] = l
-                size += assignment[l] == home
-            if size == 0 or not movable[home]:
-                continue
-            scale, target = power(handled[home], exponent), home
-            for j in range(len(serve)):
-                cost = operating[j] * scale if movable[j] else np.inf
-                for k in range(size):
-                    cost += serve[j, members[k]]
-                if cost < least and (j == home or not (sites == j).any()):
-                    least, target = cost, j
-            sites[s] = target
-            for k in range(size):
-                assignment[members[k]] = target
+            return True
+        last = total
+        if not _move_zones(costs, sites, assignment, handled):
+            _move_centers(costs, sites, assignment, handled, movable)
+    return False
+
+
+@kernel
+def _move_zones(costs: Costs, sites: Ints, assignment: Ints, handled: Floats) -> bool:
+    serve, operating, volume, exponent, _, _ = costs
+    dust, moved = volume.sum() * DUST, False
+    for l in range(len(volume)):
+        home, lowest = assignment[l], np.inf
+        left = handled[home] - volume[l]
+        handled[home] = left if left > dust else 0.0
+        for j in sites:
+            growth = power(handled[j] + volume[l], exponent) - power(handled[j], exponent)
+            cost = serve[j, l] + operating[j] * growth
+            if cost < lowest or (cost == lowest and j == home):
+                lowest, assignment[l] = cost, j
+        handled[assignment[l]] += volume[l]
+        moved |= assignment[l] != home
+    return moved
+
+
+@kernel
+def _move_centers(
+    costs: Costs, sites: Ints, assignment: Ints, handled: Floats, movable: Bools
+) -> None:
+    serve, operating, _, exponent, _, _ = costs
+    for s in range(len(sites)):
+        home = sites[s]
+        members = np.flatnonzero(assignment == home)
+        if len(members) == 0 or not movable[home]:
+            continue
+        size, lowest, target = power(handled[home], exponent), np.inf, home
+        for j in range(len(serve)):
+            cost = operating[j] * size if movable[j] else np.inf
+            for l in members:
+                cost += serve[j, l]
+            if cost < lowest and (j == home or not (sites == j).any()):
+                lowest, target = cost, j
+        sites[s] = target
+        for l in members:
+            assignment[l] = target

@@ -35,13 +35,18 @@ def random_request(seed):
     return problem, centers, {"fixed": fixed, "forbidden": forbidden}
 
 
+def no_swap(search, sites, *_):
+    return sites, search.problem.nearest(sites) if search.nearest else sites[:1].repeat(
+        len(search.problem.volume)
+    )
+
+
 @pytest.fixture(params=["whole", "no swaps"])
 def solver(request, monkeypatch):
     """Swap search finds most small optima itself, so it would hide a bound that prunes wrongly."""
     if request.param == "no swaps":
-        real = swap.swap_kernel.descend
-        monkeypatch.setattr(swap.swap_kernel, "descend", lambda *a: (*real(*a[:-1], 0)[:3], True))
-        monkeypatch.setattr(swap.swap_kernel, "settle", lambda *_: None)
+        monkeypatch.setattr(swap.Search, "_swap", no_swap)
+        monkeypatch.setattr(swap.swap_kernel, "settle", lambda *_: True)
         monkeypatch.setattr(
             swap.Search, "explore", lambda s, *_: s.value == np.inf and s.descend(s.pool[:0])
         )
