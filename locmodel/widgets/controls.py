@@ -154,3 +154,9 @@ class Controls:
         finally:
             self._quiet = False
         self._notify()
+
+
+def button(label: str, action: Callable[[], Any]) -> Any:
+    widget = w.Button(description=label, layout={"width": "auto", "min_width": "70px"})
+    widget.on_click(lambda _: action())
+    return widget

@@ -12,7 +12,7 @@ from ..plots.charts import plot_sweep
 from ..plots.maps import plot_map
 from ..region import Region
 from ..solution import Solution
-from .controls import Controls
+from .controls import Controls, button
 from .display import download_link, message, quick_png, table_html
 from .latest import Latest
 from .scenario import Scenario, compare, totals
@@ -140,9 +140,3 @@ class Panel(w.VBox):
         self._totals.value = self._links.value = ""
         self._map.layout.visibility = self._curves.layout.visibility = "hidden"
         self._status.value = message(f"No plan: {error}.")
-
-
-def button(label: str, action: Callable[[], Any]) -> Any:
-    widget = w.Button(description=label, layout={"width": "auto", "min_width": "70px"})
-    widget.on_click(lambda _: action())
-    return widget

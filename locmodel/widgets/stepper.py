@@ -1,83 +1,116 @@
-"""One RMLN search, a step at a time."""
-
-from collections.abc import Callable
+"""Two RMLN searches side by side, a step at a time."""
 
 import ipywidgets as w
+import numpy as np
 
-from ..plots.canvas import COLOURS, Page, page
-from ..plots.maps import plot_step
+from ..plots.canvas import Page
+from ..plots.maps import plot_maps
 from ..problem import Problem
+from ..solution import evaluate
 from ..solvers.rmln_plain import Step, replay
-from .display import message, quick_png
-from .latest import Latest
-from .panel import button
+from .controls import button
+from .display import message
+from .live_map import LiveMap
 
-PHASES = ("territories", "ten candidates each", "the moves")
-
-
-def caption(problem: Problem, steps: list[Step], frame: int) -> str:
-    turn, phase = divmod(frame, len(PHASES))
-    text = f"Round {turn + 1} of {len(steps)}, {PHASES[phase]}: {steps[turn].value:,.0f} {problem.unit}."
-    if frame == len(PHASES) * len(steps) - 1:
-        text += f" No move lowers the total: it ends at {', '.join(map(problem.name, steps[-1].sites))}."
-    return text
+PHASES = ("territories", "the candidates", "the moves")
+TRIED = 30  # starts among which the opening two are chosen
 
 
-def plot_frame(problem: Problem, steps: list[Step], frame: int) -> Page:
-    """The map at one phase of one round, beside the total so far."""
-    turn, phase = divmod(frame, len(PHASES))
-    caveat = problem.freight.region.caveat if problem.freight else ""
-    figure, (left, right) = page(1, 2, (10, 5.6), caveat)
-    left.get_gridspec().set_width_ratios([2.5, 1])
-    plot_step(problem, steps[: turn + 1], phase, left, f"Round {turn + 1}: {PHASES[phase]}")
-    rounds, values = (
-        range(1, len(steps) + 1),
-        [100 * s.value / (steps[0].value or 1) for s in steps],
-    )
-    right.plot(rounds, values, alpha=0)  # fixes the axes without giving the ending away
-    right.plot(rounds[: turn + 1], values[: turn + 1], "o-", color=COLOURS["cost"])
-    right.set(xlabel="Round", ylabel="Total (% of the first round's)", xticks=rounds)
-    return figure
+def opening_starts(problem: Problem, centers: int, seed: int) -> tuple[int, int]:
+    """Of the first few starts, the one that ends worst, and another that ends best."""
+    ends = {n: replay(problem, centers, n, seed=seed)[-1].value for n in range(1, TRIED + 1)}
+    worst = max(ends, key=ends.__getitem__)
+    del ends[worst]
+    return worst, min(ends, key=ends.__getitem__)
 
 
-class Stepper(w.VBox):
-    def __init__(self, problem: Problem, centers: int = 4, seed: int = 1) -> None:
-        self._replay = lambda start: replay(problem, centers, start, seed=seed)
-        self._problem, self.steps = problem, self._replay(1)
-        self._image = w.Image(layout={"max_width": "1000px", "width": "100%"}).add_class(
-            "locmodel-frame"
-        )
-        self._text = w.HTML().add_class("locmodel-caption")
-        self._jobs = Latest(lambda error: setattr(self._text, "value", message(str(error))))
+def plot_ends(problem: Problem, centers: int = 4, seed: int = 1) -> Page:
+    """The plans on which the stepper's two opening starts end."""
+    plans = {}
+    for start in opening_starts(problem, centers, seed):
+        plan = evaluate(problem, replay(problem, centers, start, seed=seed)[-1].sites)
+        plans[f"Start {start} ends at {_total(problem, plan.value)}"] = plan
+    return plot_maps(plans)
+
+
+def _total(problem: Problem, value: float) -> str:
+    return f"{value:,.{0 if value >= 1e4 else 2}f} {problem.unit}".strip()
+
+
+class Search(w.VBox):
+    """One start's number, map and caption."""
+
+    def __init__(self, problem: Problem, centers: int, seed: int, start: int) -> None:
+        self._problem = problem
+        self._replay = lambda: replay(problem, centers, self.start.value, seed=seed)
         self.start = w.BoundedIntText(
-            1, 1, 10**9, description="Start no.", layout={"width": "180px"}
+            start, 1, 10**9, description="Start no.", layout={"width": "180px"}
         )
-        self.frame = w.IntSlider(description="Step", readout=False)
-        self._play = w.Play(interval=900, show_repeat=False)
-        w.link((self._play, "value"), (self.frame, "value"))
-        self.start.observe(lambda _: self._restart(), "value")
-        self.frame.observe(lambda _: self._jobs.submit(self._draw), "value")
-        buttons = [
-            button("Back", lambda: setattr(self.frame, "value", self.frame.value - 1)),
-            button("Next", lambda: setattr(self.frame, "value", self.frame.value + 1)),
-        ]
+        self.steps: list[Step] = self._replay()
+        self.start.observe(lambda _: setattr(self, "steps", self._replay()), "value")
+        self.map = LiveMap(evaluate(problem, self.steps[0].sites).freight.region)
+        self.caption = w.HTML(layout={"min_height": "60px"}).add_class("locmodel-caption")
         another = button(
             "Another start", lambda: setattr(self.start, "value", self.start.value + 1)
         )
-        bar = w.HBox(
-            [self._play, *buttons, self.frame, self.start, another],
-            layout={"flex_flow": "row wrap"},
-        )
-        super().__init__([bar, self._text, self._image])
+        parts = [w.HBox([self.start, another]), self.map, self.caption]
+        super().__init__(parts, layout={"flex": "1 1 320px", "max_width": "520px"})
+
+    @property
+    def last_frame(self) -> int:
+        return len(PHASES) * len(self.steps) - 1
+
+    def show(self, frame: int) -> None:
+        """The last round's moves gain nothing, so its third frame is the result instead."""
+        turn, phase = divmod(min(frame, self.last_frame), len(PHASES))
+        step, problem = self.steps[turn], self._problem
+        plan, total = evaluate(problem, step.sites), _total(problem, step.value)
+        text = f"Round {turn + 1}, {PHASES[phase]}: {total}."
+        if frame >= self.last_frame:
+            self.map.show(plan)
+            text = f"Round {turn + 1}: {total}. No move lowers the total: it ends at {', '.join(plan.names)}."
+        elif phase == 0:
+            self.map.show(plan)
+        else:
+            moves = zip(step.sites, step.moves, strict=True) if phase == 2 else ()
+            self.map.show(plan, (), moves, candidate=np.concatenate(step.candidates))
+        self.caption.value = message(text, "inherit")
+
+
+class Stepper(w.VBox):
+    """It opens on a start that gets stuck and one that does well, to show why many are needed."""
+
+    def __init__(self, problem: Problem, centers: int = 4, seed: int = 1) -> None:
+        starts = opening_starts(problem, centers, seed)
+        self.searches = [Search(problem, centers, seed, start) for start in starts]
+        self.frame = w.IntSlider(description="Step", readout=False)
+        self._play = w.Play(interval=900, show_repeat=False)
+        self._verdict = w.HTML().add_class("locmodel-ends")
+        w.link((self._play, "value"), (self.frame, "value"))
+        self.frame.observe(lambda _: self._draw(), "value")
+        for search in self.searches:
+            search.start.observe(lambda _: self._restart(), "value")
+        back = button("Back", lambda: setattr(self.frame, "value", self.frame.value - 1))
+        on = button("Next", lambda: setattr(self.frame, "value", self.frame.value + 1))
+        wrap = {"flex_flow": "row wrap"}
+        bar = w.HBox([self._play, back, on, self.frame, self._verdict], layout=wrap)
+        super().__init__([bar, w.HBox(self.searches, layout=wrap)])
         self._restart()
 
     def _restart(self) -> None:
         self.frame.value = 0
-        self.steps = self._replay(self.start.value)
-        self._play.max = self.frame.max = len(PHASES) * len(self.steps) - 1
-        self._jobs.submit(self._draw)
+        self._play.max = self.frame.max = max(search.last_frame for search in self.searches)
+        self._draw()
 
-    def _draw(self, _: Callable[[], bool]) -> None:
-        view = self._problem, self.steps, self.frame.value
-        self._image.value = quick_png(plot_frame(*view))
-        self._text.value = message(caption(*view), "inherit")
+    def _draw(self) -> None:
+        for search in self.searches:
+            search.show(self.frame.value)
+        self._verdict.value = self._compare() if self.frame.value == self.frame.max else ""
+
+    def _compare(self) -> str:
+        best, worst = sorted(self.searches, key=lambda search: search.steps[-1].value)
+        low, high = best.steps[-1].value, worst.steps[-1].value
+        if low == high:
+            return "Both starts end on the same total."
+        by = f"{high / low - 1:.2%} " if low else ""
+        return f"Start {worst.start.value} is stuck {by}above start {best.start.value}."

@@ -7,7 +7,6 @@ from conftest import ROOT, brute_force
 import locmodel as lm
 from locmodel.widgets.latest import Latest
 from locmodel.widgets.scenario import core
-from locmodel.widgets.stepper import Stepper
 
 CHANGED = lm.Scenario(
     name="<b>x</b>", centers=3, objective="carbon", carbon_price=2e6, core_growth=0.5, assign="cheapest",
@@ -72,11 +71,3 @@ def test_the_panel(toy):
     assert "Z2 is fixed open, but is also forbidden" in panel._status.value
     panel.reset()
     assert panel.wait(120) and panel.plan.names == ["Z3", "Z4", "Z5", "Z6"]
-
-
-def test_the_stepper_ends_where_the_start_does(toy):
-    stepper = Stepper(problem := lm.cost_problem(toy), 2)
-    stepper.start.value = 5
-    stepper.frame.value = stepper.frame.max
-    assert stepper._jobs.wait(120)
-    assert f"{lm.replay(problem, 2, 5)[-1].value:,.0f}" in stepper._text.value

@@ -1,0 +1,162 @@
+"""A map that can be hovered, clicked and zoomed. The land is sent once, and then only each plan."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import numpy as np
+import shapely
+import traitlets
+
+from ..checks import Floats, counted
+from ..freight import operating_cost
+from ..plots.canvas import AREAS
+from ..plots.shapes import land, plane
+from ..region import Region
+from ..solution import Solution
+
+HERE = Path(__file__).parent
+MOST_NAMES = 25  # more than this cannot be read
+# The figures' colours first. Then paler and deeper ones, so that twenty centers all differ.
+PALETTE = [
+    *AREAS, "#AAAA00", "#CC6677", "#CCEEFF", "#DDAA33", "#9988DD", "#CCDDAA",
+    "#5599AA", "#FFDDCC", "#CC77BB", "#66AA55", "#BB9977", "#BBBBBB",
+]  # fmt: skip
+
+
+class LiveMap(anywidget.AnyWidget):
+    """`clicked` is called with a zone's position. `sized` draws every zone's demand as a circle."""
+
+    # Given as text: anywidget would watch a path for edits, on a thread.
+    _esm = (HERE / "live_map.js").read_text("utf-8")
+    _css = (HERE / "live_map.css").read_text("utf-8")
+    ground = traitlets.Dict().tag(sync=True)
+    view = traitlets.Dict().tag(sync=True)
+
+    def __init__(
+        self, region: Region, clicked: Callable[[int], None] | None = None, sized: bool = False
+    ) -> None:
+        self.colours: dict[int, str] = {}  # of each center in the last plan shown
+        self._last: Solution | None = None
+        self._freight = freight_view(region, region.demand)
+        super().__init__(ground=ground(region) | {"sized": sized})
+        self.add_class("locmodel-map")
+        self.show(None)
+        if clicked:
+            self.on_msg(lambda _, content, __: clicked(content["zone"]))
+
+    def show(
+        self,
+        plan: Solution | None,
+        named: Iterable[int] | None = None,
+        moves: Iterable[tuple[int, int]] = (),
+        **marks: Iterable[int],
+    ) -> None:
+        """Draw a plan, or none. The `marks` are baseline, candidate, fixed and forbidden sites."""
+        view: dict[str, Any] = {"centers": [], "served_by": [], "km": [], "named": []}
+        if plan is not None:
+            self.colours, self._last = recolour(self.colours, self._last, plan), plan
+            self._freight = freight_view(plan.freight.region, plan.problem.volume)
+            view = plan_view(plan, self.colours)
+        if named is not None:
+            view["named"] = list(map(int, named))
+        view["moves"] = [[int(old), int(new)] for old, new in moves if old != new]
+        view["marks"] = {kind: list(map(int, sites)) for kind, sites in marks.items()}
+        self.view = view | self._freight
+
+
+def _screen(km: Floats) -> Floats:
+    """A screen's y runs down."""
+    return (km * [1, -1]).round(3)
+
+
+def _path(shape: Any) -> str:
+    """A polygon, or several, as SVG path data."""
+    rings = shapely.get_rings(shapely.get_parts(shapely.get_parts(shape)))
+    corners = (_screen(shapely.get_coordinates(ring)).ravel() for ring in rings)
+    return "".join(f"M{' '.join(map(str, ring.tolist()))}Z" for ring in corners)
+
+
+def ground(region: Region) -> dict[str, Any]:
+    """What no scenario changes. A zone with no border is drawn as its point."""
+    points = plane(region, region.zones)
+    parts, cells = land(region) if region.borders or region.outline else ([], [])
+    extent = [points, plane(region, region.supplies), *map(shapely.get_coordinates, parts)]
+    corners = _screen(np.vstack(extent))
+    margin = 0.01 * np.ptp(corners, axis=0).max() or 1
+    return {
+        "names": region.names,
+        "points": _screen(points).tolist(),
+        "candidate": region.candidate.tolist(),
+        "cells": list(map(_path, cells)) if region.borders else [],
+        "outline": "".join(map(_path, parts)),
+        "bounds": [*(corners.min(axis=0) - margin), *(corners.max(axis=0) + margin)],
+    }
+
+
+def freight_view(region: Region, demand: Floats) -> dict[str, Any]:
+    """What growth, or another fit of Tokyo, may change."""
+    points = _screen(plane(region, region.supplies)).tolist()
+    supplies = zip(region.supplies["name"], points, strict=True)
+    return {
+        "demand": demand.round(3).tolist(),
+        "supplies": [{"name": name, "point": point} for name, point in supplies],
+        "caveat": region.caveat,
+    }
+
+
+def plan_view(plan: Solution, colours: dict[int, str]) -> dict[str, Any]:
+    served_by = np.searchsorted(plan.sites, plan.assignment)
+    zones = np.bincount(served_by, minlength=len(plan.sites))
+    volumes = plan.problem.handled(plan.assignment)[plan.sites]
+    costs, unit = center_costs(plan)
+    centers = [
+        {
+            "site": site,
+            "colour": colours[site],
+            "about": [
+                f"This center handles {volumes[s]:,.1f} t/day for {counted(zones[s], 'zone')}",
+                f"It costs {costs[s]:,.0f} {unit}",
+            ],
+        }
+        for s, site in enumerate(plan.sites.tolist())
+    ]
+    km = plan.freight.distance_km[np.arange(len(served_by)), plan.assignment]
+    return {
+        "centers": centers,
+        "served_by": served_by.tolist(),
+        "km": km.round(3).tolist(),
+        "named": plan.sites[np.argsort(-plan.shares, kind="stable")[:MOST_NAMES]].tolist(),
+    }
+
+
+def center_costs(plan: Solution) -> tuple[Floats, str]:
+    """Each open center's part of equation (1), or of a plain p-median's total; and the unit."""
+    freight, at = plan.freight, plan.assignment
+    km = freight.distance_km[np.arange(len(at)), at]
+    if plan.problem.unit == "t·km/day":
+        return np.bincount(at, freight.volume * km, len(at))[plan.sites], plan.problem.unit
+    inbound = (freight.transport_yen_km * freight.inbound_km[at]).sum(axis=1)
+    carried = np.bincount(at, inbound + freight.delivery_yen_km * km, len(at))
+    rent = operating_cost(freight.operating, plan.problem.handled(at), freight.parameters.exponent)
+    return (carried + rent)[plan.sites], "yen/day"
+
+
+def recolour(colours: dict[int, str], last: Solution | None, plan: Solution) -> dict[int, str]:
+    """A center that stays open keeps its colour.
+
+    A new one takes that of the closed center whose zones it inherits, or else the least used.
+    """
+    sites = plan.sites.tolist()
+    kept = {site: colours[site] for site in sites if site in colours}
+    if last is not None:
+        handovers = Counter(zip(last.assignment.tolist(), plan.assignment.tolist(), strict=True))
+        for (old, new), _ in handovers.most_common():
+            if new not in kept and colours[old] not in kept.values():
+                kept[new] = colours[old]
+    for site in sites:
+        if site not in kept:
+            kept[site] = min(PALETTE, key=list(kept.values()).count)
+    return kept

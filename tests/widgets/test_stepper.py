@@ -1,0 +1,43 @@
+import pytest
+
+import locmodel as lm
+from locmodel.widgets.stepper import TRIED, Stepper, plot_ends
+
+
+def shown(search):
+    return [center["site"] for center in search.map.view["centers"]]
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_it_opens_on_starts_that_end_differently(tokyo, seed):
+    problem = lm.cost_problem(tokyo)
+    stepper = Stepper(problem, 4, seed)
+    stepper.frame.value = stepper.frame.max
+    ends = [lm.replay(problem, 4, s.start.value, seed=seed)[-1] for s in stepper.searches]
+    assert [shown(search) for search in stepper.searches] == [end.sites.tolist() for end in ends]
+    assert ends[0].value > ends[1].value == lm.rmln(problem, 4, TRIED, seed).value
+    assert f"stuck {ends[0].value / ends[1].value - 1:.2%} above" in stepper._verdict.value
+
+
+def test_the_last_frame_draws_no_rejected_move(tokyo):
+    problem = lm.cost_problem(tokyo)
+    stepper, rejected = Stepper(problem, 8), 0
+    search = stepper.searches[0]
+    for start in range(1, 13):
+        search.start.value = start
+        stepper.frame.value = stepper.frame.max
+        end = lm.replay(problem, 8, start)[-1]
+        rejected += (end.moves != end.sites).any()
+        assert (shown(search), search.map.view["moves"]) == (end.sites.tolist(), [])
+        assert f"{end.value:,.0f} yen/day. No move lowers" in search.caption.value
+    assert rejected
+    stepper.frame.value = 2
+    assert search.map.view["moves"]
+
+
+def test_the_static_picture_shows_the_same_ends(toy):
+    problem = lm.cost_problem(toy)
+    searches, figure = Stepper(problem, 2, 3).searches, plot_ends(problem, 2, 3)
+    assert [ax.get_title() for ax in figure.axes] == [
+        f"Start {s.start.value} ends at {s.steps[-1].value:,.0f} yen/day" for s in searches
+    ]
