@@ -15,6 +15,7 @@ from .problem import Problem
 from .region import Region
 from .solution import Solution, evaluate
 from .solvers.multistart import rmln
+from .solvers.pooled import solve_pooled
 from .solvers.rmln_plain import replay
 from .solvers.sizes import sweep
 from .solvers.solver import solve
@@ -29,7 +30,7 @@ __version__ = "0.2.0"
 __all__ = [
     "Parameters", "Problem", "Region", "RegionError", "Scenario", "Solution", "carbon_problem",
     "co2_problem", "cost_problem", "distance_problem", "evaluate", "expand", "explore",
-    "load_tokyo", "plot_map", "read_region", "replay", "rmln", "solve", "sweep",
+    "load_tokyo", "plot_map", "read_region", "replay", "rmln", "solve", "solve_pooled", "sweep",
 ]  # fmt: skip
 
 

@@ -1,6 +1,7 @@
-"""The paper's own variables: expand a plan to x, z, y and b, check (2)–(11), and score it."""
+"""The paper's own variables: x, z, y and b, checked against (2)–(11), scored, and routed."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,17 @@ class Variables:
     y: Floats  # [j] 1 where a center is open
     b: Floats  # [j, k] tonnes handled
     u: float  # the number of centers
+
+    @classmethod
+    def of(cls, freight: Freight, sites: Ints, flows: Floats) -> "Variables":
+        """From flows[s, k, n], the tonnes between the s-th open site and each end of a Network."""
+        zones, commodities = len(freight.volume), flows.shape[1]
+        x = np.zeros((flows.shape[2] - zones, zones, commodities))
+        z, y = np.zeros((zones, zones, commodities)), np.zeros(zones)
+        x[:, sites] = flows[:, :, :-zones].transpose(2, 0, 1)
+        z[sites] = flows[:, :, -zones:].transpose(0, 2, 1)
+        y[sites] = 1
+        return cls(freight, x, z, y, z.sum(axis=1), len(sites))
 
     def check(self) -> dict[int, bool]:
         """Whether each of constraints (2) to (11) holds."""
@@ -41,31 +53,47 @@ class Variables:
             11: float(self.u).is_integer(),
         }
 
-    def _tonne_km(self) -> tuple[Floats, Floats]:
-        """Of transport and of delivery, for each commodity."""
-        return (
-            np.einsum("ijk,ji->k", self.x, _inbound_km(self.freight)),
-            np.einsum("jlk,lj->k", self.z, self.freight.distance_km),
-        )
+    def score(self) -> dict[str, float]:
+        """The three terms of equation (1), their total, and equation (12)."""
+        f, p = self.freight, self.freight.parameters
+        transport = _tonne_km(self.x, _inbound_km(f).T)
+        delivery = _tonne_km(self.z, f.distance_km.T)
+        c, e = _rates(f)
+        parts: dict[str, Any] = {
+            "transport_yen": c @ transport,
+            "delivery_yen": e @ delivery,
+            "operating_yen": operating_cost(f.operating, self.b.sum(axis=1), p.exponent) @ self.y,
+        }
+        grams = p.transport_co2_g_tkm * transport.sum() + p.delivery_co2_g_tkm * delivery.sum()
+        parts |= {"total_yen": sum(parts.values()), "co2_t": grams / 1e6}
+        return {name: float(value) for name, value in parts.items()}
 
     def cost_yen(self) -> float:
         """Equation (1)."""
-        f, p = self.freight, self.freight.parameters
-        c = f.region.commodities["transport_cost"].to_numpy() * p.transport_rate_factor
-        e = f.region.commodities["delivery_cost"].to_numpy() * p.delivery_rate_factor
-        transport, delivery = self._tonne_km()
-        operating = operating_cost(f.operating, self.b.sum(axis=1), p.exponent)
-        return float(c @ transport + e @ delivery + operating @ self.y)
+        return self.score()["total_yen"]
 
     def co2_t(self) -> float:
         """Equation (12), which is also the objective (13)."""
-        (transport, delivery), p = self._tonne_km(), self.freight.parameters
-        grams = p.transport_co2_g_tkm * transport.sum() + p.delivery_co2_g_tkm * delivery.sum()
-        return float(grams / 1e6)
+        return self.score()["co2_t"]
 
     def __repr__(self) -> str:
         shapes = ", ".join(f"{name}{getattr(self, name).shape}" for name in "xzyb")
         return f"Variables: {shapes}, u = {self.u}"
+
+
+def _tonne_km(tons: Floats, km: Floats) -> Floats:
+    """For each commodity. A pair that carries nothing adds nothing, even if it is unreachable."""
+    used = tons.any(axis=2)
+    return km[used] @ tons[used]
+
+
+def _rates(freight: Freight) -> tuple[Floats, Floats]:
+    """Yen for a tonne-km of each commodity: in transport, and in delivery."""
+    goods, p = freight.region.commodities, freight.parameters
+    return (
+        goods["transport_cost"].to_numpy(float) * p.transport_rate_factor,
+        goods["delivery_cost"].to_numpy(float) * p.delivery_rate_factor,
+    )
 
 
 def _inbound_km(freight: Freight) -> Floats:
@@ -82,53 +110,93 @@ def demand(freight: Freight) -> Floats:
     return d
 
 
-def _empty(solution: Solution, d: Floats) -> tuple[Floats, Floats, Floats]:
-    supplies, zones, commodities = d.shape
-    y = np.isin(np.arange(zones), solution.sites).astype(float)
-    return np.zeros((supplies, zones, commodities)), np.zeros((zones, zones, commodities)), y
+def whole_zones(solution: Solution) -> Floats:
+    """flows[s, k, n] when all of each zone's freight passes through its one center."""
+    d = demand(solution.freight)
+    serves = solution.assignment == solution.sites[:, None]
+    inbound = np.einsum("sl,ilk->ski", serves, d)
+    outbound = np.einsum("sl,ilk->skl", serves, d)
+    return np.concatenate([inbound, outbound], axis=2)
 
 
 def expand(solution: Solution) -> Variables:
-    """All of each zone's freight passes through its one center."""
-    d, at = demand(solution.freight), solution.assignment
-    x, z, y = _empty(solution, d)
-    np.add.at(x.swapaxes(0, 1), at, d.swapaxes(0, 1))
-    z[at, np.arange(len(at))] = d.sum(axis=0)
-    return Variables(solution.freight, x, z, y, z.sum(axis=1), len(solution.sites))
+    """A plan with one center a zone, in the paper's variables."""
+    return Variables.of(solution.freight, solution.sites, whole_zones(solution))
+
+
+class Network(NamedTuple):
+    """The model as printed. Freight has two kinds of end, n: the supply points, then the zones."""
+
+    supplies: int
+    tons: Floats  # [k, n] the right-hand sides of (2) and (3)
+    km: Floats  # [j, n] infinite where there is no way
+    rate: Floats  # [k, n] the objective's price of a tonne-km on the leg to or from this end
+    operating: Floats  # [j]
+    exponent: float
+
+    @classmethod
+    def of(cls, freight: Freight, cost: float = 0, co2: float = 0, km: float = 0) -> "Network":
+        """To minimise cost · equation (1) + co2 · equation (12) + km · the tonne-km delivered."""
+        d, p, (c, e) = demand(freight), freight.parameters, _rates(freight)
+        inbound = cost * c + co2 * p.transport_co2_g_tkm / 1e6
+        outbound = cost * e + co2 * p.delivery_co2_g_tkm / 1e6 + km
+        return cls(
+            supplies=len(d),
+            tons=np.vstack([d.sum(axis=1), d.sum(axis=0)]).T.copy(),
+            km=np.ascontiguousarray(np.hstack([_inbound_km(freight), freight.distance_km.T])),
+            rate=np.repeat([inbound, outbound], d.shape[:2], axis=0).T.copy(),
+            operating=cost * freight.operating,
+            exponent=p.exponent,
+        )
+
+    def handled(self, flows: Floats) -> Floats:
+        """The volume of each open site."""
+        return flows[:, :, self.supplies :].sum(axis=(1, 2))
+
+    def carriage(self, sites: Ints, flows: Floats) -> float:
+        """The objective, less the operating cost."""
+        s, k, n = np.nonzero(flows)
+        return float((flows[s, k, n] * self.rate[k, n] * self.km[sites[s], n]).sum())
+
+    def route(self, sites: Ints, toll: Floats) -> Floats | None:
+        """The best flows[s, k, n] under (2)–(4), if a tonne pays toll[s] to pass through a site.
+
+        It is a linear program for each commodity. None if the sites cannot carry all the freight.
+        """
+        from scipy.optimize import linprog
+        from scipy.sparse import coo_array
+
+        flows, ends = np.zeros((len(sites), *self.tons.shape)), self.tons.shape[1]
+        for k in np.flatnonzero(self.tons.any(axis=1)):
+            s, n = np.nonzero(np.isfinite(self.km[sites]) & (self.tons[k] > 0))
+            if not len(s):
+                return None
+            inbound = n < self.supplies
+            cost = self.rate[k, n] * self.km[sites[s], n] + toll[s] * inbound
+            # A flow counts in its end's row, (2) or (3), and in its site's balance, (4).
+            entries = np.append(np.ones(len(n)), np.where(inbound, 1, -1))
+            places = np.append(n, ends + s), np.tile(np.arange(len(n)), 2)
+            rows = coo_array((entries, places), (ends + len(sites), len(n)))
+            # HiGHS has absolute tolerances, so it is given amounts of one size in any units.
+            unit = self.tons[k].sum() / 1e5
+            totals = np.append(self.tons[k] / unit, np.zeros(len(sites)))
+            cost *= 1e3 / (cost.mean() or 1)
+            result = linprog(cost, A_eq=rows, b_eq=totals, options={"presolve": False})
+            if result.status == 2:
+                return None
+            if not result.success:
+                raise RuntimeError(f"the pooled model of commodity {k} failed: {result.message}")
+            flows[s, k, n] = np.where(result.x > 1e-9, result.x * unit, 0)
+        return flows
 
 
 def pooled(solution: Solution) -> Variables:
-    """The least CO2 that (2)–(4), as printed, allow at these sites: a linear program a commodity.
+    """The least CO2 that (2)–(4), as printed, allow at these sites.
 
     They let a zone split its freight, and take it from any supply point that has the commodity.
     """
-    from scipy.optimize import linprog
-    from scipy.sparse import block_array, eye_array, kron
-
     freight, sites = solution.freight, solution.sites
-    d, p = demand(freight), freight.parameters
-    x, z, y = _empty(solution, d)
-    (supplies, zones, commodities), u = d.shape, len(sites)
-    inbound = p.transport_co2_g_tkm * _inbound_km(freight)[sites].T
-    outbound = p.delivery_co2_g_tkm * freight.distance_km[:, sites].T
-
-    def ones(count: int) -> Ints:
-        return np.ones((1, count), np.int64)
-
-    rows = block_array(
-        [
-            [kron(eye_array(supplies), ones(u)), None],  # (2)
-            [None, kron(ones(u), eye_array(zones))],  # (3)
-            [kron(ones(supplies), eye_array(u)), -kron(eye_array(u), ones(zones))],  # (4)
-        ]
-    )
-    for k in range(commodities):
-        totals = np.concatenate([d[:, :, k].sum(axis=1), d[:, :, k].sum(axis=0), np.zeros(u)])
-        result = linprog(
-            np.concatenate([inbound.ravel(), outbound.ravel()]), A_eq=rows, b_eq=totals
-        )
-        if not result.success:
-            raise RuntimeError(f"the pooled model of commodity {k} failed: {result.message}")
-        x[:, sites, k] = result.x[: inbound.size].reshape(inbound.shape)
-        z[sites, :, k] = result.x[inbound.size :].reshape(outbound.shape)
-    return Variables(freight, x, z, y, z.sum(axis=1), u)
+    flows = Network.of(freight, co2=1).route(sites, np.zeros(len(sites)))
+    if flows is None:
+        raise ValueError("these centers cannot reach every zone and supply point")
+    return Variables.of(freight, sites, flows)

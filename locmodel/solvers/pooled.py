@@ -1,0 +1,114 @@
+"""Equations (1)–(11) as printed, in which freight may split between centers and pool at them."""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+
+from ..checks import Ints, counted, frozen, number, warn
+from ..equations import Network, whole_zones
+from ..freight import Freight
+from ..models import weighted_problem
+from ..problem import Problem, Sites
+from .pooled_plan import PooledPlan
+from .pooled_search import Search
+from .pooled_tree import Tree
+from .progress import bar
+from .solver import solve
+
+VERSION = 1  # part of the fingerprint of saved results
+EFFORT = 5e8  # prices read when there is no time limit: about ten seconds
+
+
+def solve_pooled(
+    problem: Problem,
+    centers: int | None = None,
+    *,
+    fixed: Sites = (),
+    forbidden: Sites = (),
+    time_limit: float | None = None,
+    effort: float = 1,
+    progress: bool | None = None,
+) -> PooledPlan:
+    """The best sites and flows found for `centers` sites (None: any number), and a bound on all.
+
+    A zone may use several centers, and take a commodity from any supply point that has it. The
+    other arguments are those of `solve`, whose best plan under the cheapest rule is the start.
+    """
+    freight, net = _network(problem)
+    must, free = problem.choices(centers, fixed, forbidden)
+    _check_reach(freight, net, np.append(must, free))
+    budget, deadline = EFFORT * number("effort", effort), math.inf
+    if time_limit is not None:
+        if effort != 1:
+            warn("effort has no effect with a time_limit: the work goes on until the time is up")
+        budget, deadline = math.inf, time.monotonic() + number("time_limit", time_limit)
+    search = Search(net, must, free)
+    _start(search, problem, centers, time_limit, effort)
+    with bar(100, "Pooled model", "%", progress) as shown:
+        tree = Tree(search, centers or len(must) + len(free), budget, deadline, shown)
+        search.descend(search.sites, net.handled(search.flows), tree.late)
+        bound = tree.run()
+    proven = bound >= tree.cutoff
+    if search.value == math.inf:
+        plan = f"plan with {counted(centers, 'center')}" if centers else "plan"
+        if proven:
+            raise ValueError(f"no {plan} can carry all the freight: too many pairs are unreachable")
+        raise ValueError(f"found no {plan} that reaches all the freight, though one may exist")
+
+    used = net.handled(search.flows) > 0
+    sites = np.union1d(search.sites[used], must)
+    # Equation (7) opens exactly u centers, but an open one may stay empty, and then costs nothing.
+    spare = np.setdiff1d(free, sites)[: max(0, (centers or 1) - len(sites))]
+    sites = np.union1d(sites, spare)
+    tons = np.zeros((len(sites), *net.tons.shape))
+    tons[np.searchsorted(sites, search.sites[used])] = search.flows[used]
+    late = tree.late() and not proven
+    return PooledPlan(
+        problem, freight, frozen(sites), frozen(tons), search.value, bound, proven, late
+    )
+
+
+def _network(problem: Problem) -> tuple[Freight, Network]:
+    """The problem's objective, for each commodity and leg."""
+    if not isinstance(problem, Problem):
+        raise ValueError(f"expected a Problem, got {type(problem).__name__}: use cost_problem")
+    if (freight := problem.freight) is None:
+        raise ValueError(
+            "solve_pooled needs supply points and commodities, which a bare matrix lacks: "
+            "make the problem from a Region, as by cost_problem(region)"
+        )
+    if problem.limited:
+        raise ValueError(
+            "solve_pooled cannot keep a capacity or a minimum: the printed equations have no limit "
+            "on a center's size. Remove the limits, or use solve"
+        )
+    if problem.unit == "t·km/day":
+        return freight, Network.of(freight, km=1)
+    if problem.unit == "t CO2/day":
+        return freight, Network.of(freight, co2=1)
+    # What the problem charges beyond equation (1) is its price of CO2.
+    cost, co2 = weighted_problem(freight, 1, 0).serve, weighted_problem(freight, 0, 1).serve
+    price = (problem.serve - cost).sum() / (co2.sum() or 1)
+    return freight, Network.of(freight, cost=1, co2=price)
+
+
+def _check_reach(freight: Freight, net: Network, sites: Ints) -> None:
+    cut_off = net.tons.any(axis=0) & np.isinf(net.km[sites]).all(axis=0)
+    for n in np.flatnonzero(cut_off):
+        name = [*freight.region.supplies["name"], *freight.region.names][n - net.km.shape[1]]
+        raise ValueError(f"{name} has freight, but no site that may open can reach it")
+
+
+def _start(
+    search: Search, problem: Problem, centers: int | None, time_limit: float | None, effort: float
+) -> None:
+    """Begin from the best plan with one center a zone, so that the answer is never worse."""
+    banned = np.setdiff1d(np.arange(len(problem.operating)), np.append(search.fixed, search.free))
+    rules: dict[str, Any] = {"fixed": search.fixed, "forbidden": frozen(banned)}
+    if time_limit is None:
+        plan = solve(problem, centers, "cheapest", effort=max(1, effort), **rules)
+    else:
+        plan = solve(problem, centers, "cheapest", time_limit=time_limit / 4, **rules)
+    search.sites, search.flows, search.value = plan.sites, whole_zones(plan), plan.value

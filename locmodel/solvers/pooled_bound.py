@@ -1,0 +1,117 @@
+"""The Lagrangian bound of the pooled model: put a price on constraints (2) and (3).
+
+Each site then trades alone. For any prices, all the freight at those prices, plus the worths of the
+sites that must open and of the best of the others, is at most the optimum.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..checks import Bools, Floats, Ints
+from ..equations import Network
+from ..freight import operating_cost
+from .pooled_kernel import trade
+
+STEPS = 20  # in a round
+MEMORY = 0.7  # how much of a step's heading is that of the step before
+BATCH = 5_000_000  # prices read in one call of the kernel, which Ctrl-C cannot stop
+EACH_CALL = 3_000  # the Python around a call, in prices read
+
+
+@dataclass
+class Node:
+    """A set of plans. A site that is neither `opened` nor `free` is closed."""
+
+    bound: float
+    opened: Bools  # it counts in (7), though it may stay empty
+    free: Bools
+    low: Floats  # the range of each site's volume
+    high: Floats
+    price: Floats  # [k, n] where the steps begin
+
+
+class Ascent:
+    """Subgradient steps on one node's prices. `bound`, `worth` and `node.price` are the best yet."""
+
+    def __init__(
+        self, net: Network, node: Node, centers: int, count: Callable[[float], bool]
+    ) -> None:
+        self.net, self.node, self.centers = net, node, centers
+        self.count = count  # takes work done, and says whether to stop
+        self.bound, self.step = -np.inf, 1.0
+        self.heading = np.zeros(net.tons.size)
+        self.worth, self.volume = np.zeros((2, len(net.km)))
+        # Each site's means over the latest steps, which show what the relaxation mixes.
+        self.use, self.mean_volume, self.mean_rent = np.zeros((3, len(net.km)))
+        self.trade(node.price, np.flatnonzero(node.opened | node.free), self.worth)
+
+    def trade(self, price: Floats, sites: Ints, worth: Floats) -> Floats:
+        node, size, taken = self.node, BATCH // price.size + 1, np.zeros(price.size)
+        for first in range(0, len(sites), size):
+            batch = sites[first : first + size]
+            taken += trade(*self.net, price, batch, node.low, node.high, worth, self.volume)
+        self.stop = self.count(len(sites) * price.size + EACH_CALL)
+        return taken
+
+    def ranked(self, worth: Floats) -> tuple[Ints, Ints]:
+        """The free sites for which there is room, and the rest, each with the best first."""
+        free, room = np.flatnonzero(self.node.free), self.centers - self.node.opened.sum()
+        free = free[np.argsort(worth[free], kind="stable")]
+        return free[:room], free[room:]
+
+    def round(self, target: float) -> None:
+        """Take some steps toward a bound of `target`."""
+        net, node, tons = self.net, self.node, self.net.tons.ravel()
+        opened, (best, _) = np.flatnonzero(node.opened), self.ranked(self.worth)
+        prices, worth = np.empty((STEPS + 1, len(tons))), self.worth.copy()
+        prices[0], seen = node.price.ravel(), np.zeros(len(worth), int)
+        for now in range(STEPS):
+            price, chosen = prices[now].reshape(net.tons.shape), np.append(opened, best)
+            taken = self.trade(price, chosen, worth)
+            seen[chosen] = now
+            # A worth falls by no more than the freight's price has risen, so few need a new look.
+            risen = (np.maximum(prices[now] - prices[: now + 1], 0) * tons).sum(axis=1)
+            least = worth - risen[seen]
+            doubt = node.free & (seen < now) & (least < worth[best].max(initial=-np.inf))
+            if doubt.any():
+                self.trade(price, np.flatnonzero(doubt), worth)
+                seen[doubt] = now
+            before, (best, _) = best, self.ranked(np.where(seen == now, worth, np.inf))
+            if set(best) != set(before):
+                chosen = np.append(opened, best)
+                taken = self.trade(price, chosen, worth)
+
+            bound = float((tons * prices[now]).sum() + worth[chosen].sum())
+            if bound > self.bound:
+                self.bound, node.price = bound, price.copy()
+            self.record(chosen)
+            short = (tons - taken) / np.where(tons > 0, tons, 1)
+            size = (tons * short**2).sum()
+            if self.bound >= target or self.stop or size < 1e-8 * tons.sum():
+                break
+            self.heading = MEMORY * self.heading + (1 - MEMORY) * short
+            prices[now + 1] = prices[now] + self.step * (target - self.bound) / size * self.heading
+        self.trade(node.price, np.flatnonzero(node.opened | node.free), self.worth)
+
+    def record(self, chosen: Ints) -> None:
+        volume = self.volume[chosen]
+        rent = operating_cost(self.net.operating[chosen], volume, self.net.exponent)
+        weight = 1 / STEPS if self.use.any() else 1
+        for mean, latest in (
+            (self.use, volume > 0),
+            (self.mean_volume, volume),
+            (self.mean_rent, rent),
+        ):
+            mean *= 1 - weight
+            mean[chosen] += weight * latest
+
+    def fix(self, cutoff: float) -> None:
+        """Settle each free site whose other choice would lift the bound to the cutoff."""
+        node, worth, (best, rest) = self.node, self.worth, self.ranked(self.worth)
+        if len(best) and len(rest):
+            node.free[rest[self.bound + worth[rest] - worth[best[-1]] >= cutoff]] = False
+        standby = worth[rest[0]] if len(rest) else 0
+        needed = best[self.bound - worth[best] + standby >= cutoff]
+        node.opened[needed], node.free[needed] = True, False
