@@ -56,9 +56,8 @@ class Variables:
     def score(self) -> dict[str, float]:
         """The three terms of equation (1), their total, and equation (12)."""
         f, p = self.freight, self.freight.parameters
-        transport = _tonne_km(self.x, _inbound_km(f).T)
-        delivery = _tonne_km(self.z, f.distance_km.T)
-        c, e = _rates(f)
+        (inbound_km, outbound_km), (c, e) = _legs(f), _rates(f)
+        transport, delivery = _tonne_km(self.x, inbound_km.T), _tonne_km(self.z, outbound_km.T)
         parts: dict[str, Any] = {
             "transport_yen": c @ transport,
             "delivery_yen": e @ delivery,
@@ -96,9 +95,16 @@ def _rates(freight: Freight) -> tuple[Floats, Floats]:
     )
 
 
-def _inbound_km(freight: Freight) -> Floats:
-    """With no supply points, freight comes from one that is 0 km from every site."""
-    return freight.inbound_km if freight.inbound_km.size else np.zeros((len(freight.volume), 1))
+def _legs(freight: Freight) -> tuple[Floats, Floats]:
+    """The km in [j, i] and out [l, j], infinite where there is no route.
+
+    With no supply points, freight comes from one that is 0 km from every site.
+    """
+    region, inbound, outbound = freight.region, freight.inbound_km, freight.distance_km
+    if region.distances is not None:
+        inbound = np.where(np.isinf(region.km_from(region.supplies)), np.inf, inbound)
+        outbound = np.where(np.isinf(region.km_from(region.zones)), np.inf, outbound)
+    return inbound if inbound.size else np.zeros((len(outbound), 1)), outbound
 
 
 def demand(freight: Freight) -> Floats:
@@ -129,21 +135,22 @@ class Network(NamedTuple):
 
     supplies: int
     tons: Floats  # [k, n] the right-hand sides of (2) and (3)
-    km: Floats  # [j, n] infinite where there is no way
+    km: Floats  # [j, n] infinite where there is no route
     rate: Floats  # [k, n] the objective's price of a tonne-km on the leg to or from this end
     operating: Floats  # [j]
     exponent: float
 
     @classmethod
-    def of(cls, freight: Freight, cost: float = 0, co2: float = 0, km: float = 0) -> "Network":
-        """To minimise cost · equation (1) + co2 · equation (12) + km · the tonne-km delivered."""
+    def of(cls, freight: Freight, cost: float = 0, co2: float = 0) -> "Network":
+        """To minimise cost · equation (1) + co2 · equation (12)."""
         d, p, (c, e) = demand(freight), freight.parameters, _rates(freight)
+        inbound_km, outbound_km = _legs(freight)
         inbound = cost * c + co2 * p.transport_co2_g_tkm / 1e6
-        outbound = cost * e + co2 * p.delivery_co2_g_tkm / 1e6 + km
+        outbound = cost * e + co2 * p.delivery_co2_g_tkm / 1e6
         return cls(
             supplies=len(d),
             tons=np.vstack([d.sum(axis=1), d.sum(axis=0)]).T.copy(),
-            km=np.ascontiguousarray(np.hstack([_inbound_km(freight), freight.distance_km.T])),
+            km=np.ascontiguousarray(np.hstack([inbound_km, outbound_km.T])),
             rate=np.repeat([inbound, outbound], d.shape[:2], axis=0).T.copy(),
             operating=cost * freight.operating,
             exponent=p.exponent,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Ints, counted, frozen, number, warn
+from ..checks import Floats, Ints, counted, frozen, number, warn
 from ..equations import Network, whole_zones
 from ..freight import Freight
 from ..models import weighted_problem
@@ -57,17 +57,35 @@ def solve_pooled(
             raise ValueError(f"no {plan} can carry all the freight: too many pairs are unreachable")
         raise ValueError(f"found no {plan} that reaches all the freight, though one may exist")
 
-    used = net.handled(search.flows) > 0
-    sites = np.union1d(search.sites[used], must)
+    return _plan(problem, freight, search, centers, bound, tree.late() and not proven)
+
+
+def replay_pooled(
+    problem: Problem, centers: int, sites: Ints, volume: Floats, bound: float
+) -> PooledPlan:
+    """A plan again, from its centers in use and their volumes. The bound is taken on trust."""
+    freight, net = _network(problem)
+    search = Search(net, *problem.choices(centers, (), ()))
+    search.route(sites, search.tolls(sites, volume))
+    return _plan(problem, freight, search, centers, bound, timed_out=False)
+
+
+def _plan(
+    problem: Problem,
+    freight: Freight,
+    search: Search,
+    centers: int | None,
+    bound: float,
+    timed_out: bool,
+) -> PooledPlan:
+    used = search.net.handled(search.flows) > 0
+    sites = np.union1d(search.sites[used], search.fixed)
     # Equation (7) opens exactly u centers, but an open one may stay empty, and then costs nothing.
-    spare = np.setdiff1d(free, sites)[: max(0, (centers or 1) - len(sites))]
+    spare = np.setdiff1d(search.free, sites)[: max(0, (centers or 1) - len(sites))]
     sites = np.union1d(sites, spare)
-    tons = np.zeros((len(sites), *net.tons.shape))
+    tons = np.zeros((len(sites), *search.net.tons.shape))
     tons[np.searchsorted(sites, search.sites[used])] = search.flows[used]
-    late = tree.late() and not proven
-    return PooledPlan(
-        problem, freight, frozen(sites), frozen(tons), search.value, bound, proven, late
-    )
+    return PooledPlan(problem, freight, frozen(sites), frozen(tons), search.value, bound, timed_out)
 
 
 def _network(problem: Problem) -> tuple[Freight, Network]:
@@ -84,10 +102,12 @@ def _network(problem: Problem) -> tuple[Freight, Network]:
             "solve_pooled cannot keep a capacity or a minimum: the printed equations have no limit "
             "on a center's size. Remove the limits, or use solve"
         )
-    if problem.unit == "t·km/day":
-        return freight, Network.of(freight, km=1)
     if problem.unit == "t CO2/day":
         return freight, Network.of(freight, co2=1)
+    if problem.unit != "yen/day":
+        raise ValueError(
+            "a distance_problem has no inbound leg, so it has nothing to pool: use solve"
+        )
     # What the problem charges beyond equation (1) is its price of CO2.
     cost, co2 = weighted_problem(freight, 1, 0).serve, weighted_problem(freight, 0, 1).serve
     price = (problem.serve - cost).sum() / (co2.sum() or 1)

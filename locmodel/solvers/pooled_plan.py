@@ -13,6 +13,8 @@ from ..freight import Freight
 from ..problem import Problem
 from ..solution import as_text
 
+TOLERANCE = 1e-7  # a plan is proven if no other can be better by this fraction
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PooledPlan:
@@ -24,13 +26,17 @@ class PooledPlan:
     )
     value: float
     bound: float  # no plan that meets (2) to (11) has a lower value
-    proven: bool  # the bound meets the value
     timed_out: bool  # the clock stopped the search, so another run may differ
 
     @property
     def gap(self) -> float:
         """The largest fraction of the value that a better plan could save."""
         return 1 - self.bound / self.value if self.value else 0.0
+
+    @property
+    def proven(self) -> bool:
+        """Whether the bound meets the value, but for rounding."""
+        return self.gap <= 1.01 * TOLERANCE
 
     @property
     def names(self) -> list[str]:

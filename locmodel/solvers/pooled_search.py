@@ -25,6 +25,10 @@ class Search:
     def rents(self, sites: Ints, volume: Floats) -> Floats:
         return operating_cost(self.net.operating[sites], volume, self.net.exponent)
 
+    def tolls(self, sites: Ints, volume: Floats) -> Floats:
+        """The slope of each operating cost. The tangent there never lies under the curve."""
+        return self.net.exponent * self.rents(sites, volume) / volume
+
     def route(self, sites: Ints, toll: Floats) -> tuple[Floats, float] | None:
         """The best flows at these tolls, and their true value. A better plan is kept."""
         net = self.net
@@ -37,17 +41,14 @@ class Search:
         return flows, value
 
     def descend(self, sites: Ints, volume: Floats, stop: Callable[[], bool]) -> None:
-        """Toll each center at the slope of its operating cost, which never lies under the curve.
-
-        So no round is worse than the one before.
-        """
+        """From these centers and a guess at their volumes. No round is worse than the last."""
         if (key := frozenset(sites.tolist())) in self.tried:
             return
         self.tried.add(key)
         last = math.inf
         while (used := volume > 0).any() and not stop():
             sites, volume = sites[used], volume[used]
-            routed = self.route(sites, self.net.exponent * self.rents(sites, volume) / volume)
+            routed = self.route(sites, self.tolls(sites, volume))
             if routed is None:
                 return
             flows, value = routed

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from .pooled_bound import Ascent, Node
+from .pooled_plan import TOLERANCE
 from .pooled_search import Search
 
-TOLERANCE = 1e-7  # a plan is proven if no other can be better by this fraction
 # A round stalls if it closes less of the gap than this share. After so many stalls, we branch.
 ROOT_PATIENCE, NODE_PATIENCE = (0.03, 8), (0.15, 2)
 SHRINK = 0.6

@@ -170,7 +170,7 @@ def test_co2_matches_the_printed_program_in_highs(seed):
 @pytest.mark.parametrize("model", ["cost", "co2"])
 def test_tokyo_is_within_one_percent(tokyo, model):
     build, *weights = MODELS[model]
-    plan = lm.solve_pooled(problem := build(tokyo), 4, effort=0.1)
+    plan = lm.solve_pooled(problem := build(tokyo), 4, effort=0.2)
     substitute(plan, *weights, 4)
     assert 0 <= plan.gap < 0.01
     assert plan.value < 0.95 * lm.solve(problem, 4, "cheapest").bound
@@ -179,7 +179,7 @@ def test_tokyo_is_within_one_percent(tokyo, model):
 def test_with_no_supply_points_zones_need_not_split():
     zones = tiny(0, 9).zones.assign(demand=np.arange(9.0))
     region = lm.read_region(zones)
-    for problem in lm.cost_problem(region), lm.co2_problem(region), lm.distance_problem(region):
+    for problem in lm.cost_problem(region), lm.co2_problem(region):
         plan = lm.solve_pooled(problem, 3)
         assert plan.proven and all(plan.check().values())
         assert plan.value == pytest.approx(lm.solve(problem, 3, "cheapest").value)
@@ -214,6 +214,7 @@ def test_what_it_cannot_solve_is_refused_by_name(toy):
     for message, given, options in [
         ("from a Region", lm.Problem(problem.serve), {}),
         ("expected a Problem", toy, {}),
+        ("nothing to pool", lm.distance_problem(toy), {}),
         ("capacity", lm.cost_problem(toy, lm.Parameters(center_capacity_t=limit)), {}),
         ("minimum", lm.cost_problem(toy, lm.Parameters(center_minimum_t=limit)), {}),
         ("4 sites are fixed", problem, {"fixed": range(4)}),

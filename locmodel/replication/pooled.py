@@ -1,0 +1,60 @@
+"""The saved plans and bounds of the equations as printed, which notebook 12 reads."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..models import MODELS
+from ..problem import Problem
+from ..region import Region
+from ..solvers.pooled import VERSION, replay_pooled, solve_pooled
+from ..solvers.pooled_plan import TOLERANCE, PooledPlan
+from .store import Store
+
+SIZES = (1, 2, 3, 4, 5, 6, 20)
+EFFORT = 2
+
+
+def saved_pooled(store: Store, region: Region) -> dict[tuple[str, int], PooledPlan]:
+    """The best pooled plan for each objective and size: saved and replayed, or else solved now."""
+    plans = {}
+    for objective, build in MODELS.items():
+        problem, smaller = build(region), None
+        for centers in SIZES:
+            fingerprint = {
+                "data_and_parameters": problem.fingerprint,
+                "algorithm": VERSION,
+                "centers": centers,
+                "effort": EFFORT,
+            }
+            saved = store.get(
+                f"pooled/{objective}_{centers:02}",
+                fingerprint,
+                partial(_solve, problem, centers, smaller),
+                partial(_holds, problem, centers),
+            )
+            plans[objective, centers] = smaller = _replay(problem, centers, saved)
+    return plans
+
+
+def _solve(problem: Problem, centers: int, smaller: PooledPlan | None) -> dict[str, Any]:
+    """A plan of fewer centers serves too, with the others empty, and is kept unless beaten."""
+    plan = solve_pooled(problem, centers, effort=EFFORT)
+    best = smaller if smaller and smaller.value <= plan.value * (1 + TOLERANCE) else plan
+    volume = best.centers()["volume"].to_numpy()
+    saved = {"sites": best.sites[volume > 0].tolist(), "volume": volume[volume > 0].tolist()}
+    value = _replay(problem, centers, saved | {"bound": plan.bound}).value
+    return saved | {"value": value, "bound": plan.bound}
+
+
+def _replay(problem: Problem, centers: int, saved: dict[str, Any]) -> PooledPlan:
+    sites, volume = np.array(saved["sites"], np.int64), np.array(saved["volume"], float)
+    return replay_pooled(problem, centers, sites, volume, saved["bound"])
+
+
+def _holds(problem: Problem, centers: int, saved: dict[str, Any]) -> bool:
+    plan = _replay(problem, centers, saved)
+    same = math.isclose(plan.value, saved["value"], rel_tol=1e-9)
+    return same and plan.bound <= plan.value and len(plan.sites) == centers
