@@ -9,7 +9,6 @@ import numpy as np
 from ..checks import Floats, Ints, counted, frozen, number, warn
 from ..equations import Network, whole_zones
 from ..freight import Freight
-from ..models import weighted_problem
 from ..problem import Problem, Sites
 from .pooled_plan import PooledPlan
 from .pooled_search import Search
@@ -109,7 +108,8 @@ def _network(problem: Problem) -> tuple[Freight, Network]:
             "a distance_problem has no inbound leg, so it has nothing to pool: use solve"
         )
     # What the problem charges beyond equation (1) is its price of CO2.
-    cost, co2 = weighted_problem(freight, 1, 0).serve, weighted_problem(freight, 0, 1).serve
+    cost = freight.serve(freight.transport_yen_km, freight.delivery_yen_km)
+    co2 = freight.serve(*freight.co2_t_km)
     price = (problem.serve - cost).sum() / (co2.sum() or 1)
     return freight, Network.of(freight, cost=1, co2=price)
 
