@@ -1,42 +1,52 @@
-"""Beat the heuristic: pick the sites by hand, and see the gap."""
+"""Beat the heuristic: click the map to choose the sites, and see the gap."""
 
 import ipywidgets as w
 
-from ..checks import Ints
-from ..plots.maps import plot_map, plot_zones
+from ..problem import Sites
 from ..solution import evaluate
-from ..widgets.controls import Places
-from ..widgets.display import message, quick_png
+from ..widgets.display import message
+from ..widgets.inputs import Places, button
+from ..widgets.live_map import LiveMap
 from .lab import Lab
 
+HOW = "Click a zone to open a center there, and click it again to close it."
 
-def judge(lab: Lab, places: tuple[str, ...], rival: Ints) -> str:
+
+def judge(lab: Lab, places: tuple[str, ...], rival: Sites) -> str:
     missing = lab.centers - len(places)
     if missing:
         return f"Choose {missing} more." if missing > 0 else f"Take {-missing} off."
     mine, theirs = lab.gap(places), lab.gap(rival)
-    result = (
-        "You win!" if mine < theirs else "A draw." if mine == theirs else "Try moving a center."
-    )
+    result = "You win!" if mine < theirs else "Try moving a center."
+    if abs(mine - theirs) < 1e-9:
+        result = "A draw."
+    if mine < 1e-9:
+        result += " No plan is better."
     return f"You are {mine:.2f}% above the optimum, and the heuristic {theirs:.2f}%. {result}"
 
 
 class Challenge(w.VBox):
-    def __init__(self, lab: Lab, rival: Ints) -> None:
-        self._lab, self._rival = lab, rival
+    def __init__(self, lab: Lab, rival: Sites) -> None:
+        self._lab, self._rival = lab, lab.plan(rival).sites
         self.places = Places("Open a center at", lab.region, self._redraw)
         self._text = w.HTML().add_class("locmodel-verdict")
-        self._image = w.Image(layout={"width": "100%"})
-        super().__init__(
-            [self.places.widget, self._text, self._image], layout={"max_width": "700px"}
-        )
+        self.map = LiveMap(lab.region, self._clicked, sized=True) if lab.region.located else None
+        again = button("Start again", lambda: setattr(self.places, "value", ()))
+        side = w.VBox([self._text, self.places.widget, w.HBox([again])])
+        side.layout.flex = "0 1 360px"
+        parts = [side]
+        if self.map:
+            shown = [self.map, w.HTML(HOW)]
+            parts.insert(0, w.VBox(shown, layout={"flex": "1 1 400px", "max_width": "620px"}))
+        super().__init__([w.HBox(parts, layout={"flex_flow": "row wrap"})])
         self._redraw()
+
+    def _clicked(self, zone: int) -> None:
+        if self._lab.problem.candidate[zone]:
+            self.places.include(zone, zone not in self.places.positions)
 
     def _redraw(self) -> None:
         lab, places = self._lab, self.places.value
-        if places:
-            figure = plot_map(evaluate(lab.problem, places), title="Your centers")
-        else:
-            figure = plot_zones(lab.region, lab.problem.volume, "t/day", named=12)
-        self._image.value = quick_png(figure)
+        if self.map:
+            self.map.show(evaluate(lab.problem, places) if places else None)
         self._text.value = message(judge(lab, places, self._rival), "inherit")

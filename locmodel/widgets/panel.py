@@ -1,64 +1,99 @@
-"""The what-if panel. It holds no logic of its own: see `scenario`."""
+"""The what-if panel. It holds no model of its own: see `scenario`."""
 
+import base64
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import ipywidgets as w
 
 from ..files.export import plan_csv
-from ..plots.canvas import COLOURS, page
+from ..plots.canvas import COLOURS, Page
 from ..plots.charts import plot_sweep
-from ..plots.maps import plot_map
+from ..plots.sensitivity import plot_sensitivity
 from ..region import Region
 from ..solution import Solution
-from .controls import Controls, button
-from .display import download_link, message, quick_png, table_html
+from .controls import Controls
+from .display import download_link, message, table_html
+from .inputs import button
 from .latest import Latest
-from .scenario import Scenario, compare, totals
+from .live_map import LiveMap
+from .proof import prove, verdict
+from .scenario import Scenario, compare, quick_curve, quick_plan, totals
+from .tokyos import TOKYOS, Tokyo, region_of, which_tokyo
 
 BUSY = '<i class="fa fa-spinner fa-spin"></i> {}'
+PAUSE = 0.3  # seconds: a hand on a slider will move again, so the thread is kept free for it
+QUICK, LONG = 0.3, 10  # the effort of a proof, as in `solve`
+CHARTS = ("By number of centers", "Which assumption matters?")
+STYLE = """<style>
+.locmodel-panel .widget-tab-contents { padding: 4px 6px; }
+.locmodel-panel .locmodel-totals table { margin: 0; width: 100%; }
+.locmodel-panel .locmodel-totals :is(td, th) { padding: 2px 6px; }
+.locmodel-panel .locmodel-status .widget-html-content { line-height: 1.3; align-self: center; }
+.locmodel-panel .locmodel-charts .lm-TabBar-tab { flex-basis: 220px; }
+</style>"""
+Stop = Callable[..., bool]
 
 
 class Panel(w.VBox):
     """`scenario` is what the controls say; `plan` is its answer, once `wait()` has returned."""
 
     def __init__(self, region: Region, scenario: Scenario | None = None) -> None:
-        self.region = region
+        if not isinstance(region, Region):
+            raise ValueError(f"expected a Region, got {type(region).__name__}: use read_region")
+        if not isinstance(scenario, Scenario | None):
+            raise ValueError(f"expected a Scenario, got {type(scenario).__name__}")
+        region = region.snapshot()
+        self._tokyo = which_tokyo(region)
+        self._regions = {self._tokyo: region}
         self._default = Scenario(name="Baseline", centers=min(4, int(region.candidate.sum())))
-        self._baseline = self._default.solve(region)
-        self._pins = {"Baseline": self._baseline}
+        self._problem = lru_cache(1)(Scenario.problem)
+        self._baseline: Solution | None = None
+        with suppress(ValueError):  # if the region's own limits forbid it, the first plan serves
+            self._baseline = self._solve(self._default, region)
+        self._pins: dict[str, Solution] = {}
         self.plan: Solution | None = None
         self._jobs = Latest(self._fail)
-        self._controls = Controls(region, self._changed)
+        self._controls = Controls(region, self._tokyo, self._changed)
+        self._map = LiveMap(region, self._clicked) if region.located else None
+        super().__init__(self._lay_out(), layout={"max_width": "1050px"})
+        self.add_class("locmodel-panel")
+        self._controls.show(scenario or self._default)
 
-        self._map, self._curves = (
-            w.Image(layout={"width": "100%", "height": "auto", "object_fit": "contain"})
-            for _ in range(2)
-        )
+    def _lay_out(self) -> list[Any]:
         self._status, self._totals, self._links, self._table, self._notice = (
-            w.HTML() for _ in range(5)
+            w.HTML().add_class(f"locmodel-{part}")
+            for part in ("status", "totals", "links", "table", "notice")
         )
-        self._status.layout.min_height = "28px"
-        self._name = w.Text(placeholder="Name this scenario", layout={"width": "190px"})
-        self._upload = w.FileUpload(
-            accept=".json", description="Open scenario", layout={"width": "160px"}
+        self._status.layout = {"flex": "1 1 0", "min_height": "36px"}
+        self._name = w.Text(placeholder="Name this scenario", layout={"width": "170px"})
+        upload = w.FileUpload(accept=".json", description="Open scenario")
+        upload.layout.width = "160px"
+        upload.observe(self._open, "value")
+        pages = [w.HTML().add_class(f"locmodel-{part}") for part in ("curves", "sensitivity")]
+        self._charts = w.Tab(pages, titles=CHARTS).add_class("locmodel-charts")
+        self._charts.observe(lambda _: self._jobs.submit(self._redraw), "selected_index")
+        self._longer = button("Search longer", self._search_longer, "Try to prove this plan")
+
+        about = (
+            "Hover for figures. Click a site to fix it, again to forbid it, and again to free it."
         )
-        self._upload.observe(self._open, "value")
-        for part in ("map", "curves", "status", "totals", "table", "notice"):
-            getattr(self, f"_{part}").add_class(f"locmodel-{part}")
+        picture = [self._map] if self._map else []
+        hint = w.HTML(message(about if picture else "No coordinates, so no map.", "inherit"))
+        left = w.VBox([self._controls.widget, self._totals], layout={"flex": "0 0 410px"})
+        right = w.VBox(
+            [w.HBox([self._status, self._longer]), *picture, hint, self._notice],
+            layout={"flex": "1 1 380px", "max_width": "560px", "margin": "0 0 0 8px"},
+        )
         actions = {"Reset": self.reset, "Pin": self.pin, "Clear pins": self._clear}
         reset, pin, clear = (button(label, action) for label, action in actions.items())
-
-        left = w.VBox([self._controls.widget, self._totals], layout={"flex": "0 0 440px"})
-        right = w.VBox(
-            [self._status, self._map], layout={"flex": "1 1 380px", "max_width": "620px"}
-        )
         wrap = {"flex_flow": "row wrap"}
-        bar = w.HBox([reset, self._name, pin, clear, self._upload, self._links], layout=wrap)
-        views = [w.HBox([left, right], layout=wrap), bar, self._notice, self._table, self._curves]
-        super().__init__(views, layout={"max_width": "1050px"})
-        self._controls.show(scenario or self._default)
+        bar = w.HBox([reset, self._name, pin, clear, upload, self._links], layout=wrap)
+        style = w.HTML(STYLE, layout={"display": "none"})
+        return [style, w.HBox([left, right], layout=wrap), bar, self._table, self._charts]
 
     @property
     def scenario(self) -> Scenario:
@@ -68,75 +103,135 @@ class Panel(w.VBox):
     def scenario(self, scenario: Scenario) -> None:
         self._controls.show(scenario)
 
+    @property
+    def region(self) -> Region:
+        """A copy of the region given, or the Tokyo that the controls have chosen."""
+        return self._region(self._tokyo and self._controls.tokyo)
+
     def wait(self, timeout: float | None = None) -> bool:
         """Block until every view is up to date. False if the time ran out first."""
         return self._jobs.wait(timeout)
 
     def reset(self) -> None:
-        self.scenario = self._default
+        self._controls.show(self._default, self._tokyo)
 
     def pin(self) -> None:
         """Add the present scenario to the comparison table."""
         try:
-            scenario = self.scenario
-            plan = scenario.solve(self.region)
+            plan = self._solve(self.scenario, self.region)
         except ValueError as error:
             self._notice.value = message(f"Nothing was pinned: {error}")
             return
-        name = self._name.value.strip() or scenario.changes(self._default) or "Baseline"
-        while name in self._pins:
+        pins = {"Baseline": self._baseline or plan} | self._pins
+        name = self._name.value.strip() or self._changes()
+        while name in pins:
             name += " (again)"
-        self._pins[name], self._name.value = plan, ""
+        self._pins, self._name.value = pins | {name: plan}, ""
         self._table.value, self._notice.value = table_html(compare(self._pins)), ""
 
     def _clear(self) -> None:
-        self._pins, self._table.value = {"Baseline": self._baseline}, ""
+        self._pins, self._table.value = {}, ""
+
+    def _region(self, tokyo: Tokyo | None) -> Region:
+        if tokyo and tokyo not in self._regions:
+            self._regions[tokyo] = region_of(tokyo)
+        return self._regions[tokyo]
+
+    def _changes(self) -> str:
+        changes = [self.scenario.changes(self._default)]
+        if self._tokyo not in (None, self._controls.tokyo):
+            changes.append(str(self._controls.tokyo))
+        return ", ".join(filter(None, changes)) or "Baseline"
 
     def _open(self, change: Any) -> None:
         for file in change.new:
             try:
-                self.scenario = Scenario.from_json(bytes(file.content), self.region)
+                self._load(bytes(file.content))
             except ValueError as error:
                 self._notice.value = message(f"{file.name}: {error}")
-            self._upload.value = ()
+            change.owner.value = ()
+
+    def _load(self, text: bytes) -> None:
+        """The file's fingerprint tells which Tokyo it was saved for."""
+        scenario = Scenario.from_json(text)
+        for tokyo in (self._controls.tokyo, *TOKYOS) if self._tokyo else ():
+            with suppress(ValueError):
+                Scenario.from_json(text, self._region(tokyo))
+                return self._controls.show(scenario, tokyo)
+        self.scenario = Scenario.from_json(text, self.region)
+
+    def _clicked(self, zone: int) -> None:
+        if self.region.candidate[zone]:
+            self._controls.cycle(zone)
+        else:
+            self._notice.value = message(f"No center may open at {self.region.names[zone]}.")
 
     def _changed(self) -> None:
         self._notice.value = ""
         self._jobs.submit(self._redraw)
 
-    def _redraw(self, superseded: Callable[..., bool]) -> None:
-        """The quick views first. Whatever a newer change has outdated is hidden or dropped."""
-        scenario, region = self.scenario, self.region
+    def _search_longer(self) -> None:
+        self._jobs.submit(lambda superseded: self._redraw(superseded, longer=True))
+
+    def _solve(self, scenario: Scenario, region: Region) -> Solution:
+        """`Scenario.solve`, but the problem is kept when only the request has changed."""
+        data = replace(scenario, name="", centers=1, assign="nearest", fixed=(), forbidden=())
+        return quick_plan(scenario, self._problem(data, region), scenario.centers)
+
+    def _redraw(self, superseded: Stop, longer: bool = False) -> None:
+        """The plan first, then its proof, then the chart. A newer change stops the work."""
         self._status.value, self._links.value = BUSY.format("Solving…"), ""
-        self._curves.layout.visibility = "hidden"
-        plan = scenario.solve(region)
-        figure, ax = page(size=(6.2, 5.3), caveat=region.caveat)
-        figure.set_layout_engine("none")  # a fixed layout halves the time to draw
-        ax.set_position((0, 0.04, 1, 0.9))
-        picture = quick_png(plot_map(plan, ax))
-        self.plan, self._map.value = plan, picture
-        self._totals.value = table_html(totals(plan, self._baseline))
-        self._map.layout.visibility = "visible"
-        self._status.value = BUSY.format("Working out the curves below…")
-        if superseded(0.3):  # a hand on a slider will move again: keep the thread free for it
+        self._charts.layout.visibility = "hidden"
+        scenario, region = self.scenario, self.region
+        plan = self._solve(scenario, region)
+        self._show(plan)
+        self._status.value = BUSY.format("Not proven yet. Looking for a proof…")
+        if superseded(PAUSE):
             return
-        named = replace(scenario, name=scenario.changes(self._default) or "Baseline")
-        self._links.value = download_link(
-            "Save scenario", "scenario.json", named.to_json(region, plan).encode()
-        ) + download_link("Download plan", "plan.csv", plan_csv(plan))
-        table = scenario.curve(region, superseded)
+        saved = replace(scenario, name=self._changes()).to_json(region, plan).encode()
+        best = prove(scenario, plan, LONG if longer else QUICK, superseded)
         if superseded():
             return
-        figure = plot_sweep(table, "co2" if scenario.objective == "co2" else "cost", region.caveat)
-        for ax in figure.axes:
-            ax.axvline(scenario.centers, color=COLOURS["faint"], linestyle=":", ymax=0.8)
-        self._curves.value = quick_png(figure)
+        if longer:
+            self._show(plan := best)
+        self._links.value = download_link("Save scenario", "scenario.json", saved)
+        self._links.value += download_link("Download plan", "plan.csv", plan_csv(plan))
+        self._status.value = BUSY.format(f"{verdict(plan, best)} Drawing the chart below…")
+        self._draw_chart(scenario, plan, superseded)
         if not superseded():
-            self._curves.layout.visibility = "visible"
-            self._status.value = "Up to date. The plan is the best that swap search found."
+            self._status.value = f"Up to date. {verdict(plan, best)}"
+
+    def _show(self, plan: Solution | None) -> None:
+        self.plan, self._baseline = plan, self._baseline or plan
+        if self._map:
+            baseline = self._baseline.sites if self._baseline else ()
+            self._map.show(plan, baseline=baseline, **self._controls.marks)
+        self._totals.value = table_html(totals(plan, self._baseline or plan)) if plan else ""
+
+    def _draw_chart(self, scenario: Scenario, plan: Solution, superseded: Stop) -> None:
+        tab, caveat = self._charts.selected_index, plan.freight.region.caveat
+        if tab:
+            table = scenario.sensitivity(self.region, stop=superseded)
+        else:
+            table = quick_curve(scenario, plan.problem, superseded)
+        if superseded():
+            return
+        if tab:
+            figure = plot_sensitivity(table, f"Each moves by 20% of itself. {caveat}")
+        else:
+            figure = plot_sweep(table, "co2" if scenario.objective == "co2" else "cost", caveat)
+            for ax in figure.axes:
+                ax.axvline(scenario.centers, color=COLOURS["faint"], linestyle=":", ymax=0.8)
+        self._charts.children[tab].value = _picture(figure, CHARTS[tab])
+        self._charts.layout.visibility = "visible"
 
     def _fail(self, error: Exception) -> None:
-        self.plan = None
-        self._totals.value = self._links.value = ""
-        self._map.layout.visibility = self._curves.layout.visibility = "hidden"
+        """The map stays, bare, so that a click can take back the one that left no plan."""
+        self._show(None)
         self._status.value = message(f"No plan: {error}.")
+
+
+def _picture(figure: Page, about: str) -> str:
+    """Held in the page itself: an Image widget's address dies if JupyterLab moves the widget."""
+    data = base64.b64encode(figure.render("png", 100)).decode()
+    return f'<img alt="{about}" style="max-width:100%" src="data:image/png;base64,{data}">'

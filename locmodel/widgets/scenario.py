@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields, replace
 from os import PathLike
 from pathlib import Path
@@ -73,31 +74,25 @@ class Scenario:
         weights = {"cost": (1, 0), "co2": (0, 1), "carbon": (1, self.carbon_price)}
         return weighted_problem(Freight.of(region, self.parameters), *weights[self.objective])
 
-    def _search(self, problem: Problem, centers: int) -> Solution:
-        # A fixed amount of work, small enough for a slider: it falls as the region grows.
-        descents = int(np.clip(1e7 / problem.serve.size, 2, 100))
-        return swap_search(
-            problem,
-            centers,
-            self.assign,
-            descents=descents,
-            fixed=self.fixed,
-            forbidden=self.forbidden,
-        )
-
     def solve(self, region: Region) -> Solution:
         """The plan, by swap search: repeatable and quick, with no proof. `lm.solve` gives that."""
-        return self._search(self.problem(region), self.centers)
+        return quick_plan(self, self.problem(region), self.centers)
 
     def curve(self, region: Region, stop: Callable[[], bool] = lambda: False) -> pd.DataFrame:
         """The plan for each number of centers up to 20, or for as many as run before `stop()`."""
-        problem, plans = self.problem(region), []
-        must, free = problem.choices(self.centers, self.fixed, self.forbidden)
-        for u in range(max(1, len(must)), min(max(20, self.centers), len(must) + len(free)) + 1):
-            if stop():
-                break
-            plans.append(self._search(problem, u))
-        return tabulate(plans)
+        return quick_curve(self, self.problem(region), stop)
+
+    def sensitivity(
+        self, region: Region, step: float = 0.2, stop: Callable[[], bool] = lambda: False
+    ) -> pd.DataFrame:
+        """Move each parameter down and up by `step` of itself, and plan again: a row for each move.
+
+        The rows give the change in cost, in CO2 and in the best number of centers, the parameter's
+        rank by each, and whether the sites change. They come in the order of `cost_rank`.
+        """
+        from .sensitivity import sensitivity
+
+        return sensitivity(self, region, step, stop)
 
     def to_json(self, region: Region, plan: Solution | None = None) -> str:
         """The settings, with the region's fingerprint and the answer that they gave."""
@@ -141,6 +136,30 @@ class Scenario:
             f"{key} {' + '.join(value) if isinstance(value, tuple) else value}"
             for key, value in differing.items()
         )
+
+
+def quick_plan(scenario: Scenario, problem: Problem, centers: int | None) -> Solution:
+    """A fixed amount of work, small enough for a slider: it falls as the region grows."""
+    return swap_search(
+        problem,
+        centers,
+        scenario.assign,
+        descents=int(np.clip(1e7 / problem.serve.size, 2, 100)),
+        fixed=scenario.fixed,
+        forbidden=scenario.forbidden,
+    )
+
+
+def quick_curve(scenario: Scenario, problem: Problem, stop: Callable[[], bool]) -> pd.DataFrame:
+    """A number of centers for which no plan is found, as under limits on size, has no row."""
+    must, free = problem.choices(scenario.centers, scenario.fixed, scenario.forbidden)
+    most, plans = min(max(20, scenario.centers), len(must) + len(free)), []
+    for centers in range(max(1, len(must)), most + 1):
+        if stop():
+            break
+        with suppress(ValueError):
+            plans.append(quick_plan(scenario, problem, centers))
+    return tabulate(plans)
 
 
 def _flat(scenario: Scenario) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from ..plots.maps import plot_maps
 from ..problem import Problem
 from ..solution import evaluate
 from ..solvers.rmln_plain import Step, replay
-from .controls import button
 from .display import message
+from .inputs import button
 from .live_map import LiveMap
 
 PHASES = ("territories", "the candidates", "the moves")
@@ -105,9 +105,9 @@ class Stepper(w.VBox):
     def _draw(self) -> None:
         for search in self.searches:
             search.show(self.frame.value)
-        self._verdict.value = self._compare() if self.frame.value == self.frame.max else ""
+        self._verdict.value = self._judge() if self.frame.value == self.frame.max else ""
 
-    def _compare(self) -> str:
+    def _judge(self) -> str:
         best, worst = sorted(self.searches, key=lambda search: search.steps[-1].value)
         low, high = best.steps[-1].value, worst.steps[-1].value
         if low == high:

@@ -16,6 +16,7 @@ def test_it_opens_on_starts_that_end_differently(tokyo, seed):
     ends = [lm.replay(problem, 4, s.start.value, seed=seed)[-1] for s in stepper.searches]
     assert [shown(search) for search in stepper.searches] == [end.sites.tolist() for end in ends]
     assert ends[0].value > ends[1].value == lm.rmln(problem, 4, TRIED, seed).value
+    assert repr(stepper).startswith("Stepper(")
     assert f"stuck {ends[0].value / ends[1].value - 1:.2%} above" in stepper._verdict.value
 
 

@@ -1,0 +1,38 @@
+"""A bound for a plan that is already on show, from work that a newer change can stop."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..solution import Solution
+from ..solvers.branch import Tree
+from ..solvers.solver import EFFORT
+from ..solvers.swap import Search
+from .scenario import Scenario
+
+
+class _Stoppable(Search):
+    stop: Callable[[], bool]
+
+    @property
+    def late(self) -> bool:
+        return self.stop()
+
+
+def prove(scenario: Scenario, plan: Solution, effort: float, stop: Callable[[], bool]) -> Solution:
+    """The second half of `solve`: this plan or a better one, with a bound."""
+    places = {"fixed": scenario.fixed, "forbidden": scenario.forbidden}
+    search = _Stoppable(plan.problem, scenario.centers, scenario.assign, **places)
+    search.stop = stop
+    search.offer(plan.sites.copy(), plan.assignment.copy())
+    bound = Tree(search, EFFORT * effort).run()
+    return replace(search.solution(), bound=bound, proven=bound >= search.value)
+
+
+def verdict(plan: Solution, best: Solution) -> str:
+    """What `prove`'s answer says of the plan that it began from."""
+    if best.value < plan.value * (1 - 1e-9):
+        saving = 100 * (1 - best.value / plan.value)
+        return f"Not optimal: Search longer finds a plan at least {saving:.2g}% better."
+    if best.proven:
+        return "Proven optimal."
+    return f"Not proven: a better plan could save at most {100 * (best.gap or 0):.2g}%."

@@ -1,0 +1,57 @@
+"""The Tokyos that the panel offers: three fits, each in straight lines or by road."""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..region import Region
+from ..tokyo.build import load_tokyo
+
+FITS: dict[bool | str, str] = {
+    "all": "All the paper's claims",
+    True: "Seven claims (blind)",
+    False: "Nothing (assumed)",
+}
+
+
+class Tokyo(NamedTuple):
+    """The arguments of `load_tokyo`."""
+
+    fitted: bool | str
+    roads: bool
+
+    def __str__(self) -> str:
+        way = "by road" if self.roads else "in straight lines"
+        return f"Tokyo fitted to {FITS[self.fitted].lower()}, {way}"
+
+
+TOKYOS = [Tokyo(fitted, roads) for roads in (False, True) for fitted in FITS]
+
+
+@cache
+def _loaded(tokyo: Tokyo) -> Region:
+    return load_tokyo(*tokyo).snapshot()
+
+
+def region_of(tokyo: Tokyo) -> Region:
+    return _loaded(tokyo).snapshot()
+
+
+def which_tokyo(region: Region) -> Tokyo | None:
+    """None for any other region, and for an edited Tokyo, whose edits a switch would lose."""
+    for fitted in FITS:
+        straight = _loaded(Tokyo(fitted, False))
+        if not region.zones["id"].equals(straight.zones["id"]):
+            return None
+        tokyo = Tokyo(fitted, region.distances is not None)
+        if region.flows.equals(straight.flows):
+            ours, theirs = vars(_loaded(tokyo)), vars(region.snapshot())
+            return tokyo if all(_same(ours[name], theirs[name]) for name in ours) else None
+    return None
+
+
+def _same(ours: Any, theirs: Any) -> bool:
+    if isinstance(ours, pd.DataFrame):
+        return ours.equals(theirs)
+    return not isinstance(theirs, pd.DataFrame) and bool(ours == theirs)
