@@ -1,7 +1,9 @@
 """`python -m locmodel.cli.handout`: the executed notebooks as linked pages, in html/."""
 
 import re
+import shutil
 from html import escape
+from importlib.resources import files
 from pathlib import Path
 
 from ..files.disk import write_file
@@ -11,7 +13,27 @@ STYLE = """<style>
 body { max-width: 62rem; margin: auto !important; font-family: system-ui, sans-serif }
 nav { padding: 1rem; display: flex; gap: 2rem; justify-content: center } nav a { color: #0072B2 }
 li { margin: 0.4rem 0 }
+.folded > summary { margin-left: 1rem; color: #666; font-size: 0.8rem; cursor: pointer }
 </style>"""
+
+# nbconvert's page, less the scripts that it would fetch from the web, and with folded code folded.
+TEMPLATE = """{% extends "index.html.j2" %}
+{% block html_head_js_requirejs %}{% endblock %}
+{% block jupyter_widgets %}{% endblock %}
+{% block html_head_js_mermaidjs %}{% endblock %}
+{% block input_group %}
+{% if cell.metadata.get("jupyter", {}).get("source_hidden") %}
+<details class="folded"><summary>Code</summary>{{ super() }}</details>
+{% else %}{{ super() }}{% endif %}
+{% endblock %}"""
+MATHJAX = "mathjax/MathJax.js?config=TeX-AMS-MML_HTMLorMML-full,Safe"
+
+
+def copy_mathjax(folder: Path) -> None:
+    """MathJax travels with the pages, so that their equations need no network."""
+    source = str(files("jupyter_server_mathjax") / "static")
+    unused = shutil.ignore_patterns("localization", "mathmaps")  # translations and speech rules
+    shutil.copytree(source, folder / "mathjax", ignore=unused, dirs_exist_ok=True)
 
 
 def write_pages(notebooks: Path, folder: Path) -> list[Path]:
@@ -24,7 +46,13 @@ def write_pages(notebooks: Path, folder: Path) -> list[Path]:
     links = [
         f'<a href="{s.stem}.html">{escape(t)}</a>' for s, t in zip(sources, titles, strict=True)
     ]
-    exporter = HTMLExporter(exclude_input_prompt=True, exclude_output_prompt=True)
+    exporter = HTMLExporter(
+        raw_template=TEMPLATE,
+        mathjax_url=MATHJAX,
+        exclude_input_prompt=True,
+        exclude_output_prompt=True,
+    )
+    copy_mathjax(folder)
     for n, (source, book) in enumerate(zip(sources, books, strict=True)):
         html = exporter.from_notebook_node(book, {"metadata": {"name": titles[n]}})[0]
         html = re.sub(r'(href="\d\d_\w+)\.ipynb', r"\1.html", html)

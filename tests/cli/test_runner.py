@@ -1,9 +1,7 @@
 import nbformat
 import pytest
-from conftest import ROOT
 
 from locmodel.cli import main, runner
-from locmodel.cli.handout import write_pages
 
 
 def write_notebook(folder, *sources):
@@ -44,14 +42,6 @@ def test_a_result_that_is_not_reused_is_announced(tmp_path, capsys):
     assert main(["reproduce", "--out", str(tmp_path), "--in-place"]) == 0
     printed = capsys.readouterr().out
     assert "Not reusing paper/cost_04" in printed and "other output" not in printed
-
-
-def test_handout_pages_link_to_each_other(tmp_path):
-    pages = write_pages(ROOT / "notebooks", tmp_path)
-    assert len(pages) == 11
-    text = (tmp_path / "04_cmp.html").read_text()
-    assert 'href="03_rmln.html"' in text and 'href="05_co2mp.html"' in text
-    assert '.ipynb"' not in text
 
 
 FAILING = {

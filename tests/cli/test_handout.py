@@ -1,0 +1,68 @@
+import re
+import shutil
+
+import nbformat
+import pytest
+from conftest import ROOT
+
+from locmodel.cli.handout import write_pages
+
+EQUATIONS = r"""# Equations
+
+$$\underbrace{\sum_j x_j}_{\text{legs}} \le V^{0.75} \tag{12}$$
+
+| Symbol | Means |
+| --- | --- |
+| $c_{ij}^k$ | a rate |
+
+[On](02_next.ipynb)"""
+
+
+@pytest.fixture
+def books(tmp_path):
+    new = nbformat.v4
+    said = new.new_output("display_data", {"text/markdown": r"It is $\binom{n}{p}$."})
+    name = new.new_output("display_data", {"text/html": '<div class="tex2jax_ignore">$a$</div>'})
+    folded = {"jupyter": {"source_hidden": True}}
+    code = new.new_code_cell("say(text)", outputs=[said, name], metadata=folded)
+    for stem, cells in {
+        "01_first": [new.new_markdown_cell(EQUATIONS), code],
+        "02_next": [new.new_markdown_cell("# Next")],
+    }.items():
+        nbformat.write(new.new_notebook(cells=cells), tmp_path / f"{stem}.ipynb")
+    return tmp_path
+
+
+def test_pages_link_to_each_other_and_load_only_files_beside_them(books):
+    pages = write_pages(books, books / "html")
+    assert [page.stem for page in pages] == ["01_first", "02_next", "index"]
+    first, second = (page.read_text("utf-8") for page in pages[:2])
+    assert 'href="02_next.html">On' in first and 'href="01_first.html"' in second
+    assert first.count('<details class="folded">') == 1
+    scripts = re.findall(r'<script[^>]* src="([^"?]+)', first)
+    assert scripts and all((books / "html" / script).is_file() for script in scripts)
+
+
+@pytest.mark.browser
+def test_every_equation_is_typeset_with_no_network(books):
+    from playwright.sync_api import sync_playwright
+
+    for notebook in ROOT.glob("notebooks/*.ipynb"):
+        shutil.copy(notebook, books)
+    *pages, _ = write_pages(books, books / "html")
+    failed, typeset = [], {}
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        tab = browser.new_page()
+        tab.route(re.compile("^(?!file:)"), lambda route: route.abort())
+        tab.on("requestfailed", lambda request: failed.append(request.url))
+        for page in pages:
+            tab.goto(page.as_uri())
+            tab.evaluate("new Promise(done => MathJax.Hub.Queue(done))")
+            assert not tab.locator(".MathJax_Error, .noError, .merror").count(), page.name
+            assert not tab.locator('.MathJax [style*="color: red"]').count(), page.name
+            prose = tab.locator(".jp-RenderedMarkdown").all_inner_texts()
+            assert not re.search(r"\$|\\[a-z]{3}", "".join(prose)), page.name
+            typeset[page.stem] = tab.locator(".MathJax .math").count()
+    assert not failed
+    assert typeset["01_first"] == 3 and typeset["09_lab_part_two"] > 3
