@@ -2,90 +2,115 @@
 
 import time
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..checks import Floats, frozen
-from ..freight import Freight
+from ..checks import Floats, counted, whole
+from ..models import distance_problem
 from ..plots.canvas import COLOURS, Page, page
 from ..plots.maps import plot_maps
-from ..problem import Problem, Sites
+from ..problem import Sites
 from ..region import Region
 from ..solution import Solution, evaluate
 from ..solvers.solver import solve
+from .guard import EndlessError, within
 
 Heuristic = Callable[[Floats, int, np.random.Generator], Iterable[int]]
+
+
+def _name(heuristic: Heuristic) -> str:
+    return getattr(heuristic, "__name__", "heuristic")
 
 
 class Lab:
     """The p-median problem of a region: the least tonne-km of delivery, with no other cost."""
 
     def __init__(self, region: Region, centers: int) -> None:
-        freight = Freight.of(region)
-        self.cost = frozen(freight.distance_km * freight.volume[:, None])  # [zone, site]
-        self.problem = Problem(self.cost, 0, volume=freight.volume, distance=freight.distance_km)
-        self.problem.freight, self.problem.unit = freight, "t·km/day"
-        self.region, self.centers = region, centers
+        self.region, self.centers = region, whole("centers", centers)
+        self.problem = distance_problem(region)
+        self.cost = self.problem.serve  # [zone, site]
         self.optimum = solve(self.problem, centers, "cheapest", effort=100)
         if not self.optimum.proven:
             raise ValueError(f"the optimum with {centers} centers is too hard to prove: try fewer")
+        self.patience = 30.0  # seconds for one run of a heuristic
         self.results: dict[str, pd.DataFrame] = {}
+        self._measured: dict[str, Heuristic] = {}
 
     def plan(self, sites: Sites) -> Solution:
         """Check an answer, and say what is wrong with it."""
         if sites is None or not isinstance(sites, Iterable):
             raise ValueError(f"a heuristic must return a list of sites, but this is {sites!r}")
-        sites = list(sites)
+        sites = [sites] if isinstance(sites, str) else list(sites)
         if len(sites) != self.centers:
-            raise ValueError(f"{self.centers} sites are wanted, but this answer has {len(sites)}")
+            wanted = counted(self.centers, "site is", "sites are")
+            raise ValueError(f"{wanted} wanted, but this answer has {len(sites)}")
         return evaluate(self.problem, sites)
 
     def gap(self, sites: Sites) -> float:
         """How far above the proven optimum, in percent."""
-        return max(0.0, 100 * (self.plan(sites).value / self.optimum.value - 1))
+        value, least = self.plan(sites).value, self.optimum.value
+        if value <= least * (1 + 1e-12):
+            return 0.0
+        return 100 * (value / least - 1) if least else np.inf
 
-    def run(self, heuristic: Heuristic, seeds: int = 20) -> Page:
-        """Run `heuristic(cost, p, rng)` once a seed, and plot it beside all that ran before."""
-        rows = []
-        for seed in range(seeds):
-            began = time.perf_counter()
-            sites = heuristic(self.cost, self.centers, np.random.default_rng(seed))
-            ms = 1000 * (time.perf_counter() - began)
-            plan = self.plan(sites)
-            rows.append({"seed": seed, "gap": self.gap(plan.sites), "ms": ms, "sites": plan.sites})
-        self.results[getattr(heuristic, "__name__", "heuristic")] = pd.DataFrame(rows)
-        return self.plot()
+    def _once(self, heuristic: Heuristic, seed: int) -> dict[str, Any]:
+        began = time.perf_counter()
+        sites = heuristic(self.cost, self.centers, np.random.default_rng(seed))
+        ms = 1000 * (time.perf_counter() - began)
+        plan = self.plan(sites)
+        return {"seed": seed, "gap": self.gap(plan.sites), "ms": ms, "sites": plan.sites}
 
-    def plot(self) -> Page:
-        count = len(self.results)
-        figure, axes = page(1, 2, (9, 1.3 + 0.42 * count), self.region.caveat)
+    def _measure(self, heuristic: Heuristic, seeds: int) -> None:
+        name = _name(heuristic)
+        if not callable(heuristic):
+            raise ValueError("pass the heuristic itself, as lab.run(greedy), and not its result")
+        try:
+            jobs = (partial(self._once, heuristic, seed) for seed in range(whole("seeds", seeds)))
+            rows = [within(self.patience, job) for job in jobs]
+        except EndlessError as error:
+            raise EndlessError(f"{name}: {error}. To allow longer, raise lab.patience") from None
+        self.results[name], self._measured[name] = pd.DataFrame(rows), heuristic
+
+    def runs(self, heuristic: Heuristic) -> pd.DataFrame:
+        """The seed, gap, ms and sites of each run. It is measured now if it has not been yet."""
+        name = _name(heuristic)
+        if name not in self.results or self._measured[name] is not heuristic:
+            self._measure(heuristic, 20)
+        return self.results[name]
+
+    def worst(self, heuristic: Heuristic) -> list[int]:
+        """The sites of its worst run."""
+        runs = self.runs(heuristic)
+        return list(runs["sites"][runs["gap"].idxmax()].tolist())
+
+    def run(self, heuristic: Heuristic, *rivals: Heuristic, seeds: int = 20) -> Page:
+        """Run `heuristic(cost, p, rng)` once a seed, and plot its gaps and times over its rivals'."""
+        self._measure(heuristic, seeds)
+        shown = [heuristic, *rivals]
+        tables = [self.runs(each) for each in shown]
+        figure, axes = page(1, 2, (9, 1.3 + 0.42 * len(shown)), self.region.caveat)
+        dots = {"ms": 4, "alpha": 0.55, "color": COLOURS["cost"], "clip_on": False}
         for ax, column in zip(axes, ("gap", "ms"), strict=True):
-            for row, runs in enumerate(self.results.values()):
-                spread = row + np.linspace(-0.18, 0.18, len(runs))
-                ax.plot(
-                    runs[column],
-                    spread,
-                    "o",
-                    ms=4,
-                    alpha=0.55,
-                    color=COLOURS["cost"],
-                    clip_on=False,
-                )
-                ax.vlines(
-                    runs[column].median(), row - 0.35, row + 0.35, COLOURS["accent"], clip_on=False
-                )
-            ax.set(ylim=(count - 0.5, -0.5), yticks=[])
-        axes[0].set_yticks(range(count), list(self.results), parse_math=False)
-        axes[0].set(xlabel="Gap to the proven optimum (%); the bar is the median", xlim=(0, None))
-        axes[1].set(xlabel="Time (ms)", xscale="log")
+            for row, runs in enumerate(tables):
+                ax.plot(runs[column], row + np.linspace(-0.18, 0.18, len(runs)), "o", **dots)
+                middle = runs[column].median()
+                ax.vlines(middle, row - 0.35, row + 0.35, COLOURS["accent"], clip_on=False)
+            ax.set(ylim=(len(shown) - 0.5, -0.5), yticks=[])
+        axes[0].set_yticks(range(len(shown)), list(map(_name, shown)), parse_math=False)
+        label = f"Gap with {counted(self.centers, 'center')} (%); the bar is the median"
+        axes[0].set(xlabel=label, xlim=(0, max(1, axes[0].get_xlim()[1])))
+        low, high = np.log10(np.maximum(pd.concat(tables)["ms"].agg(["min", "max"]), 1e-3))
+        decades = (10 ** np.floor(low), 10 ** np.floor(high + 1))
+        axes[1].set(xlabel="Time (ms)", xscale="log", xlim=decades)
+        axes[1].xaxis.set_major_formatter("{x:g}")
+        axes[1].tick_params(which="minor", labelbottom=False)
         return figure
 
     def show(self, **plans: Any) -> Page:
         """Maps of some named answers, beside the optimum."""
         named = {name.replace("_", " ").capitalize(): sites for name, sites in plans.items()}
-        maps = {
-            f"{name}: {self.gap(s):.2f}% above optimal": self.plan(s) for name, s in named.items()
-        }
-        return plot_maps(maps | {"The proven optimum": self.optimum})
+        maps = {f"{name}: gap {self.gap(s):.2f}%": self.plan(s) for name, s in named.items()}
+        return plot_maps(maps | {"The proven optimum": self.optimum}, demand=True)

@@ -1,54 +1,48 @@
-import re
+import threading
 
-import nbformat
-import numpy as np
 import pytest
-from conftest import ROOT, brute_force
+from conftest import brute_force
 
-from locmodel.classroom.challenge import Challenge
-from locmodel.classroom.exercises import CHECKS, check
+from locmodel.classroom.guard import EndlessError
 from locmodel.classroom.lab import Lab
 
 
-def test_the_lab_checks_and_measures(toy):
-    lab = Lab(toy, 2)
+@pytest.fixture
+def lab(toy):
+    return Lab(toy, 2)
+
+
+def test_the_lab_measures_against_the_optimum(lab):
     assert lab.optimum.value == pytest.approx(brute_force(lab.problem, 2, "nearest"))
     lab.run(lambda cost, p, rng: [0, 1], seeds=2)
     gap = 100 * (lab.cost[:, :2].min(axis=1).sum() / lab.optimum.value - 1)
-    assert lab.results["<lambda>"]["gap"].tolist() == pytest.approx([gap, gap])
-    for answer, message in (
-        ([0], "2 sites are wanted"),
-        ([1, 1], "twice"),
-        ([0, 8], "got 8"),
-        (None, "list"),
-    ):
-        with pytest.raises(ValueError, match=message):
-            lab.run(lambda *_, answer=answer: answer)
-    challenge = Challenge(lab, np.array([0, 1]))
-    challenge.places.value = lab.optimum.names
-    assert "You win" in challenge._text.value
+    assert gap > 0 and lab.results["<lambda>"]["gap"].tolist() == pytest.approx([gap, gap])
 
 
-WRONG = {
-    1: lambda cost, sites: cost[:, sites].min(axis=1),
-    2: lambda cost, p, rng: np.argsort(cost.sum(axis=0))[:p],
-    3: lambda cost, zones: cost.sum(axis=0).argmin(),
-    4: lambda hit, sure: int(np.log(1 - sure) / np.log(1 - hit)),
-    5: lambda cost, sites: True,
-    6: lambda cost, p, price, site: price.sum(),
-}
+def test_a_function_defined_again_is_measured_again(lab):
+    assert lab.worst(lambda *_: [0, 1]) == [0, 1]
+    assert lab.worst(lambda *_: [2, 3]) == [2, 3]
 
 
-@pytest.mark.parametrize("number", CHECKS)
-def test_each_folded_solution_passes_and_a_wrong_answer_does_not(number):
-    cells = nbformat.read(ROOT / "notebooks" / "09_heuristics_lab.ipynb", 4).cells
-    solutions = [
-        m[1] for c in cells if (m := re.search(r"<details>.*```python(.*)```", c.source, re.S))
-    ]
-    names = {"np": np}
-    exec(next(c.source for c in cells if c.source.startswith("def total")), names)
-    exec(solutions[number - 1], names)
-    assert check(number, names[CHECKS[number].__name__]).endswith("correct!")
-    assert "not right yet" in check(number, WRONG[number])
-    assert "not solved yet" in check(number, lambda *_: None)
-    assert "ZeroDivisionError" in check(number, lambda *_: 1 / 0)
+@pytest.mark.parametrize(
+    "answer, message",
+    [([0], "2 sites are wanted"), ([1, 1], "twice"), ([0, 8], "got 8"), (None, "list")],
+)
+def test_an_answer_that_is_no_plan(lab, answer, message):
+    with pytest.raises(ValueError, match=message):
+        lab.run(lambda *_: answer)
+
+
+def test_an_endless_heuristic_is_stopped(lab):
+    def spin(cost, p, rng):
+        while True:
+            pass
+
+    lab.patience, before = 0.05, set(threading.enumerate())
+    with pytest.raises(EndlessError, match=r"spin: .* was stopped"):
+        lab.run(spin)
+    assert set(threading.enumerate()) <= before
+
+
+def test_a_center_in_every_zone_has_no_gap(toy):
+    assert Lab(toy, 8).gap(range(8)) == 0
