@@ -5,9 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .checks import Floats, Ints, amounts, frozen
+from .checks import Bools, Floats, Ints, amounts, frozen
 from .parameters import Parameters
-from .region import Region
+from .region import KM_IN, Region, listed
+
+
+class NoRoute(ValueError):
+    """A zone has no route from the center, or from any center, that could serve it."""
 
 
 def operating_cost(operating: Floats, volume: Floats, exponent: float) -> Floats:
@@ -27,6 +31,9 @@ class Freight:
     tons: Floats  # [l, i] t/day
     transport_yen_km: Floats  # [l, i] Σ over commodities of rate · tons
     delivery_yen_km: Floats  # [l] likewise
+    # [l, j]: candidate j cannot serve l, for want of a route in or out. None if each can.
+    no_route: Bools | None = None
+    priced: bool = True  # False for the plain p-median, which knows neither yen nor CO2
 
     @classmethod
     def of(cls, region: Region, parameters: Parameters | None = None) -> "Freight":
@@ -46,9 +53,10 @@ class Freight:
             np.add.at(transport, (l, i), flow * c * parameters.transport_rate_factor)
         delivery = np.bincount(l, flow * e * parameters.delivery_rate_factor, zones).astype(float)
         inbound_km, distance_km = region.km_from(region.supplies), region.km_from(region.zones)
-        return cls(
-            region, parameters, inbound_km, distance_km, region.demand, tons, transport, delivery
-        )
+        no_route = _no_route(region, inbound_km, distance_km, tons)
+        inbound_km, distance_km = _finite(inbound_km), _finite(distance_km)
+        arrays = inbound_km, distance_km, region.demand, tons, transport, delivery
+        return cls(region, parameters, *arrays, no_route)
 
     @property
     def land_price(self) -> Floats:
@@ -90,13 +98,36 @@ class Freight:
         serve = outbound[:, None] * self.distance_km
         # Not a matrix product: BLAS may round two coincident sites differently, and break a tie.
         serve += np.einsum("li,ij->lj", inbound, np.ascontiguousarray(self.inbound_km.T))
-        return frozen(serve)
+        return serve
+
+    def in_own_unit(self, km: Floats) -> Floats:
+        """A copy of these distances, in the unit that they came in."""
+        own = km / KM_IN.get(self.region.distance_unit, 1)
+        # Rounding undoes the last bit's error, so that whole metres are whole again.
+        return own if self.region.distance_unit == "km" else own.round(9, out=own)
+
+    def require_routes(self, assignment: Ints, sites: Ints) -> None:
+        if self.no_route is None:
+            return
+        if (cut_off := self.no_route[np.arange(len(assignment)), assignment]).any():
+            names = self.region.zones["name"]
+            raise NoRoute(
+                f"no route serves {listed(names[cut_off].tolist())} from "
+                f"{listed(names.iloc[sites].tolist())}. If a search chose these centers, it found "
+                "none that reach every zone. Allow more centers or other sites, or add a route"
+            )
 
     def score(self, assignment: Ints) -> dict[str, float]:
-        """The three terms of equation (1), their total, and equation (12)."""
+        """The three terms of equation (1), their total, and equation (12); or else the distances."""
         zones = len(assignment)
         inbound_km = self.inbound_km[assignment]
         outbound_km = self.distance_km[np.arange(zones), assignment]
+        if not self.priced:
+            own = self.in_own_unit(outbound_km)
+            return {
+                "mean_distance": float((self.volume * own).sum() / (self.volume.sum() or 1)),
+                "max_distance": float(own[self.volume > 0].max(initial=0)),
+            }
         handled = np.bincount(assignment, self.volume, zones).astype(float)
         parts = {
             "transport_yen": (self.transport_yen_km * inbound_km).sum(),
@@ -109,3 +140,28 @@ class Freight:
         co2 = (inbound * inbound_km).sum() + (outbound * outbound_km).sum()
         parts |= {"total_yen": sum(parts.values()), "co2_t": co2}
         return {name: float(value) for name, value in parts.items()}
+
+
+def _no_route(
+    region: Region, inbound_km: Floats, distance_km: Floats, tons: Floats
+) -> Bools | None:
+    if max(distance_km.max(), inbound_km.max(initial=0)) < np.inf:
+        return None
+    barred, served, candidate = np.isinf(distance_km), region.served, region.candidate
+    for i in np.flatnonzero(np.isinf(inbound_km).any(axis=0)):
+        barred[np.ix_(tons[:, i] > 0, np.isinf(inbound_km[:, i]))] = True
+    barred[~served] = barred[:, ~candidate] = False
+    if candidate.any() and (cut_off := barred.sum(axis=1) == candidate.sum()).any():
+        raise NoRoute(
+            f"no site has a route that serves {listed(region.zones['name'][cut_off].tolist())}. "
+            "Give a distance or add a site, or remove the zone"
+        )
+    return frozen(barred) if barred.any() else None
+
+
+def _finite(km: Floats) -> Floats:
+    """In place. A missing route becomes far longer than any other, so that it is never the nearest."""
+    if km.max(initial=0) == np.inf:
+        missing = np.isinf(km)
+        km[missing] = 1000 * np.ceil(km.max(where=~missing, initial=1))
+    return frozen(km)

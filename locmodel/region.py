@@ -1,6 +1,6 @@
 """A region's tables, and the distances between its places."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +10,13 @@ import pandas as pd
 from .checks import Bools, Floats, Ints, amounts, counted, frozen
 
 EARTH_RADIUS_KM = 6371.0088
+KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048, "yd": 0.0009144, "nmi": 1.852}
+
+
+def listed(names: Sequence[str], count: int = 0) -> str:
+    """The first few names, and how many more there are, of `count` if they are not all given."""
+    more = (count or len(names)) - len(names[:5])
+    return ", ".join(names[:5]) + (f" and {more:,} more" if more else "")
 
 
 def straight_km(a: Floats, b: Floats, spherical: bool) -> Floats:
@@ -36,7 +43,11 @@ class Region:
     supplies: pd.DataFrame  # no rows: there is no inbound leg
     commodities: pd.DataFrame
     flows: pd.DataFrame
-    distances: pd.DataFrame | None = None
+    distances: pd.DataFrame | None = None  # from, to and km, which is inf where there is no route
+    # The unit that the distances came in. Lengths are now km; travel times stay as they were.
+    distance_unit: str = "km"
+    # Rows of `zones` that are only sites: each one's id there, and its id in the user's table.
+    sites_only: Mapping[str, str] = field(default_factory=dict)
     center: tuple[float, float] | None = None  # in the zones' coordinates
     land_curve: str = "log10_km"  # the reading of Appendix A's curve, unless Parameters has one
     land_floor_km: float | None = None  # in place of land_curve: see Parameters.land_price
@@ -99,6 +110,8 @@ class Region:
         return "lat" in self.zones
 
     def points(self, table: pd.DataFrame) -> Floats:
+        if not self.located:
+            raise ValueError("this region has no coordinates, so it has no map")
         return table[["lat", "lon"] if self.spherical else ["x_km", "y_km"]].to_numpy(float)
 
     @property
@@ -118,8 +131,19 @@ class Region:
         tons = self._current_flows()["tons"].to_numpy(float)
         return frozen(np.bincount(self.flow_rows("zone"), tons, len(self.zones)).astype(float))
 
+    @property
+    def served(self) -> Bools:
+        """Which rows of `zones` need a center: all but those that are only sites."""
+        return ~self.zones["id"].isin(list(self.sites_only)).to_numpy() | (self.demand > 0)
+
+    @property
+    def given_ids(self) -> list[str]:
+        """The ids as the user wrote them. A site may have had the same as a zone."""
+        return [self.sites_only.get(key, key) for key in self.zones["id"]]
+
     def position(self, place: str) -> int:
-        """The row of the zone with this id, or else this name."""
+        """The row of the site or zone with this id, or else this name."""
+        place = next((key for key, given in self.sites_only.items() if given == place), place)
         for column in [c for c in ("id", "name", "name_ja") if c in self.zones]:
             rows = np.flatnonzero(self.zones[column] == place)
             if len(rows) == 1:
@@ -133,7 +157,12 @@ class Region:
 
     def km_from(self, origins: pd.DataFrame) -> Floats:
         """km[l, i] to zone l from origin i: by the distances table, else in a straight line."""
-        km = straight_km(self.points(self.zones), self.points(origins), self.spherical)
+        if self.located and self.distance_unit in KM_IN:
+            km = straight_km(self.points(self.zones), self.points(origins), self.spherical)
+        else:
+            km = np.full((len(self.zones), len(origins)), np.inf)
+            own = pd.Index(self.zones["id"]).get_indexer(pd.Index(origins["id"]))
+            km[own[own >= 0], own >= 0] = 0
         if self.distances is not None:
             given = self.distances["km"].to_numpy(float)
             # The reverse direction goes in first, so it stands only where the right one is absent.
@@ -142,10 +171,13 @@ class Region:
                 l = pd.Index(self.zones["id"]).get_indexer(pd.Index(self.distances[end]))
                 known = (i >= 0) & (l >= 0)
                 km[l[known], i[known]] = given[known]
-        return frozen(km)
+        return km
 
     def km_from_center(self) -> Floats:
         """The straight line to each zone from the city center, or else from the demand's middle."""
+        if not self.located:  # then the middle is the best place for a single center
+            km = np.nan_to_num(self.km_from(self.zones), copy=False, posinf=1e100)
+            return km[:, (self.demand @ km).argmin()].copy()
         points = self.points(self.zones)
         middle = self.center or np.average(points, axis=0, weights=self.demand + 1e-12)
         return straight_km(points, np.array([middle], float), self.spherical)[:, 0]
@@ -153,6 +185,9 @@ class Region:
     def __repr__(self) -> str:
         tables = {"zone": self.zones, "supply point": self.supplies, "flow": self.flows}
         parts = [counted(len(table), noun) for noun, table in tables.items()]
+        if self.sites_only:
+            sites = counted(int(self.candidate.sum()), "site")
+            parts[0] = f"{counted(int(self.served.sum()), 'zone')}, {sites}"
         parts.insert(2, counted(len(self.commodities), "commodity", "commodities"))
         head = f"Region: {', '.join(parts)}, {self.demand.sum():,.0f} t/day"
         return "\n".join([head, *(f"  {note}" for note in (self.caveat, *self.notes) if note)])

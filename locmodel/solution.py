@@ -11,6 +11,14 @@ from .checks import Floats, Ints, counted, frozen
 from .freight import Freight
 from .problem import Problem, Sites
 
+_COSTS = (
+    "Cost {total_yen:,.0f} yen/day (transport {transport_yen:,.0f}, delivery {delivery_yen:,.0f}, "
+    "operating {operating_yen:,.0f}); CO2 {co2_t:,.2f} t/day"
+)
+_DISTANCES = (
+    "To a center: mean {mean_distance:,.2f}, weighted by demand; at most {max_distance:,.2f} {unit}"
+)
+
 
 class Improvement(NamedTuple):
     """An RMLN start, counted from 1, that beat all those before it."""
@@ -37,6 +45,8 @@ class Solution:
         for name in ("sites", "assignment"):
             object.__setattr__(self, name, frozen(np.array(getattr(self, name), np.int64)))
         object.__setattr__(self, "value", self.problem.value(self.assignment))
+        if self.problem.freight:
+            self.problem.freight.require_routes(self.assignment, self.sites)
 
     @property
     def gap(self) -> float | None:
@@ -61,30 +71,47 @@ class Solution:
         return self.problem.handled(self.assignment)[self.sites] / (self.problem.volume.sum() or 1)
 
     def score(self) -> dict[str, float]:
-        """transport_yen, delivery_yen, operating_yen, total_yen and co2_t, each for a day."""
+        """transport_yen, delivery_yen, operating_yen, total_yen and co2_t, each for a day.
+
+        For `distance_problem`, mean_distance (weighted by demand) and max_distance instead.
+        """
         return self.freight.score(self.assignment)
 
     def centers(self) -> pd.DataFrame:
         """A row for each open center."""
+        freight = self.problem.freight
+        at = self.assignment[freight.region.served] if freight else self.assignment
         return pd.DataFrame(
             {
                 "center": self.names,
-                "zones": [int((self.assignment == j).sum()) for j in self.sites],
+                "zones": [int((at == j).sum()) for j in self.sites],
                 "volume": self.problem.handled(self.assignment)[self.sites],
                 "share": self.shares,
             }
         )
 
-    def zones(self) -> pd.DataFrame:
-        """A row for each zone: its place, its demand, and the center that serves it."""
-        zones, at = self.freight.region.zones, self.assignment
+    def zones(self, sites: bool = False) -> pd.DataFrame:
+        """A row for each zone: its place, its demand, and the center that serves it.
+
+        With `sites`, also a row for each open center that is not a zone.
+        """
+        freight, region, at = self.freight, self.freight.region, self.assignment.copy()
+        idle = self.sites[~region.served[self.sites]]
+        at[idle] = idle
+        zones, ids = region.zones, np.array(region.given_ids, object)
+        km = freight.distance_km[np.arange(len(at)), at]
+        demand, distance = "demand_t", "distance_km"
+        if not freight.priced:
+            demand, distance = "demand", f"distance_{region.distance_unit}".removesuffix("_other")
+            km = freight.in_own_unit(km)
         columns = [c for c in ("id", "name", "lat", "lon", "x_km", "y_km") if c in zones]
-        return zones[columns].assign(
-            demand_t=self.problem.volume,
-            center_id=zones["id"].to_numpy()[at],
+        table = zones[columns].assign(
+            **{demand: self.problem.volume},
+            center_id=ids[at],
             center_name=zones["name"].to_numpy()[at],
-            distance_km=self.freight.distance_km[np.arange(len(at)), at],
+            **{distance: km},
         )
+        return table[region.served | (np.isin(np.arange(len(at)), idle) & sites)]
 
     def _summary(self) -> list[str]:
         count = counted(len(self.sites), "center")
@@ -97,21 +124,17 @@ class Solution:
         if self.timed_out:
             quality += "; stopped by the time limit"
         lines = [f"{count}, {self.assign} rule: {value} ({quality})"]
-        if self.problem.freight:
-            lines.append(
-                "Cost {total_yen:,.0f} yen/day (transport {transport_yen:,.0f}, delivery "
-                "{delivery_yen:,.0f}, operating {operating_yen:,.0f}); CO2 {co2_t:,.2f} t/day".format(
-                    **self.score()
-                )
-            )
-            lines += filter(None, [self.freight.region.caveat])
+        if freight := self.problem.freight:
+            unit = "" if freight.region.distance_unit == "other" else freight.region.distance_unit
+            parts = (_COSTS if freight.priced else _DISTANCES).format(unit=unit, **self.score())
+            lines += filter(None, [parts, freight.region.caveat])
         return lines
 
     def _shown(self) -> pd.DataFrame:
-        table = self.centers()
+        table, freight = self.centers(), self.problem.freight
         return table.assign(
             volume=table["volume"].map("{:,.1f}".format), share=table["share"].map("{:.1%}".format)
-        ).rename(columns={"volume": "t/day"} if self.problem.freight else {})
+        ).rename(columns={"volume": "t/day" if freight.priced else "demand"} if freight else {})
 
     def __repr__(self) -> str:
         head, *rest = self._summary()
@@ -132,4 +155,7 @@ def evaluate(problem: Problem, sites: Sites) -> Solution:
     """The plan that opens these sites and sends each zone to the nearest."""
     chosen = problem.positions(sites)
     problem.choices(len(chosen), chosen, ())
-    return Solution(problem, chosen, problem.nearest(chosen), "nearest")
+    plan = Solution(problem, chosen, problem.nearest(chosen), "nearest")
+    if breach := problem.breach(plan.assignment):
+        raise ValueError(f"these sites break a limit on size under the nearest rule: {breach}")
+    return plan

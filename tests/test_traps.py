@@ -85,7 +85,7 @@ def test_edits_that_cannot_count_are_refused(region, edit, message):
 def test_a_result_does_not_change(region):
     plan = best(region)
     before = repr(plan), plan.zones().to_csv(), lm.expand(plan).cost_yen()
-    region.zones.sort_values("demand", inplace=True)
+    region.zones.iloc[:] = region.zones.iloc[::-1].to_numpy()
     region.flows["tons"] *= 2
     region.commodities["delivery_cost"] = 1.0
     assert (repr(plan), plan.zones().to_csv(), lm.expand(plan).cost_yen()) == before

@@ -1,7 +1,6 @@
 """The `locmodel` command."""
 
 import argparse
-import json
 import re
 import sys
 import warnings
@@ -11,16 +10,12 @@ from typing import Any
 
 from .. import __version__
 from ..files.disk import write_file
-from ..files.export import plan_csv, plan_geojson, plan_record, to_csv
-from ..files.reader import read_region
+from ..files.headers import UNITS
 from ..files.template import TEMPLATE
-from ..models import MODELS
 from ..replication.study import SEED, STARTS, output_folder
-from ..solution import Solution
-from ..solvers.sizes import plans_for, tabulate
 from ..solvers.swap import RULES
-from ..tokyo.build import load_tokyo
 from . import runner
+from .solving import FITS, OBJECTIVES, refuse_overwrite, solve
 
 
 def sizes(text: str) -> list[int]:
@@ -33,6 +28,13 @@ def sizes(text: str) -> list[int]:
             )
         found += range(int(match[1]), int(match[2] or match[1]) + 1)
     return sorted(set(found))
+
+
+def role(text: str) -> tuple[str, str]:
+    name, _, header = text.partition("=")
+    if not name.strip() or not header.strip():
+        raise argparse.ArgumentTypeError(f"{text!r} is not ROLE=HEADER, such as demand=POP")
+    return name.strip(), header
 
 
 def parser() -> argparse.ArgumentParser:
@@ -48,31 +50,7 @@ def parser() -> argparse.ArgumentParser:
         own.add_argument("--force", action="store_true", help="overwrite existing files")
         return own.add_argument
 
-    add = command(solve)
-    add("region", nargs="?", metavar="REGION", help="a folder, workbook or table (default: Tokyo)")
-    add("--centers", type=sizes, required=True, metavar="N", help="such as 4, 1-8 or 2,4,6")
-    add(
-        "--objective", choices=list(MODELS), default="cost", help="what to minimise (default: cost)"
-    )
-    add(
-        "--method", choices=["solve", "rmln"], default="solve", help="ours (default) or the paper's"
-    )
-    add("--assign", choices=RULES, default="nearest", help="where a zone goes (default: nearest)")
-    places: Any = {"action": "append", "default": [], "metavar": "ZONE"}
-    add("--fixed", help="an id or name that must open; repeat it for several", **places)
-    add("--forbidden", help="an id or name that must not open", **places)
-    add("--seed", type=int, default=1, help="default: 1")
-    add("--starts", type=int, help="for rmln (default: 100000)")
-    add(
-        "--time-limit",
-        type=float,
-        metavar="SECONDS",
-        help="for solve: seek a proof this long a size",
-    )
-    add("--encoding", help="of CSV files, such as cp932; only if an error asks for it")
-    add("--decimal", choices=[".", ","], metavar="MARK", help=". or , likewise")
-    add("--json", action="store_true", help="print JSON")
-    add("--out", type=Path, metavar="DIR", help="write the assignment, map and curves here")
+    _solve_flags(command(solve))
 
     add = command(reproduce)
     add(
@@ -91,57 +69,52 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-def _refuse_overwrite(paths: Sequence[Path], force: bool) -> None:
-    if not force and (present := [path for path in paths if path.exists()]):
-        raise ValueError(f"{present[0]} exists already. Choose another folder, or add --force.")
-
-
-def solve(args: argparse.Namespace) -> None:
-    """Find the best plan for a region."""
-    options = {name: getattr(args, name) for name in ("assign", "seed", "fixed", "forbidden")}
-    for name, method in {"starts": "rmln", "time_limit": "solve"}.items():
-        if getattr(args, name) is not None:
-            if args.method != method:
-                raise ValueError(f"--{name.replace('_', '-')} goes with --method {method}")
-            options[name] = getattr(args, name)
-    if args.out:
-        _refuse_overwrite([args.out / name for name in OUTPUTS], args.force)
-    if args.region is None:
-        region = load_tokyo()
-    else:
-        region = read_region(args.region, encoding=args.encoding, decimal=args.decimal)
-        for note in region.notes:
-            print(f"note: {note}", file=sys.stderr)
-    plans = plans_for(MODELS[args.objective](region), args.centers, args.method, **options)
-    least = min(plan.value for plan in plans)
-    best = next(plan for plan in plans if plan.value <= least * (1 + 1e-9))
-    if args.json:
-        record = {"format_version": 1, "objective": args.objective, "method": args.method}
-        record |= plan_record(best) | {"notes": list(filter(None, [region.caveat, *region.notes]))}
-        print(json.dumps(record | {"plans": [plan_record(plan) for plan in plans]}, indent=1))
-    else:
-        if len(plans) > 1:
-            table = tabulate(plans)[["centers", "total_yen", "co2_t"]]
-            formats: Any = {"total_yen": "{:,.0f}".format, "co2_t": "{:,.2f}".format}
-            print(table.to_string(index=False, formatters=formats), "\n\nThe best of these:")
-        print(best)
-    if args.out:
-        for name, content in zip(OUTPUTS, _outputs(best, plans, args.objective), strict=True):
-            write_file(args.out / name, content)
-        print(f"Wrote {', '.join(OUTPUTS)} to {args.out}", file=sys.stderr)
-
-
-OUTPUTS = ("assignment.csv", "assignment.geojson", "map.png", "curves.csv", "curves.png")
-
-
-def _outputs(best: Solution, plans: list[Solution], objective: str) -> list[str | bytes]:
-    from ..plots.charts import plot_sweep
-    from ..plots.maps import plot_map
-
-    table = tabulate(plans)
-    curves = plot_sweep(table, objective, best.freight.region.caveat)
-    rows = to_csv(table.drop(columns="sites")).encode("utf-8-sig")
-    return [plan_csv(best), plan_geojson(best), plot_map(best).render(), rows, curves.render()]
+def _solve_flags(add: Any) -> None:
+    add("region", nargs="?", metavar="REGION", help="a folder, workbook or table (default: Tokyo)")
+    add("--centers", type=sizes, required=True, metavar="N", help="such as 4, 1-8 or 2,4,6")
+    add(
+        "--objective",
+        choices=list(OBJECTIVES),
+        default="cost",
+        help="what to minimise (default: cost); distance is the plain p-median",
+    )
+    add(
+        "--method", choices=["solve", "rmln"], default="solve", help="ours (default) or the paper's"
+    )
+    add("--assign", choices=RULES, default="nearest", help="where a zone goes (default: nearest)")
+    places: Any = {"action": "append", "default": [], "metavar": "ZONE"}
+    add("--fixed", help="an id or name that must open; repeat it for several", **places)
+    add("--forbidden", help="an id or name that must not open", **places)
+    add("--capacity", type=float, metavar="T", help="the most t/day that a center may handle")
+    add("--minimum", type=float, metavar="T", help="the least t/day for a center in use")
+    add("--seed", type=int, default=1, help="default: 1")
+    add("--starts", type=int, help="for rmln (default: 100000)")
+    add(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="for solve: seek a proof this long a size",
+    )
+    add(
+        "--fit",
+        choices=list(FITS),
+        help="Tokyo's demand: fitted to all the paper's claims, to seven (blind, the default), or to none",
+    )
+    add("--roads", action="store_true", help="Tokyo by road, not in straight lines")
+    add("--sites", metavar="FILE", help="the candidate sites, if they are not the zones")
+    add("--distances", metavar="FILE", help="a long table or a wide matrix")
+    add("--distance-unit", metavar="UNIT", help=f"of distances, or of x and y: {', '.join(UNITS)}")
+    add(
+        "--column",
+        type=role,
+        action="append",
+        metavar="ROLE=HEADER",
+        help="which header is which column, such as demand=POP; repeat it for several",
+    )
+    add("--encoding", help="of CSV files, such as cp932; only if an error asks for it")
+    add("--decimal", choices=[".", ","], metavar="MARK", help=". or , likewise")
+    add("--json", action="store_true", help="print JSON")
+    add("--out", type=Path, metavar="DIR", help="write the assignment, map and curves here")
 
 
 def reproduce(args: argparse.Namespace) -> None:
@@ -151,7 +124,7 @@ def reproduce(args: argparse.Namespace) -> None:
     if not args.in_place:
         parts = [args.out / part for part in ("notebooks", "data", "figures", "runs")]
         try:
-            _refuse_overwrite(parts, args.force)
+            refuse_overwrite(parts, args.force)
         except ValueError as error:
             raise ValueError(
                 f"{error} To run the notebooks that are there, add --in-place."
@@ -163,7 +136,7 @@ def reproduce(args: argparse.Namespace) -> None:
 
 def template(args: argparse.Namespace) -> None:
     """Write a small region to edit."""
-    _refuse_overwrite([args.folder / name for name in TEMPLATE], args.force)
+    refuse_overwrite([args.folder / name for name in TEMPLATE], args.force)
     for name, text in TEMPLATE.items():
         write_file(args.folder / name, text)
     print(f"Wrote {args.folder}. Edit it, then run: locmodel solve {args.folder} --centers 1-5")
@@ -173,11 +146,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser().parse_args(argv)
     if hasattr(sys.stdout, "reconfigure"):  # a console may lack the letters of a place's name
         sys.stdout.reconfigure(errors="backslashreplace")
+    args.warnings = []  # for the JSON
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in args.warnings:
+            args.warnings.append(str(message))
+            print(f"warning: {message}", file=sys.stderr)
+
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(
-                f"note: {message}", file=sys.stderr
-            )
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = show
             args.run(args)
     except (ValueError, OSError, MemoryError) as error:
         print(f"locmodel: {error}", file=sys.stderr)

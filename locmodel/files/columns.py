@@ -1,141 +1,151 @@
 """One table of a region: its header found, and its columns read as text, numbers or yes and no."""
 
-import math
 import re
 import unicodedata
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import Any, SupportsIndex
 
 import numpy as np
+import pandas as pd
 
-from ..checks import Floats, counted
-from .sheets import RegionError, Sheet, as_text, readings
+from ..checks import Floats, Ints, counted
+from ..region import listed
+from .headers import HEADERS, flag, likely, meaning, split_unit, squeeze, stated_unit
+from .numbers import at_once, readings
+from .sheets import RegionError, Sheet, as_text
 
-_PLACE = {
-    "id": "id code zoneid zonecode supplyid jiscode コード 市区町村コード 番号",
-    "name": "name place placename zonename city town municipality 名前 名称 地名 市区町村 市区町村名",
-    "lat": "lat latitude 緯度",
-    "lon": "lon lng long longitude 経度",
-    "x_km": "xkm",
-    "y_km": "ykm",
-}
-# For each table and column, the headers that mean it, as `squeeze` leaves them; the best first.
-HEADERS = {
-    "zones": _PLACE | {
-        "demand": "demand demandt demandtday tons tonnes 需要 需要量",
-        "land_price": "landprice 地価",
-        "candidate": "candidate 候補",
-    },
-    "supplies": _PLACE,
-    "commodities": {
-        "id": "id code commodity 品目",
-        "name": "name 名称",
-        "transport_cost": "transportcost transportrate",
-        "delivery_cost": "deliverycost deliveryrate",
-    },
-    "flows": {
-        "supply": "supply supplyid origin from",
-        "zone": "zone zoneid destination to",
-        "commodity": "commodity commodityid 品目",
-        "tons": "tons tonnes tonsday",
-    },
-    "distances": {"from": "from origin", "to": "to destination", "km": "km distancekm distance 距離"},
-    "settings": {"key": "key", "value": "value"},
-}  # fmt: skip
 NUMERIC = {"lat", "lon", "x_km", "y_km", "demand", "land_price", "transport_cost", "delivery_cost"}
-NUMERIC |= {"tons", "km", "value"}
-_MEANING = {
-    kind: {header: column for column, headers in columns.items() for header in headers.split()}
-    for kind, columns in HEADERS.items()
-}
-_TOTAL = re.compile(r"((grand|sub)? ?totals?|sum|summe|gesamt|合計|総計|小計|計):?", re.IGNORECASE)
-_YES = dict.fromkeys(["1", "1.0", "true", "yes", "y", "はい", "○"], True)
-_YES |= dict.fromkeys(["0", "0.0", "false", "no", "n", "いいえ", "×"], False)
-
-
-def squeeze(cell: Any) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", as_text(cell)).casefold())
-
-
-def _split_unit(cell: Any) -> tuple[str, str]:
-    text = unicodedata.normalize("NFKC", as_text(cell))
-    found = re.fullmatch(r"(.*?)[(\[](.*)[)\]]", text)
-    return (squeeze(found[1]), squeeze(found[2])) if found else (squeeze(text), "")
-
-
-def meaning(kind: str, cell: Any) -> str | None:
-    """The column that a header names. A unit in brackets, as in "Demand (t/day)", may follow."""
-    return _MEANING[kind].get(squeeze(cell)) or _MEANING[kind].get(_split_unit(cell)[0])
-
-
-def known(kind: str, row: Sequence[Any]) -> int:
-    return len({meaning(kind, cell) for cell in row} - {None})
-
-
-_UNITS = {  # a header that states another unit is refused, since we convert nothing
-    "demand": r"(t|tons?|tonnes?|トン)((per|a)?(d|day|日))?",
-    "tons": r"(t|tons?|tonnes?|トン)?((per|a)?(d|day|日))?",
-    "km": "km|kilomet(re|er)s?",
+NUMERIC |= {"tons", "km", "value", "capacity_t", "minimum_t"}
+TOTAL = re.compile(r"((grand|sub)? ?totals?|sum|summe|gesamt|合計|総計|小計|計):?", re.IGNORECASE)
+YES = dict.fromkeys(["1", "1.0", "true", "yes", "y", "はい", "○"], True)
+YES |= dict.fromkeys(["0", "0.0", "false", "no", "n", "いいえ", "×"], False)
+_UNITS = {  # a header that states another unit is refused, unless the user names it
+    "demand": r"(in)?(t|tons?|tonnes?|トン)((per|a)?(d|day|日))?",
+    "tons": r"(in)?(t|tons?|tonnes?|トン)?((per|a)?(d|day|日))?",
     "land_price": "(yen|jpy|円)?(per)?m2(per|a)?(d|day|日)",
 }
+
+
+@dataclass
+class Reading:
+    """What the user asked of one `read_region`, and what it has to tell them."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    distance_unit: str | None = None
+    columns: Sequence[tuple[str, str]] = ()  # role and header
+    plane_unit: str | None = None  # of x and y, once found
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)  # tables that were seen, and perhaps not read
+    used: set[Any] = field(default_factory=set)  # the options and `columns` that had an effect
+
+    def known(self, kind: str, row: Iterable[Any]) -> set[str]:
+        """The columns of this kind of table that the row's cells could name."""
+        cells, roles = [cell for cell in row if not readings(cell)], HEADERS[kind]
+        found = {role for role in roles for cell in cells if likely(role, cell)}
+        found |= {role for cell in cells if (role := meaning(kind, cell))}
+        headers = set(map(squeeze, row)) if self.columns else set()
+        return found | {
+            r for r, header in self.columns if r in roles and squeeze(header) in headers
+        }
 
 
 class Table:
     """A sheet's data rows under its header. Whatever is skipped or assumed goes into `notes`."""
 
-    def __init__(self, kind: str, sheet: Sheet, notes: list[str], decimal: str | None) -> None:
-        self.kind, self.sheet, self.notes, self.decimal = kind, sheet, notes, decimal
-        rows = [(n, row) for n, row in sheet.rows if any(map(as_text, row))]
-        top = max(range(min(50, len(rows))), key=lambda r: known(kind, rows[r][1]), default=None)
-        if top is None or not known(kind, rows[top][1]):
-            raise RegionError(
-                f"{sheet.source}: found no header row. Add one that names the columns, "
-                f"from: {', '.join(HEADERS[kind])}."
-            )
-        (self.header_row, self.header), self.rows = rows[top], rows[top + 1 :]
-        notes += sheet.notes
+    def __init__(self, kind: str, sheet: Sheet, reading: Reading) -> None:
+        self.kind, self.sheet, self.reading, self.notes = kind, sheet, reading, reading.notes
+        self.at: dict[str, int] = {}
+        self.chosen: set[str] = set()  # the columns that the user named
+        self._coded: dict[str, tuple[Ints, list[str]]] = {}
+        mapped = sheet.shapes is not None
+        filled = [n for n, row in enumerate(sheet.rows) if mapped or any(map(as_text, row))]
+        top = 0 if mapped else self._find_header([sheet.rows[n] for n in filled[:50]])
+        self.header_row, self.header = filled[top] + sheet.first, sheet.rows[filled[top]]
+        self.positions = filled[top + 1 :]  # in the sheet
+        self.rows = [sheet.rows[n] for n in self.positions]
+        self.notes += sheet.notes
         if top:
-            notes.append(f"{kind}: skipped {counted(top, 'title row')} above the header")
-        self.at = self._find_columns()
-        self.extra = {
-            as_text(cell): at
-            for at, cell in enumerate(self.header)
-            if as_text(cell) and at not in self.at.values()
-        }
-        for index, (_, row) in enumerate(self.rows):
-            if sheet.delimiter and any(map(as_text, row[len(self.header) :])):
-                raise self.error(
-                    index, None, f"{len(row)} cells under {len(self.header)} headers",
-                    f"Put quotes round any value that holds {sheet.delimiter!r}, or add a header",
-                )  # fmt: skip
-            for column, at in self.at.items():
-                if at < len(row) and _TOTAL.fullmatch(as_text(row[at])):
-                    raise self.error(index, column, f"{row[at]!r} marks a totals row", "Delete it")
+            self.notes.append(f"{kind}: skipped {counted(top, 'title row')} above the header")
+        self._find_columns()
 
-    def _find_columns(self) -> dict[str, int]:
-        found = {}
-        for column in HEADERS[self.kind]:
-            places = [
-                at for at, cell in enumerate(self.header) if meaning(self.kind, cell) == column
-            ]
-            exact = [at for at in places if squeeze(self.header[at]) == squeeze(column)]
-            places = exact or places
-            if len(places) > 1:
-                both = " and ".join(repr(as_text(self.header[at])) for at in places)
-                raise self.error(
-                    None, None, f"{both} could each be {column}", "Rename or delete one"
-                )
+    def _find_header(self, rows: list[list[Any]]) -> int:
+        scores = [len(self.reading.known(self.kind, row[:200])) for row in rows]
+        if not any(scores):
+            raise RegionError(
+                f"{self.sheet.source}: found no header row. Add one that names the columns, from: "
+                f"{', '.join(HEADERS[self.kind])}. Or say which is which, with --column ROLE=HEADER."
+            )
+        return scores.index(max(scores))
+
+    def _find_columns(self) -> None:
+        roles, width = HEADERS[self.kind], len(self.header)
+        for role, header in self.reading.columns:
+            exact = [at for at, cell in enumerate(self.header) if as_text(cell) == header.strip()]
+            alike = [at for at, cell in enumerate(self.header) if squeeze(cell) == squeeze(header)]
+            if role in roles and alike:
+                self.take(role, [*([self.at[role]] if role in self else []), *(exact or alike)])
+                self.chosen.add(role)
+                self.reading.used.add((role, header))
+        for role in [role for role in roles if role not in self]:
+            places = [at for at in self.spare if meaning(self.kind, self.header[at]) == role]
+            exact = [at for at in places if squeeze(self.header[at]) == squeeze(role)]
             if places:
-                found[column] = places[0]
-                header, unit = (
-                    as_text(self.header[places[0]]),
-                    _split_unit(self.header[places[0]])[1],
-                )
-                if unit and not re.fullmatch(_UNITS.get(column, ".*"), unit):
-                    units = "t/day, km and yen/m²·day"
-                    raise self.error(None, None, f"{header!r} is in another unit", f"Use {units}")
-        return found
+                self.take(role, exact or places)
+                self._check_unit(role)
+        for index, row in enumerate(self.rows):
+            if len(row) > width and self.sheet.delimiter and any(map(as_text, row[width:])):
+                raise self.error(
+                    index, None, f"{len(row)} cells under {width} headers",
+                    f"Put quotes round any value that holds {self.sheet.delimiter!r}, or add a header",
+                )  # fmt: skip
+
+    def _check_unit(self, column: str) -> None:
+        header = self.title(column)
+        unit = split_unit(header)[1]
+        if column == "km" and unit and not (stated_unit(f"({unit})") or self.reading.distance_unit):
+            raise self.error(None, None, f"{header!r} is in another unit", "Give --distance-unit")
+        if unit and not re.fullmatch(_UNITS.get(column, ".*"), unit):
+            remedy = f"Use t/day and yen/m²·day, or take it as it is with {flag(column, header)}"
+            raise self.error(None, None, f"{header!r} is in another unit", remedy)
+
+    def take(self, column: str, places: Sequence[int]) -> None:
+        """Read the column from this place, if there is only one."""
+        headers = [as_text(self.header[at]) for at in dict.fromkeys(places)]
+        if len(headers) > 1:
+            remedy = f"Choose one, as with {flag(column, headers[0])}"
+            if len(set(headers)) == 1:
+                remedy = "Rename or delete one"
+            what = f"{' and '.join(map(repr, headers))} could each be {column}"
+            raise self.error(None, None, what, remedy)
+        self.at[column] = places[0]
+        self._coded.pop(column, None)
+        if column not in NUMERIC:
+            self.refuse_totals(column)
+
+    def refuse_totals(self, column: str) -> None:
+        for text in filter(TOTAL.fullmatch, self.coded(column, blank=True)[1]):
+            index = self.text(column, blank=True).index(text)
+            raise self.error(index, column, f"{text!r} marks a totals row", "Delete it")
+
+    def guesses(self, column: str) -> list[int]:
+        return [at for at in self.spare if likely(column, self.header[at])]
+
+    def guess(self, column: str) -> bool:
+        """Whether the table has a column that it needs, if only under a likely header."""
+        if column not in self and (places := self.guesses(column)):
+            self.take(column, places)
+        return column in self
+
+    @property
+    def spare(self) -> list[int]:
+        return [at for at in range(len(self.header)) if at not in self.at.values()]
+
+    @property
+    def extra(self) -> dict[str, int]:
+        return {as_text(self.header[at]): at for at in self.spare if as_text(self.header[at])}
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -143,86 +153,124 @@ class Table:
     def __contains__(self, column: str) -> bool:
         return column in self.at
 
+    def title(self, column: str) -> str:
+        return as_text(self.header[self.at[column]])
+
+    def row(self, index: SupportsIndex) -> int:
+        """The number of a data row, as a spreadsheet shows it."""
+        return self.positions[index] + self.sheet.first
+
     def error(
         self, index: SupportsIndex | None, column: str | None, what: str, remedy: str
     ) -> RegionError:
         """An error at a data row, or at the header if `index` is None."""
-        row = self.header_row if index is None else self.rows[index][0]
+        row = self.header_row if index is None else self.row(index)
         where = f"{self.sheet.source}, row {row}" if row else self.sheet.source
-        if column:
-            where += f", column {as_text(self.header[self.at[column]])}"
+        if column in self.at:
+            where += f", column {self.title(column)}"
         return RegionError(f"{where}: {what}. {remedy}.")
 
-    def cells(self, column: str) -> list[Any]:
-        at = self.at.get(column, self.extra.get(column))
-        if at is None:
-            has = ", ".join(filter(None, map(as_text, self.header)))
-            raise self.error(None, None, f"no column {column} among: {has}", "Add or rename one")
-        return [row[at] if at < len(row) else None for _, row in self.rows]
+    def lacks(self, column: str, other: str = "") -> RegionError:
+        has = ", ".join(filter(None, map(as_text, self.header)))
+        remedy = f"Add one, or say which it is with {flag(column)}{other}"
+        return self.error(None, None, f"no column {column} among: {has}", remedy)
+
+    def cells(self, column: str | int) -> list[Any]:
+        """A column, by its role or its position."""
+        if isinstance(column, str) and column not in self:
+            raise self.lacks(column)
+        at = self.at[column] if isinstance(column, str) else column
+        return [row[at] if at < len(row) else "" for row in self.rows]
+
+    def coded(self, column: str, blank: bool = False) -> tuple[Ints, list[str]]:
+        """The column's distinct texts, and which of them each row has."""
+        if column not in self._coded:
+            codes, texts = pd.factorize(np.array(list(map(as_text, self.cells(column))), object))
+            self._coded[column] = codes, texts.tolist()
+        codes, texts = self._coded[column]
+        if not blank and "" in texts:
+            remedy = "Fill it in, or delete the row if it is a total or a remark"
+            raise self.error(
+                np.argmax(codes == texts.index("")), column, "the cell is empty", remedy
+            )
+        return codes, texts
 
     def text(self, column: str, blank: bool = False) -> list[str]:
-        values = [as_text(cell) for cell in self.cells(column)]
-        if not blank and "" in values:
-            remedy = "Fill it in, or delete the row if it is a total or a remark"
-            raise self.error(values.index(""), column, "the cell is empty", remedy)
-        return values
+        codes, texts = self.coded(column, blank)
+        return [texts[code] for code in codes.tolist()]
 
     def unique(self, column: str, values: Sequence[Any], remedy: str) -> None:
         first: dict[Any, int] = {}
         for index, value in enumerate(values):
             if first.setdefault(value, index) != index:
-                what = f"{value!r} is a duplicate of row {self.rows[first[value]][0]}"
+                what = f"{value!r} is a duplicate of row {self.row(first[value])}"
                 raise self.error(index, column, what, remedy)
 
     def yes_no(self, column: str) -> list[bool]:
         words = [unicodedata.normalize("NFKC", text).casefold() for text in self.text(column, True)]
         for index, word in enumerate(words):
-            if word not in _YES:
+            if word not in YES:
                 raise self.error(index, column, f"{word!r} is not yes or no", "Write 1 or 0")
-        return [_YES[word] for word in words]
+        return [YES[word] for word in words]
 
-    @cached_property
-    def _readings(self) -> dict[str, list[dict[str, float]]]:
-        return {c: [readings(cell) for cell in self.cells(c)] for c in self.at if c in NUMERIC}
+    def numbers(
+        self, column: str, signed: bool = False, blank: bool = False, cells: list[Any] | None = None
+    ) -> Floats:
+        """A column of numbers, with NaN for a `blank`. Give its `cells` if they need tidying first."""
+        cells = self.cells(column) if cells is None else cells
+        if any(isinstance(cell, str) for cell in cells):
+            self.reading.used.add("decimal")
+        values = at_once(cells, self.reading.decimal)
+        if values is None:
+            values = self._one_by_one(column, cells)
+        for index in np.flatnonzero(np.isinf(values)):
+            what = f"{as_text(cells[index])!r} is not a number"
+            raise self.error(index, column, what, "Write a plain number")
+        for index in np.flatnonzero((values < 0) & (not signed)):
+            remedy = "Write 0 or more" + (", or leave it blank for no route" * (column == "km"))
+            raise self.error(index, column, f"{as_text(cells[index])} is negative", remedy)
+        if not blank and len(empty := np.flatnonzero(np.isnan(values))):
+            rows = listed([str(self.row(index)) for index in empty])
+            what = f"the number is missing in {counted(len(empty), 'row')} ({rows})"
+            remedy = "Fill each in, or delete the row if it is a total or a remark"
+            if column in ("demand", "tons"):
+                remedy = "Write 0 where there is no demand, or fill each in"
+            raise self.error(empty[0], column, what, remedy)
+        return values
 
-    def _marks(self, columns: Sequence[str]) -> set[str]:
-        """The decimal marks that some cell shows beyond doubt."""
-        marks = set()
-        for column in columns:
-            for found in self._readings[column]:
-                if column in ("lat", "lon"):  # 35,681 degrees can only be 35.681
-                    found = {mark: value for mark, value in found.items() if abs(value) <= 360}
-                if len(found) == 1:
-                    marks |= set(found)
-        return marks
-
-    def numbers(self, column: str, signed: bool = False, blank: bool = False) -> Floats:
-        """A column of numbers. 1,234 is read by the decimal mark that the other cells show."""
-        cells = self.cells(column)
-        marks = {self.decimal} if self.decimal else self._marks([column])
-        marks = marks or self._marks(list(self._readings))
+    def _one_by_one(self, column: str, cells: list[Any]) -> Floats:
+        """1,234 is read by the decimal mark that the other cells show."""
+        decimal, found = self.reading.decimal, _all_readings(cells)
+        marks = {decimal} if decimal else _marks(column, found)
+        if not marks:
+            for other in NUMERIC & self.at.keys() - {column}:
+                marks |= _marks(other, _all_readings(self.cells(other)))
         values = np.full(len(cells), np.nan)
-        for index, found in enumerate(self._readings[column]):
-            if not found and blank and not as_text(cells[index]):
-                continue
-            options = set(found.values())
+        for index, each in enumerate(found):
+            options = set(each.values())
             if len(options) > 1 and len(marks) == 1:
-                options = {found[next(iter(marks))]}
+                options = {each[next(iter(marks))]}
             elif len(options) > 1 and not marks and self.sheet.delimiter in ",":
                 # With commas between the cells, a bare 1.234 has a decimal point.
-                options = {found["."]} if "." in cells[index] else options
-            value = min(options, default=math.nan)
-            if len(options) == 1 and math.isfinite(value) and (signed or value >= 0):
-                values[index] = value
-                continue
-            text, remedy = as_text(cells[index]), "Write a plain number, with no unit"
-            what = f"{text!r} is not a number"
-            if len(options) > 1:
-                what = f"{text!r} could be {value:g} or {max(options):g}"
-                remedy = "Remove the thousands separators, or give the decimal mark (--decimal)"
-            elif not text:
-                what, remedy = "the number is missing", "Fill it in, or delete a row of totals"
-            elif value < 0:
-                what, remedy = f"{text} is negative", "Write 0 or more"
-            raise self.error(index, column, what, remedy)
+                options = {each["."]} if "." in cells[index] else options
+            if len(options) == 1:
+                values[index] = options.pop()
+            elif text := as_text(cells[index]):
+                what, remedy = f"{text!r} is not a number", "Write a plain number, with no unit"
+                if options:
+                    what = f"{text!r} could be {min(options):g} or {max(options):g}"
+                    remedy = "Remove the thousands separators, or give the decimal mark (--decimal)"
+                raise self.error(index, column, what, remedy)
         return values
+
+
+def _all_readings(cells: list[Any]) -> list[dict[str, float]]:
+    texts = {text: readings(text) for text in {cell for cell in cells if type(cell) is str}}
+    return [texts[cell] if type(cell) is str else readings(cell) for cell in cells]
+
+
+def _marks(column: str, found: list[dict[str, float]]) -> set[str]:
+    """The decimal marks that some cell shows beyond doubt."""
+    if column in ("lat", "lon"):  # 35,681 degrees can only be 35.681
+        found = [{m: value for m, value in each.items() if abs(value) <= 360} for each in found]
+    return {mark for each in found if len(each) == 1 for mark in each}

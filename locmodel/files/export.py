@@ -26,12 +26,17 @@ def plan_csv(solution: Solution) -> bytes:
 
 
 def plan_geojson(solution: Solution) -> str:
-    """A point for each zone. A region in x_km and y_km keeps those coordinates."""
-    spherical, features = solution.freight.region.spherical, []
-    for row, zone in enumerate(solution.zones().to_dict("records")):
-        point = [zone.pop(axis) for axis in (("lon", "lat") if spherical else ("x_km", "y_km"))]
-        properties = zone | {"is_center": row in solution.sites}
-        geometry = {"type": "Point", "coordinates": point}
+    """A point for each zone and center.
+
+    GeoJSON holds only longitude and latitude (RFC 7946). Without them, each geometry is null.
+    """
+    region, features = solution.freight.region, []
+    centers = set(region.zones["id"].iloc[solution.sites])
+    for zone in solution.zones(sites=True).to_dict("records"):
+        geometry = None
+        if region.spherical:
+            geometry = {"type": "Point", "coordinates": [zone.pop("lon"), zone.pop("lat")]}
+        properties = zone | {"is_center": zone["id"] in centers}
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
     return (
         json.dumps({"type": "FeatureCollection", "format_version": 1, "features": features}) + "\n"
@@ -40,14 +45,15 @@ def plan_geojson(solution: Solution) -> str:
 
 def plan_record(solution: Solution) -> dict[str, Any]:
     """A plan as the command line's JSON. It has no timings, so equal requests give equal text."""
-    ids = solution.freight.region.zones["id"]
+    ids = solution.freight.region.given_ids
     return {
         "centers": len(solution.sites),
         "assign": solution.assign,
-        "sites": ids.iloc[solution.sites].tolist(),
+        "sites": [ids[j] for j in solution.sites],
         "names": solution.names,
         **solution.score(),
         "value": solution.value,
+        "unit": solution.problem.unit,
         "bound": solution.bound,
         "proven": solution.proven,
         "timed_out": solution.timed_out,

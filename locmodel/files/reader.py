@@ -1,33 +1,39 @@
-"""Read a region from a folder, a workbook, a lone zones table or DataFrames, and check it."""
+"""Read a region from a folder, a workbook, separate files or DataFrames, and check it."""
 
-import json
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
-from ..checks import counted, one_of
+from ..checks import counted, one_of, warn
 from ..parameters import LAND_CURVES, Parameters
-from ..region import Region
-from .columns import HEADERS, Table, known, squeeze
-from .sheets import RegionError, Sheet, from_frame, read_text, read_workbook
-from .tables import (
-    flows_from_demand,
-    read_commodities,
-    read_distances,
-    read_flows,
-    read_places,
-    read_settings,
-    read_zones,
-)
+from ..region import KM_IN, Region, listed
+from . import doubts
+from .columns import Reading, Table
+from .distances import Distances, keys_of, with_distances
+from .geo import borders, read_outline
+from .headers import HEADERS, UNITS, squeeze
+from .matrix import distance_table
+from .places import DEGREES, axes_of, join_sites, read_places, read_sites, read_zones
+from .sheets import RegionError, Sheet, as_text
+from .sources import is_geojson, open_region, open_table
+from .tables import flows_from_demand, read_commodities, read_flows, read_settings
 
 MAX_ZONES = 10_000  # each zones × zones matrix then takes 800 MB
-TEXT_FILES, WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm")
-Source: TypeAlias = str | PathLike[str] | pd.DataFrame | Mapping[str, pd.DataFrame]
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame | Mapping[str, Any]
+_ROLES = {squeeze(role): role for columns in HEADERS.values() for role in columns}
+_ROLES |= {
+    "distance": "km",
+    "x": "x_km",
+    "y": "y_km",
+    "capacity": "capacity_t",
+    "minimum": "minimum_t",
+}
 
 
 def read_region(
@@ -35,102 +41,117 @@ def read_region(
     *,
     encoding: str | None = None,
     decimal: str | None = None,
-    **frames: pd.DataFrame,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    distance_unit: str | None = None,
+    **tables: Any,
 ) -> Region:
-    """Read a folder of CSV files, a workbook, a zones table, or DataFrames named like the tables.
+    """Read a folder of tables, a workbook, or a table of zones: CSV, GeoJSON or a DataFrame.
 
-    `encoding` and `decimal` ("." or ",") are needed only where an error asks for them.
-    Every default that is applied is listed in the region's `notes`.
+    Any table may be given apart, as a path or a DataFrame: `sites=`, `distances=`, `supplies=`.
+    `columns` gives the header for a role, as in {"demand": "POP"}. `distance_unit` is that of the
+    distances, or of bare x and y. These, `encoding` and `decimal` are needed only where a message
+    asks for them. Each default applied is in the region's `notes`; doubtful data gets a warning.
     """
     if decimal is not None:
         one_of("decimal", decimal, (".", ","))
-    notes: list[str] = []
+    reading = Reading(encoding, decimal, _unit(distance_unit), _roles(columns))
+    if isinstance(source, Mapping) and not is_geojson(source):
+        tables, source = {**source, **tables}, None
+    tables = {one_of("a table's name", k, HEADERS): v for k, v in tables.items() if v is not None}
     sheets, outline = {}, None
-    if isinstance(source, pd.DataFrame):
-        frames["zones"] = source
-    elif isinstance(source, Mapping):
-        frames = {**source, **frames}
+    if isinstance(source, str | PathLike):
+        sheets = open_region(source, tables, reading)
+        outline = read_outline(Path(source).expanduser() / "outline.geojson")
     elif source is not None:
-        path = Path(source).expanduser()
-        sheets = _open(path, encoding, notes)
-        outline = _outline(path / "outline.geojson")
-    for kind, frame in frames.items():
-        sheets[one_of("a table's name", kind, HEADERS)] = from_frame(kind, frame)
+        if "zones" in tables:
+            reading.warnings.append("zones= has no effect, as the first argument holds the zones.")
+        tables["zones"] = source
+    sheets |= {kind: open_table(kind, table, reading) for kind, table in tables.items()}
     if "zones" not in sheets:
         where = source if isinstance(source, str | PathLike) else "the region"
         raise RegionError(f"{where} has no zones table. Add zones.csv, or a sheet called zones.")
-    tables = {kind: Table(kind, sheet, notes, decimal) for kind, sheet in sheets.items()}
-    return _assemble(tables, outline, notes)
+    region = _assemble(sheets, reading)
+    _check_unused(sheets, reading)
+    for warning in reading.warnings:
+        warn(warning)
+    return replace(region, outline=outline, notes=tuple(reading.notes))
 
 
-def _open(path: Path, encoding: str | None, notes: list[str]) -> dict[str, Sheet]:
-    suffix = path.suffix.lower()
-    if not path.exists():
-        raise RegionError(f"{path}: no such file or folder. Check the path.")
-    if path.is_file() and suffix in (".xls", ".ods", ".numbers"):
-        raise RegionError(f"{path}: {suffix} files are not read. Save it as .xlsx or CSV.")
-    if path.is_file() and suffix not in WORKBOOKS:
-        return {"zones": read_text(path, partial(known, "zones"), encoding)}
-    found: dict[str, Any]
-    if path.is_dir():
-        found = {
-            f.name: f for f in sorted(path.iterdir()) if f.suffix.lower() in TEXT_FILES + WORKBOOKS
-        }
-    else:
-        found = {name: sheet for name, sheet in read_workbook(path).items() if sheet.rows}
-    sheets: dict[str, Sheet] = {}
-    for name, item in found.items():
-        kind = squeeze(Path(name).stem if path.is_dir() else name)
-        if kind not in HEADERS and len(found) == 1 and path.is_file():
-            kind = "zones"
-        if kind not in HEADERS:
-            notes.append(f"{name}: not read, as it is none of {', '.join(HEADERS)}")
-        elif kind in sheets:
-            raise RegionError(f"{path}: {name} is a second {kind} table. Remove one of them.")
-        elif isinstance(item, Sheet):
-            sheets[kind] = item
-        elif item.suffix.lower() in WORKBOOKS:
-            raise RegionError(f"{item}: a region's folder holds CSV files. Give this file's path.")
-        else:
-            sheets[kind] = read_text(item, partial(known, kind), encoding)
-    return sheets
+def _unit(name: str | None) -> str | None:
+    spelled = (unit for unit, forms in UNITS.items() if re.fullmatch(forms, str(name).casefold()))
+    return None if name is None else one_of("distance_unit", next(spelled, name), UNITS)
 
 
-def _outline(path: Path) -> dict[str, Any] | None:
-    if not path.is_file():
-        return None
-    import shapely
-
-    try:
-        text = path.read_text("utf-8-sig")
-        if not shapely.from_geojson(text).area:
-            raise ValueError("it holds no polygon")
-        return json.loads(text)
-    except (ValueError, shapely.errors.ShapelyError) as error:
-        raise RegionError(f"{path}: not a GeoJSON outline ({error}). Mend or remove it.") from None
+def _roles(columns: Mapping[str, str | Sequence[str]] | None) -> list[tuple[str, str]]:
+    if not isinstance(columns, Mapping | None):
+        raise ValueError(f"columns must be like {{'demand': 'POP'}}, got {columns!r}")
+    pairs = []
+    for name, headers in (columns or {}).items():
+        role = _ROLES.get(squeeze(name), name)
+        one_of("a column's role", role, dict.fromkeys(_ROLES.values()))
+        several = headers if isinstance(headers, list | tuple) else [headers]
+        pairs += [(role, as_text(header)) for header in several]
+    return pairs
 
 
-def _assemble(tables: dict[str, Table], outline: Any, notes: list[str]) -> Region:
+def _check_unused(sheets: dict[str, Sheet], reading: Reading) -> None:
+    """Whatever was given and had no effect."""
+    for role, header in [pair for pair in reading.columns if pair not in reading.used]:
+        kinds = [kind for kind in sheets if role in HEADERS[kind]]
+        why = (
+            f"no header {header!r} is in the {' or '.join(kinds)}"
+            if kinds
+            else "no table has that role"
+        )
+        raise RegionError(
+            f"the column {role}={header} has no effect: {why}. Correct it, or leave it out."
+        )
+    idle = {
+        "encoding": "no text file was read",
+        "decimal": "no number was written as text",
+        "distance_unit": "there are no distances, and the coordinates have a unit of their own",
+    }
+    for name, why in idle.items():
+        if getattr(reading, name) is not None and name not in reading.used:
+            option = f"--{name.replace('_', '-')} ({name})"
+            reading.warnings.append(f"{option} has no effect, as {why}. Leave it out.")
+    read = {sheet.source for sheet in sheets.values()}
+    for source in [source for source in dict.fromkeys(reading.skipped) if source not in read]:
+        reading.warnings.append(
+            f"{source}: this table was not read. If it belongs to the region, give it with --sites or "
+            f"--distances, or name it one of {', '.join(HEADERS)}. If not, move it away."
+        )
+
+
+def _tables(sheets: dict[str, Sheet], reading: Reading) -> dict[str, Table]:
+    """All but the distances, whose layout is told by the places' ids."""
+    tables = {k: Table(k, sheet, reading) for k, sheet in sheets.items() if k != "distances"}
     for kind in [kind for kind, table in tables.items() if not len(table)]:
         if kind == "zones":
             raise tables[kind].error(
                 None, None, "no rows under the header", "Add one for each zone"
             )
-        notes.append(f"{kind}: the table is empty")
+        reading.notes.append(f"{kind}: the table is empty")
         del tables[kind]
-    if len(tables["zones"]) > MAX_ZONES:
-        what = f"{len(tables['zones']):,} zones are more than the limit of {MAX_ZONES:,}"
-        raise tables["zones"].error(MAX_ZONES, None, what, "Merge neighbouring zones")
-    axes = (
-        ["x_km", "y_km"]
-        if "x_km" in tables["zones"] and "lat" not in tables["zones"]
-        else ["lat", "lon"]
-    )
-    settings = read_settings(tables.get("settings"), axes)
-    zones = read_zones(tables["zones"], axes)
-    supplies = zones[["id", "name", *axes]].iloc[:0]
+    _check_size(tables["zones"], len(tables["zones"]), "zones")
+    if "flows" in tables and "demand" in tables["zones"].chosen:
+        reading.warnings.append("the demand column has no effect, as the flows replace it.")
+    return tables
+
+
+def _check_size(table: Table, count: int, what: str) -> None:
+    if count > MAX_ZONES:
+        what = f"{count:,} {what} are more than the limit of {MAX_ZONES:,}"
+        raise table.error(min(MAX_ZONES, len(table) - 1), None, what, "Merge neighbouring zones")
+
+
+def _assemble(sheets: dict[str, Sheet], reading: Reading) -> Region:
+    tables, notes, routed = _tables(sheets, reading), reading.notes, "distances" in sheets
+    zones = read_zones(tables["zones"], routed, "flows" in tables)
+    sites = read_sites(tables["sites"], routed, zones) if "sites" in tables else None
+    supplies = zones[["id", "name", *axes_of(zones)]].iloc[:0]
     if "supplies" in tables:
-        supplies = read_places(tables["supplies"], axes, zones)
+        supplies = read_places(tables["supplies"], routed, zones)
     else:
         notes.append("no supplies: there is no inbound leg")
     commodities = read_commodities(tables, notes)
@@ -138,18 +159,114 @@ def _assemble(tables: dict[str, Table], outline: Any, notes: list[str]) -> Regio
         flows = read_flows(tables, zones, supplies, commodities)
     else:
         flows = flows_from_demand(tables, zones, commodities)
-    distances = read_distances(tables, zones, supplies, notes)
-    unpriced = int(zones["land_price"].isna().sum()) if "land_price" in zones else len(zones)
-    if unpriced:
-        price = f"the curve's floor, {Parameters().land_a} yen/m²·day, as there is no city center"
-        if "center" in settings:
-            price = f"Appendix A's curve ({LAND_CURVES[settings.get('land_curve', 'log10_km')]})"
-        notes.append(f"no land_price for {counted(unpriced, 'zone')}: using {price}")
     region = Region(
-        zones=zones, supplies=supplies, commodities=commodities, flows=flows, distances=distances,
-        outline=outline, **settings,
+        zones=zones, supplies=supplies, commodities=commodities, flows=flows,
+        borders=borders(sheets["zones"], zones["id"].tolist()) if "lat" in zones else None,
+        **read_settings(tables.get("settings"), axes_of(zones) or DEGREES),
     )  # fmt: skip
+    reading.warnings += doubts.totals(tables["zones"], zones, region.demand)
+    for kind, places in {"zones": zones, "sites": sites, "supplies": supplies}.items():
+        if places is not None and len(places):
+            reading.warnings += doubts.geocodes(tables[kind], places, zones)
+            reading.warnings += doubts.rents(tables[kind], places)
+    region = _connect(region, sites, tables, _distances(sheets, region, sites, reading))
+    _note_prices(region, reading)
     if "flows" not in tables and len(supplies):
-        flows["supply"] = supplies["id"].to_numpy()[region.km_from(supplies).argmin(axis=1)]
-        notes.append("no flows: each zone draws its demand from its nearest supply point")
-    return replace(region, notes=tuple(notes))
+        region = _from_nearest_supply(region, tables["supplies"])
+    return region
+
+
+def _distances(
+    sheets: dict[str, Sheet], region: Region, sites: pd.DataFrame | None, reading: Reading
+) -> Distances | None:
+    if "distances" in sheets:
+        everywhere = [region.zones, region.supplies, *([] if sites is None else [sites])]
+        known = {key for places in everywhere for keys in keys_of(places) for key in keys}
+        ids = region.zones["id"].tolist(), [] if sites is None else sites["id"].tolist()
+        if len(table := distance_table(sheets["distances"], reading, *ids, known)):
+            return Distances(table, region.zones, region.supplies)
+        reading.notes.append("distances: the table is empty")
+    reading.notes.append("no distances: straight lines are used")
+    return None
+
+
+def _connect(
+    region: Region,
+    sites: pd.DataFrame | None,
+    tables: dict[str, Table],
+    distances: Distances | None,
+) -> Region:
+    """The region with its sites among the zones, and the distances between them."""
+    table, reading = tables["zones"], tables["zones"].reading
+    zones, rows, only = region.zones, np.empty(0, np.int64), region.sites_only
+    if sites is None and distances:
+        sites = distances.sites(zones)
+    if sites is not None:
+        apart = bool(distances and distances.numbered_apart)
+        zones, rows, only = join_sites(zones, sites, apart, reading.notes)
+        _check_size(table, len(zones), "zones and sites")
+    unit = distances.unit if distances else reading.plane_unit or "km"
+    region = replace(region, zones=zones, sites_only=only, distance_unit=unit)
+    if not region.candidate.any():
+        raise table.error(0, "candidate", "no zone is a candidate", "Mark at least one with 1")
+    region = _located_or_not(region, tables, distances is not None)
+    if distances is None:
+        return region
+    for row in np.flatnonzero(region.supplies["id"].isin(zones["id"])):
+        what = f"{region.supplies['id'][row]!r} is also a zone's id, so the distances are ambiguous"
+        raise tables["supplies"].error(row, None, what, "Rename the supply point")
+    legs = distances.legs(sites, rows, len(zones))
+    region = with_distances(region, distances.table, legs, sparse=sites is not None)
+    reading.warnings += doubts.distances(distances.table, legs, region)
+    return region
+
+
+def _located_or_not(region: Region, tables: dict[str, Table], routed: bool) -> Region:
+    """A map needs coordinates for every place. If some have none, the region keeps none."""
+    axes, reading = axes_of(region.zones), tables["zones"].reading
+    lacking = "zones" if not axes else "sites" if region.zones[axes[0]].isna().any() else None
+    if not lacking and not axes_of(region.supplies):
+        lacking = "supplies"
+    if not lacking:
+        return region
+    if not routed:
+        raise tables[lacking].lacks(
+            (axes or DEGREES)[0], ". Without coordinates, give the distances"
+        )
+    reading.notes.append(f"no coordinates for the {lacking}: there is no map")
+    if region.center is not None:
+        reading.warnings.append(
+            f"the city center has no effect, as the {lacking} have no coordinates. "
+            "Give them some, or give each site a land_price."
+        )
+    zones, supplies = (t.drop(columns=axes_of(t)) for t in (region.zones, region.supplies))
+    return replace(region, zones=zones, supplies=supplies, center=None, borders=None)
+
+
+def _note_prices(region: Region, reading: Reading) -> None:
+    zones, noun = region.zones, "zone"
+    if region.sites_only:
+        zones, noun = zones[region.candidate], "site"
+    unpriced = int(zones["land_price"].isna().sum()) if "land_price" in zones else len(zones)
+    price = f"the curve's floor, {Parameters().land_a} yen/m²·day, as there is no city center"
+    if region.center is not None:
+        how = LAND_CURVES[region.land_curve]
+        if region.land_floor_km is not None:
+            how = f"at its floor from {region.land_floor_km:g} km"
+        price = f"Appendix A's curve ({how})"
+    if unpriced:
+        reading.notes.append(f"no land_price for {counted(unpriced, noun)}: using {price}")
+    if region.land_floor_km is not None and (region.center is None or not unpriced):
+        why = "there is no city center" if unpriced else "every site has its own land_price"
+        reading.warnings.append(f"land_floor_km has no effect, as {why}.")
+
+
+def _from_nearest_supply(region: Region, table: Table) -> Region:
+    km = region.km_from(region.supplies)[region.flow_rows("zone")]
+    unknown = np.isinf(km).all(axis=1) & (region.flows["tons"] > 0).to_numpy()
+    if unknown.any() and len(region.supplies) > 1 and region.distance_unit in KM_IN:
+        what = f"cannot tell which is nearest to {listed(region.flows['zone'][unknown].tolist())}"
+        raise table.error(None, None, what, "Give those distances, or a flows table")
+    table.notes.append("no flows: each zone draws its demand from its nearest supply point")
+    nearest = region.supplies["id"].to_numpy()[km.argmin(axis=1)]
+    return replace(region, flows=region.flows.assign(supply=nearest))

@@ -19,9 +19,13 @@ class RegionError(ValueError):
 
 class Sheet(NamedTuple):
     source: str  # for messages
-    rows: list[tuple[int, list[Any]]]  # each with its number, as a spreadsheet shows it
+    rows: list[list[Any]]
     delimiter: str = ""
     notes: tuple[str, ...] = ()
+    first: int = 1  # the number of rows[0], as a spreadsheet shows it; 0 for a DataFrame's header
+    labels: list[Any] | None = None  # a DataFrame's unnamed index
+    shapes: Any = None  # a Shapely geometry for each row after the first, in lon and lat
+    points: Any = None  # and its (lat, lon)
 
 
 def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
@@ -69,22 +73,30 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
 
 
 def read_text(path: Path, known: Callable[[list[Any]], int], encoding: str | None) -> Sheet:
-    """Split by the delimiter under which some row holds the most `known` column names."""
+    """Split by the delimiter under which some row holds the most `known` column names.
+
+    Failing that, by the one that gives the most rows of one width.
+    """
     text, inferred = decode(path.read_bytes(), str(path), encoding)
 
     def split(delimiter: str, text: str, strict: bool) -> Any:
         lines = io.StringIO(text, newline=None)
         return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
-    head = text[:20_000].splitlines()[:50]
-    delimiter = max(
-        ",;\t|", key=lambda d: max((known(r) for x in head for r in split(d, x, False)), default=0)
-    )
-    rows: list[tuple[int, list[Any]]] = []
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = [row for line in head for row in split(delimiter, line, False)]
+        # A matrix names no column. Decimal commas split all its rows but the header.
+        widths = sorted(len(row) for row in rows if len(row) > 1)
+        even = widths.count(widths[len(widths) // 2]) if widths else 0
+        names = max((known(row[:200]) for row in rows), default=0)
+        return names * (names > 1), even + names + (delimiter != "," and even > 1)
+
+    head = [line[:20_000] for line in text[:1_000_000].splitlines()[:50]]
+    delimiter = max(",;\t|", key=merit)
+    rows: list[list[Any]] = []
     try:
         # Padding after a closing quote is harmless, but strict parsing would refuse it.
-        for row in split(delimiter, re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', text), True):
-            rows.append((len(rows) + 1, row))
+        rows.extend(split(delimiter, re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', text), True))
     except csv.Error:
         raise RegionError(
             f"{path}, row {len(rows) + 1}: a quotation mark is not closed. Close or remove it."
@@ -100,7 +112,7 @@ def read_workbook(path: Path) -> dict[str, Sheet]:
         sheets = {}
         for page in book.worksheets:
             page.reset_dimensions()  # some programs record the wrong size
-            rows = [(n, [_shown(cell) for cell in row]) for n, row in enumerate(page.rows, 1)]
+            rows = [[_shown(cell) for cell in row] for row in page.rows]
             sheets[page.title] = Sheet(f"{path}, sheet {page.title}", rows)
         return sheets
     except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
@@ -117,12 +129,13 @@ def _shown(cell: Any) -> Any:
 
 
 def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
-    if not isinstance(frame, pd.DataFrame):
-        raise RegionError(f"{name} must be a DataFrame, got {type(frame).__name__}")
-    if frame.index.name is not None and frame.index.name not in frame:
+    names = frame.index.names
+    named = all(level is not None and level not in frame for level in names)
+    if named and (len(names) == 1 or name == "distances"):
         frame = frame.reset_index()
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return Sheet(f"the {name} DataFrame", [(0, list(frame.columns)), *enumerate(cells, 1)])
+    index = None if named else frame.index.tolist()
+    return Sheet(f"the {name} DataFrame", [list(frame.columns), *cells], first=0, labels=index)
 
 
 def as_text(cell: Any) -> str:
@@ -131,24 +144,3 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     return "" if cell is None else unicodedata.normalize("NFC", str(cell)).strip().strip("\u200b")
-
-
-def readings(cell: Any) -> dict[str, float]:
-    """What a cell could mean as a number, under each decimal mark that fits it."""
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return {".": float(cell), ",": float(cell)}
-    text, found = unicodedata.normalize("NFKC", as_text(cell)).replace("−", "-"), {}
-    for mark, pattern in _NUMBER.items():
-        if pattern.fullmatch(text):
-            digits = re.sub("[ '’]", "", text).replace("," if mark == "." else ".", "")
-            found[mark] = float(digits.replace(",", "."))
-    return found
-
-
-_NUMBER = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][+-]?\d+)?"
-    )
-    for mark, other in (".,", ",.")
-}

@@ -73,7 +73,7 @@ def test_files_as_people_save_them(tmp_path, text):
         ("demand", "demand (kg/day)", "another unit"),
         ("name", "LAT", "could each be lat"),
         ("NA", '"NA', "quotation mark"),
-        ("demand", "weight", "no demand"),
+        ("demand", "size", "no demand among: size.*--column demand=HEADER"),
     ],
 )
 def test_bad_zones(tmp_path, old, new, message):
@@ -89,7 +89,7 @@ def test_a_damaged_letter_does_not_turn_utf8_into_another_encoding(tmp_path):
 
 
 def test_a_swap_within_range_is_noticed(tmp_path):
-    with pytest.raises(lm.RegionError, match=r"row 4.*swapped"):
+    with pytest.warns(UserWarning, match=r"row 4.*swapped"):
         read(tmp_path, "id,lat,lon,demand\nA,52.5,13.4,1\nB,53.5,10,1\nC,11.6,48.1,1\n")
 
 
@@ -155,7 +155,7 @@ def test_roads_may_be_asymmetric_and_defaults_are_reported():
         ("S", "A", 1),
         ("B", "S", 20),
         ("T", "A", 2),
-        ("T", "B", 3),
+        ("T", "B", 6),
     ]
     region = lm.read_region(
         zones, supplies=supplies, distances=pd.DataFrame(legs, columns=["from", "to", "km"])
@@ -177,5 +177,5 @@ def test_only_candidates_open(toy):
 
 
 def test_great_circle(tmp_path):
-    region = read(tmp_path, "id,lat,lon,demand\nA,0,0,1\nB,0,90,1\n")
+    region = read(tmp_path, "id,lat,lon,demand\nA,0,10,1\nB,0,100,1\n")
     assert lm.cost_problem(region).distance[0, 1] == pytest.approx(np.pi / 2 * 6371, rel=1e-5)

@@ -1,0 +1,168 @@
+"""`locmodel solve`: from flags to a region, its plans, and what is printed and written."""
+
+import argparse
+import json
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..checks import counted, number, warn
+from ..files.disk import write_file
+from ..files.export import plan_csv, plan_geojson, plan_record, to_csv
+from ..files.reader import read_region
+from ..models import MODELS, distance_problem
+from ..parameters import Parameters
+from ..problem import Problem
+from ..region import Region
+from ..solution import Solution
+from ..solvers.progress import bar
+from ..solvers.sizes import plans_for, tabulate
+from ..tokyo.build import load_tokyo
+
+OBJECTIVES: dict[str, Any] = MODELS | {"distance": distance_problem}
+FITS: dict[str, bool | str] = {"all": "all", "blind": True, "none": False}
+OUTPUTS = ("assignment.csv", "assignment.geojson", "map.png", "curves.csv", "curves.png")
+_ABOUT_COST = re.compile(r"^no (supplies|commodities|land_price|flows)\b|scale of yen|inbound legs")
+
+
+def refuse_overwrite(paths: Sequence[Path], force: bool) -> None:
+    if not force and (present := [path for path in paths if path.exists()]):
+        raise ValueError(f"{present[0]} exists already. Choose another folder, or add --force.")
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def solve(args: argparse.Namespace) -> None:
+    """Find the best plan for a region."""
+    options = {name: getattr(args, name) for name in ("assign", "seed", "fixed", "forbidden")}
+    for name, method in {"starts": "rmln", "time_limit": "solve"}.items():
+        if getattr(args, name) is not None:
+            if args.method != method:
+                raise ValueError(f"{_flag(name)} goes with --method {method}")
+            options[name] = getattr(args, name)
+    for name in [name for name in ("capacity", "minimum") if getattr(args, name) is not None]:
+        number(_flag(name), getattr(args, name))
+    parameters = Parameters(center_capacity_t=args.capacity, center_minimum_t=args.minimum)
+    if args.out:
+        refuse_overwrite([args.out / name for name in OUTPUTS], args.force)
+    elif args.force:
+        warn("--force has no effect without --out")
+
+    # The notes go first, so that the warnings stand after them, together.
+    with warnings.catch_warnings(record=True) as doubts:
+        region = _region(args)
+    notes = _notes(region, args)
+    for note in notes if args.region is not None else ():
+        print(f"note: {note}", file=sys.stderr)
+    for doubt in doubts:
+        warn(str(doubt.message))
+
+    problem = OBJECTIVES[args.objective](region, parameters)
+    plans = _plans(problem, args.centers, args.method, options)
+    least = min(plan.value for plan in plans)
+    best = next(plan for plan in plans if plan.value <= least * (1 + 1e-9))
+    try:
+        outputs = _outputs(best, plans, args) if args.out else {}
+    finally:  # drawing may add a warning to the JSON, and must not lose the answer if it fails
+        print(_json(best, plans, notes, args) if args.json else _text(best, plans))
+    for name, content in outputs.items():
+        write_file(args.out / name, content)
+    if outputs:
+        print(f"Wrote {', '.join(outputs)} to {args.out}", file=sys.stderr)
+
+
+def _region(args: argparse.Namespace) -> Region:
+    if args.region is None:
+        for name in ("sites", "distances", "distance_unit", "column"):
+            if getattr(args, name) is not None:
+                raise ValueError(f"{_flag(name)} goes with a REGION: give your table of zones too")
+        for name in [name for name in ("encoding", "decimal") if getattr(args, name) is not None]:
+            warn(f"{_flag(name)} has no effect without a REGION")
+        return load_tokyo(FITS[args.fit or "blind"], args.roads)
+    if args.fit or args.roads:
+        remedy = "Leave it out" if args.fit else "Give your own roads with --distances"
+        raise ValueError(
+            f"{'--fit' if args.fit else '--roads'} is for Tokyo, not for a REGION. {remedy}"
+        )
+    columns: dict[str, list[str]] = {}
+    for role, header in args.column or ():
+        columns.setdefault(role, []).append(header)
+    names = "encoding", "decimal", "distance_unit", "sites", "distances"
+    return read_region(args.region, columns=columns, **{n: getattr(args, n) for n in names})
+
+
+def _notes(region: Region, args: argparse.Namespace) -> list[str]:
+    notes = list(region.notes)
+    if args.objective == "distance":
+        notes = [re.sub(r", in t/day\. In any unit.*", "", note) for note in notes]
+        notes = [note for note in notes if not _ABOUT_COST.search(note)]
+    if args.out and not region.located:
+        notes.append("map.png and assignment.geojson are not written, as there are no coordinates")
+    elif args.out and not region.spherical:
+        notes.append(
+            "a GIS cannot place assignment.geojson: GeoJSON needs longitude and latitude, and x and y "
+            "have no known origin. Its geometries are null, and x_km and y_km are properties"
+        )
+    return notes
+
+
+def _plans(
+    problem: Problem, sizes: list[int], method: str, options: dict[str, Any]
+) -> list[Solution]:
+    """A plan for each size that has one. Too few centers may not reach, or hold, every zone."""
+    for size in sizes:  # refuse a bad size now, not after the good ones have run
+        problem.choices(size, options["fixed"], options["forbidden"])
+    plans, refusals = [], {}
+    with bar(len(sizes), "Sizes", "sizes", None) as shown:
+        for size in sizes:
+            try:
+                plans += plans_for(problem, size, method, progress=False, **options)
+            except ValueError as refusal:
+                refusals[size] = refusal
+            shown.update()
+    if not plans:
+        raise refusals[sizes[-1]]
+    for size, why in refusals.items():
+        warn(f"the plan with {counted(size, 'center')} is left out: {why}")
+    return plans
+
+
+def _json(best: Solution, plans: list[Solution], notes: list[str], args: argparse.Namespace) -> str:
+    record = {"format_version": 1, "objective": args.objective, "method": args.method}
+    record |= plan_record(best)
+    record["notes"] = list(filter(None, [best.freight.region.caveat, *notes]))
+    record["warnings"] = args.warnings
+    return json.dumps(record | {"plans": [plan_record(plan) for plan in plans]}, indent=1)
+
+
+def _text(best: Solution, plans: list[Solution]) -> str:
+    if len(plans) == 1:
+        return repr(best)
+    formats: Any = {"total_yen": "{:,.0f}".format, "co2_t": "{:,.2f}".format}
+    if not best.freight.priced:
+        formats = dict.fromkeys(["value", "mean_distance", "max_distance"], "{:,.2f}".format)
+    table = tabulate(plans)[["centers", *formats]].to_string(index=False, formatters=formats)
+    return f"{table}\n\nThe best of these:\n{best}"
+
+
+def _outputs(
+    best: Solution, plans: list[Solution], args: argparse.Namespace
+) -> dict[str, str | bytes]:
+    from ..plots.charts import plot_sweep
+    from ..plots.maps import plot_map
+
+    region, table = best.freight.region, tabulate(plans)
+    outputs: dict[str, str | bytes] = {"assignment.csv": plan_csv(best)}
+    if region.located:
+        outputs |= {"assignment.geojson": plan_geojson(best), "map.png": plot_map(best).render()}
+    outputs["curves.csv"] = to_csv(table.drop(columns="sites")).encode("utf-8-sig")
+    unit = "" if region.distance_unit == "other" else region.distance_unit
+    outputs["curves.png"] = plot_sweep(table, args.objective, region.caveat, unit).render()
+    for name in [name for name in OUTPUTS if name not in outputs and (args.out / name).exists()]:
+        warn(f"{args.out / name} is left from an earlier run, and does not show this plan")
+    return outputs

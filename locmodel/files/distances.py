@@ -1,0 +1,252 @@
+"""A table of distances: its unit, which places its ids mean, and whether it is complete."""
+
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..checks import Bools, Floats, Ints, counted
+from ..region import KM_IN, Region, listed
+from .columns import Table
+from .headers import likely, stated_unit
+from .matrix import Matrix
+
+_NO_ROUTE = ["NA", "N/A", "#N/A", "NaN", "NULL", "None", "Inf", "Infinity", "∞", "-", "–", "—"]
+NO_ROUTE = {form for word in _NO_ROUTE for form in (word, word.lower(), word.upper())}
+
+
+class Legs(NamedTuple):
+    """A leg for each entry of the table. Its ends are rows of the zones, followed by the supplies."""
+
+    start: Ints
+    end: Ints
+    length: Floats  # in the table's own unit; inf where there is no route
+    entry: Ints  # its index in the table
+
+
+def plain(key: object) -> str:
+    """Full-width digits match their plain forms."""
+    return unicodedata.normalize("NFKC", str(key))
+
+
+def keys_of(places: pd.DataFrame) -> list[list[str]]:
+    """The columns by which another table could name these places, the id first."""
+    columns = [c for c in places if c in ("id", "name") or likely("id", c) or likely("name", c)]
+    return [list(map(str, places[c])) for c in columns if places[c].is_unique]
+
+
+def unknown_id(table: Table, column: str, at: int, ids: Iterable[str], where: str) -> Exception:
+    codes, texts = table.coded(column)
+    text, remedy = texts[codes[at]], "Correct it, or add it there"
+    for key in ids:
+        if _loosely(key) == _loosely(text):
+            remedy = f"Did you mean {key!r}? Write it so"
+        elif key.startswith(f"{text} ("):
+            remedy = f"Several places have that name: write one such as {key!r}, or use ids"
+    return table.error(at, column, f"unknown id {text!r}: it is not in {where}", remedy)
+
+
+def _loosely(key: str) -> str:
+    return key.lstrip("0").casefold()
+
+
+def _overlap(a: set[str], b: set[str]) -> float:
+    return len(a & b) / (len(a | b) or 1)
+
+
+class Distances:
+    """The table's entries, and what they say about the sites before those join the zones."""
+
+    def __init__(self, table: Table, zones: pd.DataFrame, supplies: pd.DataFrame) -> None:
+        self.table, self.notes, self.wide = table, table.notes, isinstance(table, Matrix)
+        if not self.wide:
+            for column in ("from", "to", "km"):
+                if not table.guess(column):
+                    raise table.lacks(column)
+        self.coded = {column: table.coded(column) for column in ("from", "to")}
+        self.supplies = supplies["id"].tolist()
+        inbound = set(map(plain, self.supplies))
+        self.sides = [set(map(plain, texts)) - inbound for _, texts in self.coded.values()]
+        self.zone_keys = self._keys(zones)
+        cells = [
+            "" if cell == np.inf or (type(cell) is str and cell.strip() in NO_ROUTE) else cell
+            for cell in table.cells("km")
+        ]
+        self.length = np.nan_to_num(table.numbers("km", blank=True, cells=cells), nan=np.inf)
+        self.unit = self._unit()
+
+    def _keys(self, places: pd.DataFrame) -> list[str]:
+        """The places as this table names them: by id, unless another column fits it better."""
+
+        def fit(keys: list[str]) -> float:
+            return max(_overlap(set(map(plain, keys)), side) for side in self.sides)
+
+        return max(keys_of(places), key=fit)
+
+    def _unit(self) -> str:
+        reading, header = self.table.reading, self.table.title("km")
+        stated, given = stated_unit(header), reading.distance_unit
+        reading.used.add("distance_unit")
+        if given and stated in KM_IN and stated != given:
+            self.notes.append(f"distances: read in {given} as asked, though headed {header!r}")
+        elif not given and stated != "km":
+            how = f"{stated}, from {header!r}" if stated else "km, as none is given"
+            self.notes.append(f"distances: the unit is {how}. --distance-unit sets another")
+        return given or stated or "km"
+
+    def sites(self, zones: pd.DataFrame) -> pd.DataFrame | None:
+        """The sites that one side names, where the other holds the zones and no table lists them."""
+        keys = set(map(plain, self.zone_keys))
+        first = _overlap(self.sides[0], keys) > _overlap(self.sides[1], keys)
+        held, named = self.sides if first else self.sides[::-1]
+        if not named or held != keys or named == keys:
+            return None
+        strangers, alike = named - keys, set(map(_loosely, keys))
+        if any(_loosely(key) in alike for key in strangers):
+            return None  # a slip, which `legs` reports
+        if named & keys and (not self.wide or len(named) == len(keys)):
+            return None
+        if not strangers and "candidate" in zones:
+            return None
+        id_of = dict(zip(map(plain, self.zone_keys), zones["id"], strict=True))
+        given = [t for t in self.coded["to" if first else "from"][1] if plain(t) in named]
+        self.notes.append(f"distances: the sites are those that it names: {listed(given)}")
+        ids = given if self.numbered_apart else [id_of.get(plain(key), key) for key in given]
+        return pd.DataFrame({"id": ids, "name": ids, "label": given})
+
+    @property
+    def numbered_apart(self) -> bool:
+        """Whether some id is at a distance from itself, as when sites and zones both count from 1."""
+        (start, origins), (end, destinations) = self.coded.values()
+        twin = pd.Index(destinations).get_indexer(pd.Index(origins))
+        own = self.length[twin[start] == end]
+        return bool(((own > 0) & (own < np.inf)).any())
+
+    def legs(self, sites: pd.DataFrame | None, site_rows: Ints, count: int) -> Legs:
+        """`site_rows` has the row of each of the `sites`, among the `count` rows of the zones."""
+        site_keys = [] if sites is None else self._keys(sites)
+        as_zone = dict(zip(self.zone_keys, range(len(self.zone_keys)), strict=True))
+        as_site = dict(zip(site_keys, site_rows.tolist(), strict=True))
+        as_supply = {key: count + row for row, key in enumerate(self.supplies)}
+        zones, centers = (set(map(plain, keys)) for keys in (as_zone, as_site))
+        first, second = self.sides
+        turned = bool(centers) and (
+            _overlap(first, zones) + _overlap(second, centers)
+            > _overlap(second, zones) + _overlap(first, centers)
+        )
+        # An id that a site and a zone share means the site on the sites' side, and after a supply.
+        near, far = ("to", "from") if turned else ("from", "to")
+        sites_first, zones_first = as_zone | as_site | as_supply, as_site | as_zone | as_supply
+        start, end = self._rows(near, sites_first), self._rows(far, zones_first)
+        end = np.where(start >= count, self._rows(far, sites_first), end)
+        if turned and not self.wide:
+            start, end = end, start
+        for at in np.flatnonzero(pd.Index(start * (count + len(as_supply)) + end).duplicated()):
+            pair = tuple(texts[codes[at]] for codes, texts in self.coded.values())
+            earlier = self.table.row(np.argmax((start == start[at]) & (end == end[at])))
+            what = f"{pair!r} is a duplicate of row {earlier}"
+            raise self.table.error(at, "to", what, "Keep one of them")
+        length = np.where((start == end) & np.isinf(self.length), 0, self.length)
+        index = np.flatnonzero(~self._other_half(start, end, length))
+        return Legs(start[index], end[index], length[index], index)
+
+    def _rows(self, column: str, row_of: dict[str, int]) -> Ints:
+        codes, texts = self.coded[column]
+        row_of = {plain(key): row for key, row in row_of.items()} | row_of
+        rows = np.array([row_of.get(t, row_of.get(plain(t), -1)) for t in texts], np.int64)[codes]
+        if (rows < 0).any():
+            raise unknown_id(
+                self.table, column, int(rows.argmin()), row_of, "zones, sites or supplies"
+            )
+        return rows
+
+    def _other_half(self, start: Ints, end: Ints, length: Floats) -> Bools:
+        """The blank half of a triangular matrix, which repeats the other and bars no route."""
+        (row, down), (column, across) = self.coded.values()
+        if self.wide and down == across and len(down) > 2 and (start == end).any():
+            for half in (row < column, row > column):
+                if np.isinf(length[half]).all():
+                    return half
+        return np.zeros(len(length), bool)
+
+
+def with_distances(region: Region, table: Table, legs: Legs, sparse: bool) -> Region:
+    """The region with these legs, once each that a plan may need is known.
+
+    A `sparse` table, between sites and zones, may leave out a pair that has no route.
+    """
+    places = pd.concat([region.zones, region.supplies], ignore_index=True)
+    ids, count, candidate = places["id"], len(region.zones), region.candidate
+    given, barred, needed = np.zeros((3, len(ids), len(ids)), bool)
+    given[legs.start, legs.end] = True
+    barred[legs.start, legs.end] = np.isinf(legs.length)
+    barred |= barred.T & ~given
+    sites = np.flatnonzero(candidate)
+    needed[sites, :count] = needed[count:, sites] = True
+    np.fill_diagonal(needed, False)
+    missing = needed & ~given & ~given.T
+
+    # A candidate with no demand, among zones that are not candidates, needs no center itself.
+    idle = candidate & (region.demand == 0) & (missing | barred)[sites, :count].any(axis=0)
+    only = {key: key for key in ids[:count][idle & ~candidate.all()]} | dict(region.sites_only)
+    region = replace(region, sites_only=only)
+    needed[:count, :count] &= region.served
+    has_supply = max(legs.start.max(), legs.end.max()) >= count
+    if len(region.supplies) and not has_supply and region.distance_unit not in KM_IN:
+        needed[count:] = False  # only the p-median takes such a unit, and it has no inbound leg
+    elif len(region.supplies) and not has_supply and region.located:
+        needed[count:] = False
+        table.notes.append(
+            "distances: none has a supply point, so the inbound legs are straight lines"
+        )
+    missing &= needed
+    start, end = np.nonzero(missing)
+    if len(start) and (not sparse or start.max() >= count):
+        what = f"the distance from {ids[start[-sparse]]!r} to {ids[end[-sparse]]!r} is missing"
+        remedy = (
+            "Add a row for each pair, in either direction, with a blank where there is no route"
+        )
+        raise table.error(None, "km", f"{what} ({len(start):,} legs in all)", remedy)
+    if mirrored := int((needed & ~given & ~missing).sum()):
+        table.notes.append(f"distances: {mirrored:,} are given one way only, and used both ways")
+    _report_gaps(table, region, places["name"].tolist(), barred & needed, missing)
+
+    ends = {"from": np.append(legs.start, start), "to": np.append(legs.end, end)}
+    distances = pd.DataFrame(
+        {k: pd.Categorical.from_codes(v, pd.Index(ids)) for k, v in ends.items()}
+    )
+    km = legs.length * KM_IN.get(region.distance_unit, 1)
+    return replace(
+        region, distances=distances.assign(km=np.append(km, np.full(len(start), np.inf)))
+    )
+
+
+def _report_gaps(
+    table: Table, region: Region, names: list[str], blank: Bools, missing: Bools
+) -> None:
+    def pairs(marks: Bools) -> str:
+        found = np.argwhere(marks)
+        some = listed([f"{names[a]} to {names[b]}" for a, b in found[:5]], len(found))
+        return f"{counted(len(found), 'pair')} ({some})"
+
+    source, warnings = table.sheet.source, table.reading.warnings
+    if blank.any():
+        table.notes.append(
+            f"distances: blank for {pairs(blank)}: unreachable, so no plan uses them"
+        )
+    if missing.any():
+        warnings.append(
+            f"{source}: there is no entry for {pairs(missing)}, so no plan uses them. "
+            "Add their distances, or a blank for each to confirm that it is unreachable."
+        )
+    candidate, count = region.candidate, len(region.zones)
+    others = candidate.sum() - candidate
+    cut_off = ((blank | missing)[:count, :count].sum(axis=0) == others) & (others > 0)
+    if cut_off.any():
+        warnings.append(
+            f"{source}: no other site reaches {listed([names[l] for l in np.flatnonzero(cut_off)])}. "
+            "Such a zone can only be served by a center of its own. Give it a distance, or remove it."
+        )

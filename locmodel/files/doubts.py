@@ -1,0 +1,204 @@
+"""Data that is legal but probably wrong. Each check yields warnings: the rows, why, and what to do.
+
+A false alarm teaches people to ignore the true ones, so one large city or a far island must pass.
+"""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ..checks import Bools, Floats
+from ..region import KM_IN, Region, listed, straight_km
+from .columns import Table
+from .distances import Legs
+from .places import DEGREES, axes_of
+
+DEAREST_RENT = 2000  # yen/m²·day: 13 times the top of the paper's curve
+DETOURS = 0.95, 4  # the least and the most that a typical road can be, in straight lines
+_SUMS = re.compile(r"\b(all|(sub)?totals?|sum|overall|whole|gesamt\w*)\b|計|総数|全", re.IGNORECASE)
+_SLIPS = {
+    "lost a minus sign on its longitude": lambda p: p * [1, -1],
+    "lost a minus sign on its latitude": lambda p: p * [-1, 1],
+    "lost both its minus signs": lambda p: -p,
+    "latitude and longitude swapped": lambda p: np.where(abs(p[:, 1:]) <= 90, p[:, ::-1], p),
+}
+
+
+def _rows(table: Table, places: pd.DataFrame, marks: Bools) -> str:
+    rows = np.flatnonzero(marks)
+    named = [f"row {table.row(row)} ({places['name'].iloc[row]})" for row in rows[:5]]
+    return f"{table.sheet.source}, {listed(named, len(rows))}"
+
+
+def geocodes(table: Table, places: pd.DataFrame, zones: pd.DataFrame) -> Iterator[str]:
+    """A place at 0, 0, or one that is far from the zones and would be among them but for a slip."""
+    if not (axes := axes_of(places)) or not axes_of(zones):
+        return
+    points, rest, spherical = places[axes].to_numpy(), zones[axes].to_numpy(), axes == DEGREES
+    rest = rest[rest.any(axis=1)] if rest.any() else rest
+    middle = np.median(rest, axis=0, keepdims=True)
+    km, spread = (straight_km(p, middle, spherical)[:, 0] for p in (points, rest))
+    usual = float(np.median(spread))
+    # 0, 0 is open sea on the globe, but on a plane it is often the first place.
+    zero = ~points.any(axis=1) & (spherical or km > max(1000, 50 * usual))
+    far = (km > max(50, 4 * usual)) & ~zero
+    if spherical:
+        zero |= far & (points == 0).any(axis=1) & (km > 1000)
+    if zero.any():
+        yield (
+            f"{_rows(table, places, zero)}: a coordinate of exactly 0, as in 0, 0, is what a failed "
+            "geocode leaves. Give the true coordinates, or delete the row."
+        )
+    far &= ~zero
+    if not spherical or not far.any():
+        return
+    near = rest[spread <= max(50, 4 * usual)][:2000]
+    gap = straight_km(points[far], near, True).min(axis=1)
+    unexplained = np.ones(len(gap), bool)
+    for slip, mend in _SLIPS.items():
+        mended = straight_km(mend(points[far]), near, True).min(axis=1)
+        fits = unexplained & (mended < np.maximum(gap / 10, np.minimum(2 * usual, gap / 4)))
+        if fits.any():
+            marks = far.copy()
+            marks[far], unexplained = fits, unexplained & ~fits
+            yield (
+                f"{_rows(table, places, marks)}: {gap[fits].min():,.0f} km from the other places, "
+                f"but among them if it has {slip}. Check the coordinates, and correct them."
+            )
+
+
+def totals(table: Table, zones: pd.DataFrame, demand: Floats) -> Iterator[str]:
+    """A row whose demand is the sum of the others. Short of exactly that, its name must say so too."""
+    named = np.array([bool(_SUMS.search(name)) for name in zones["name"]])
+    top = demand == demand.max()
+    parts, error = int((demand[~top] > 0).sum()), abs(demand[~top].sum() - demand.max())
+    # Parts that were rounded to a few decimals need not add up exactly.
+    step = next((10.0**-n for n in range(7) if np.allclose(demand.round(n), demand, 0, 1e-9)), 0)
+    rounding = min(step * parts**0.5 / 2, 2e-4 * demand.max()) if step < 1 else 0
+    exact = parts > 2 and demand.max() >= 10 and error <= rounding + 1e-9 * demand.max()
+    marks = top & (exact | (named & (parts > 1) & (error <= 0.02 * demand.max())))
+    for row in np.flatnonzero(named & (demand > 0)):  # a subtotal, of the rows just above or below
+        for run in (demand[:row][::-1], demand[row + 1 :]):
+            marks[row] |= np.isclose(run[run > 0].cumsum()[1:], demand[row], 1e-6, 0).any()
+    if marks.any():
+        yield (
+            f"{_rows(table, zones, marks)}: a demand of {demand[marks].max():,.10g} is the sum of other "
+            "rows, so this looks like a total, and counts them twice. If it is one, delete the row."
+        )
+
+
+def rents(table: Table, places: pd.DataFrame) -> Iterator[str]:
+    if "land_price" not in places or places["land_price"].isna().all():
+        return
+    price = places["land_price"].to_numpy()
+    dear = price > DEAREST_RENT / (2 if np.nanmedian(price) > DEAREST_RENT / 2 else 1)
+    if dear.any():
+        first = price[dear][0]
+        yield (
+            f"{_rows(table, places, dear)}: a land_price of {first:,.0f} looks like a purchase price, "
+            "but is read as a day's rent in yen/m². To convert, multiply by a yearly yield and "
+            f"divide by 365: at 5% it is {first * 0.05 / 365:,.1f}."
+        )
+
+
+def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
+    """Stand-ins for "no route", and lengths that disagree with the coordinates."""
+    real = np.isfinite(legs.length) & (legs.start != legs.end)
+    start, end, length, index = (array[real] for array in legs)
+    if not len(length):
+        return
+    places, unit = pd.concat([region.zones, region.supplies]), region.distance_unit
+    names, source = places["name"].tolist(), table.sheet.source
+
+    def pairs(marks: Bools) -> str:
+        found = np.flatnonzero(marks)
+        some = [
+            f"row {table.row(index[n])} ({names[start[n]]} to {names[end[n]]}: {length[n]:.10g})"
+            for n in found[:5]
+        ]
+        return f"{source}, {listed(some, len(found))}"
+
+    huge, zero = np.isin(length, _stand_ins(length)), length == 0
+    if region.located:
+        points, (origins, at) = region.points(places), np.unique(start, return_inverse=True)
+        line = straight_km(points[origins], points, region.spherical)[at, end]
+        zero &= line > np.clip(length[~zero].min(initial=1) * KM_IN.get(unit, 1), 0.1, 1)
+        sound = ~huge & (length > 0) & (line > 0.1)
+        if sound.any():
+            pace = float(np.median(length[sound] / line[sound]))  # the table's units for each km
+            huge &= length > 3 * pace * line  # else it is only a far island
+            huge |= length > pace * (10 * line + 200)
+            sound &= ~huge
+            if unit in KM_IN and not DETOURS[0] <= pace * KM_IN[unit] <= DETOURS[1]:
+                yield f"{pairs(sound)}: {_another_unit(pace, unit)}"
+            # The km of slack is for coordinates and distances that were rounded.
+            elif (
+                unit in KM_IN and (short := sound & (length * KM_IN[unit] < 0.95 * line - 1)).any()
+            ):
+                yield (
+                    f"{pairs(short)}: shorter than the straight line, which for the first is "
+                    f"{line[short][0] / KM_IN[unit]:,.1f} {unit}. Check these distances and the "
+                    "places' coordinates. If all are in miles, give --distance-unit mi."
+                )
+    else:
+        # A site may stand in one zone.
+        site = np.append(~region.served, np.ones(len(region.supplies), bool))
+        times = np.bincount(np.append(start[zero], end[zero]), minlength=len(site))
+        both_ways = 2 if site[start].any() and site[end].any() else 1
+        alone = site & (times <= both_ways)
+        zero &= ~alone[start] & ~alone[end]
+        if unit in KM_IN and (long := ~huge & (length * KM_IN[unit] > 25_000)).any():
+            yield (
+                f"{pairs(long)}: in {unit}, that is more than half way round the Earth. If these are "
+                "metres, give --distance-unit m. If they mean no route, leave them blank."
+            )
+    if huge.any():
+        yield (
+            f'{pairs(huge)}: so unlike the other distances that it looks like a stand-in for "no route", '
+            "but it is read as a real distance. Leave it blank if there is no route."
+        )
+    if zero.any():
+        yield (
+            f"{pairs(zero)}: 0 between distinct places makes the trip free. "
+            "Give the distance, or leave it blank if there is no route."
+        )
+
+
+def _stand_ins(length: Floats) -> list[float]:
+    """Values that stand far above all others, and runs of nines that stand out."""
+    values, counts = np.unique(length[length > 0], return_counts=True)
+    found = []
+    while len(values) > 1:
+        top, below = values[-1], values[-2]
+        nines = _nines(top) and (top > 9000 or top > 1.5 * below or (top > 900 and counts[-1] > 2))
+        if not nines and top < max(500, 10 * below):
+            break
+        found.append(top)
+        values, counts = values[:-1], counts[:-1]
+    for at in np.searchsorted(values, [999, 9999, 99_999, 999_999]):
+        if at < len(values) and _nines(values[at]):  # among real values, it must be far more common
+            around = np.delete(counts, at)[max(0, at - 10) : at + 10]
+            found += [values[at]] * int(counts[at] > 3 + 2 * around.max(initial=0))
+    return found
+
+
+def _nines(value: float) -> bool:
+    return bool(re.fullmatch(r"9{2,}(\.9+)?", f"{value:.15g}"))
+
+
+def _another_unit(pace: float, unit: str) -> str:
+    ratio = pace * KM_IN[unit]
+    times = f"{float(f'{ratio:.2g}'):,.10g}"
+    what = f"read as {unit}, the distances are about {times} times the straight lines"
+    words = {"km": "km", "m": "metres", "mi": "miles", "ft": "feet"}
+    fits = [other for other in words if DETOURS[0] <= pace * KM_IN[other] <= 2.5]
+    if not fits:
+        return (
+            f"{what}. Check the coordinates, or give --distance-unit, such as min for travel times."
+        )
+    return (
+        f"{what}. They look like {words[fits[0]]}, at {float(f'{KM_IN[unit] / KM_IN[fits[0]]:.4g}'):,.10g} "
+        f"to one {unit}: give --distance-unit {fits[0]} (distance_unit={fits[0]!r})."
+    )

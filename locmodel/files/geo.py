@@ -1,0 +1,120 @@
+"""GeoJSON and GeoDataFrames, as sheets whose rows have a shape in longitude and latitude."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .headers import likely, meaning
+from .sheets import RegionError, Sheet, decode, from_frame
+
+
+def read_geojson(path: Path, encoding: str | None) -> Sheet:
+    try:
+        collection = json.loads(decode(path.read_bytes(), str(path), encoding)[0])
+    except json.JSONDecodeError as error:
+        raise RegionError(f"{path}: this is not JSON ({error}). Export it again.") from None
+    return from_features(str(path), collection)
+
+
+def from_features(source: str, collection: Any) -> Sheet:
+    """A row for each feature. GeoJSON is in degrees, unless it names a `crs`, as GIS exports may."""
+    import shapely
+
+    try:
+        features = [collection] if collection["type"] == "Feature" else collection["features"]
+        records = [dict(feature.get("properties") or {}) for feature in features]
+        shapes = [f.get("geometry") and shapely.geometry.shape(f["geometry"]) for f in features]
+        crs = collection.get("crs")
+        if isinstance(crs, Mapping):
+            crs = crs["properties"].get("name") or f"EPSG:{crs['properties']['code']}"
+    except (LookupError, TypeError, AttributeError, ValueError, shapely.errors.ShapelyError) as e:
+        raise RegionError(
+            f"{source}: this is not a GeoJSON FeatureCollection ({e!r}). Export it as one."
+        ) from None
+    header = list(dict.fromkeys(key for record in records for key in record))
+    rows = [header, *([record.get(key) for key in header] for record in records)]
+    ids = [feature.get("id") for feature in features]
+    counted_off = list(map(str, ids)) == list(map(str, range(len(ids))))
+    has_id = any(meaning("zones", key) == "id" or likely("id", key) for key in header)
+    if not (None in ids or counted_off or has_id):
+        rows = [[*row, key] for row, key in zip(rows, ["feature_id", *ids], strict=True)]
+    return _placed(Sheet(source, rows, first=0), shapes, crs)
+
+
+def from_geoframe(name: str, frame: pd.DataFrame) -> Sheet:
+    """Any DataFrame. One with a `geometry` of Shapely shapes is placed by it, and by its `crs`."""
+    geometry = getattr(frame, "geometry", None)
+    if not isinstance(geometry, pd.Series) or not any(hasattr(g, "geom_type") for g in geometry):
+        return from_frame(name, frame)
+    sheet = from_frame(name, pd.DataFrame(frame).drop(columns=[geometry.name]))
+    shapes = [shape if hasattr(shape, "geom_type") else None for shape in geometry]
+    crs = getattr(frame, "crs", None)
+    try:
+        return _placed(sheet, shapes, None if isinstance(crs, pd.Series) else crs)
+    except RegionError:
+        if {meaning("zones", header) for header in frame} & {"lat", "x_km"}:
+            return sheet  # its own columns place it
+        raise
+
+
+def _placed(sheet: Sheet, geometries: list[Any], crs: Any) -> Sheet:
+    """A polygon stands at its centroid, found in its own coordinate system."""
+    import shapely
+
+    shapes = np.array([shape or None for shape in geometries], object)
+    if shapely.is_missing(shapes).all():
+        return sheet
+    for row in np.flatnonzero(shapely.get_dimensions(shapes) == 1):
+        raise RegionError(
+            f"{sheet.source}, row {row + 1}: this is a line. Give points or polygons."
+        )
+    centroids = shapely.centroid(shapes)
+    lon, lat = shapely.get_x(centroids), shapely.get_y(centroids)
+    if crs is not None:
+        import pyproj
+
+        try:
+            move = pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform
+        except pyproj.exceptions.ProjError as error:
+            raise RegionError(
+                f"{sheet.source}: cannot use its coordinate system ({error}). Export it as EPSG:4326."
+            ) from None
+        lon, lat = move(lon.tolist(), lat.tolist())
+        shapes = shapely.transform(shapes, lambda p: np.column_stack(move(*p.T.tolist())))
+    points = np.column_stack([lat, lon])
+    for row in np.flatnonzero((abs(points) > 180).any(axis=1) & ~shapely.is_missing(shapes)):
+        raise RegionError(
+            f"{sheet.source}, row {row + 1}: the coordinates are not degrees, nor in a coordinate "
+            "system that it states. State the right crs, or export it as EPSG:4326."
+        )
+    return sheet._replace(shapes=shapes, points=points)
+
+
+def borders(sheet: Sheet, ids: list[str]) -> dict[str, Any] | None:
+    """The sheet's polygons, as `Region.borders` holds them."""
+    if sheet.shapes is None:
+        return None
+    features = [
+        {"type": "Feature", "properties": {"id": key}, "geometry": shape.__geo_interface__}
+        for key, shape in zip(ids, sheet.shapes, strict=True)
+        if shape is not None and shape.area
+    ]
+    return {"type": "FeatureCollection", "features": features} if features else None
+
+
+def read_outline(path: Path) -> dict[str, Any] | None:
+    if not path.is_file():
+        return None
+    import shapely
+
+    try:
+        text = path.read_text("utf-8-sig")
+        if not shapely.from_geojson(text).area:
+            raise ValueError("it holds no polygon")
+        return json.loads(text)
+    except (ValueError, shapely.errors.ShapelyError) as error:
+        raise RegionError(f"{path}: not a GeoJSON outline ({error}). Mend or remove it.") from None

@@ -1,0 +1,293 @@
+"""Zones, sites and supply points: their names, their coordinates, and how sites join the zones."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from ..checks import Floats, Ints, counted
+from ..region import KM_IN, listed
+from .columns import YES, Table
+from .headers import flag, meaning, squeeze, stated_unit
+from .numbers import readings
+from .sheets import as_text
+
+DEGREES, PLANE = ["lat", "lon"], ["x_km", "y_km"]
+LIMITS = ("capacity_t", "minimum_t")
+
+
+def axes_of(places: pd.DataFrame) -> list[str]:
+    return DEGREES if "lat" in places else PLANE if "x_km" in places else []
+
+
+def read_places(table: Table, routed: bool, beside: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Ids, names and coordinates. Places that are `routed` by a distances table need no coordinates."""
+    for key in [key for key in ("id", "name") if key in table][:1]:
+        table.coded(key)  # a row with no name is a remark or a total: say that first
+    wanted = [] if beside is None else axes_of(beside)
+    points = _points(table, routed, wanted)
+    axes = axes_of(points)
+    if axes and wanted and axes != wanted:
+        what = f"these places have {' and '.join(axes)}, but the zones have {' and '.join(wanted)}"
+        raise table.error(None, None, what, "Give both the same kind of coordinates")
+    if axes == DEGREES:
+        _check_degrees(table, points.to_numpy())
+    return pd.concat([read_names(table, points), points], axis=1)
+
+
+def _points(table: Table, routed: bool, wanted: list[str]) -> pd.DataFrame:
+    kinds = sorted([DEGREES, PLANE], key=lambda axes: (axes[0] not in table.chosen, axes != wanted))
+    axes = next((axes for axes in kinds if all(axis in table for axis in axes)), None)
+    if table.sheet.points is not None:
+        if axes is None:
+            return _geometry(table)
+        table.notes.append(f"{table.kind}: placed by {' and '.join(axes)}, not by the geometry")
+    if axes is None:
+        found = {axis for axis in DEGREES + PLANE if axis in table or table.guesses(axis)}
+        if "x_km" in table or (found >= {*PLANE} and not found >= {*DEGREES}):
+            axes = PLANE
+        elif found & {*DEGREES}:
+            axes = DEGREES
+    for axis in axes or ():
+        if not table.guess(axis):
+            raise table.lacks(axis)
+    scale = _plane_scale(table, routed) if axes == PLANE else 1
+    if axes is None or scale is None:
+        return pd.DataFrame(index=range(len(table)))
+    return pd.DataFrame({axis: table.numbers(axis, signed=True) * scale for axis in axes})
+
+
+def _geometry(table: Table) -> pd.DataFrame:
+    points = table.sheet.points
+    for index in np.flatnonzero(np.isnan(points).any(axis=1)):
+        raise table.error(index, None, "it has no geometry", "Give it one, or delete it")
+    if polygons := sum(shape.area > 0 for shape in table.sheet.shapes):
+        table.notes.append(
+            f"{table.kind}: {counted(polygons, 'polygon')}, each placed at its centroid"
+        )
+    return pd.DataFrame(points, columns=DEGREES)
+
+
+def _plane_scale(table: Table, routed: bool) -> float | None:
+    """The km in one unit of x and y. None if nothing tells, and the distances make them needless."""
+    reading, (x, y) = table.reading, (abs(table.numbers(axis, signed=True)) for axis in PLANE)
+    unit, named = stated_unit(table.title("x_km")), "x_km" in table.chosen
+    degrees = x.max() <= 180 and y.max() <= 90
+    if unit not in KM_IN and reading.distance_unit in KM_IN and not (routed and (named or degrees)):
+        unit = reading.distance_unit
+        reading.used.add("distance_unit")
+    if unit in KM_IN or named:
+        unit = unit if unit in KM_IN else "km"
+        reading.plane_unit = reading.plane_unit or unit
+        return KM_IN[unit]
+    headers = [table.title(axis) for axis in PLANE]
+    what, remedy = f"{' and '.join(headers)} have no unit", "Give it, as with --distance-unit km"
+    if routed:
+        remedy = f"If they are km, add {flag('x_km', headers[0])}"
+    if degrees:
+        remedy += (
+            f". If they are degrees, add {flag('lon', headers[0])} and {flag('lat', headers[1])}"
+        )
+    if not routed:
+        raise table.error(None, None, what, remedy)
+    table.notes.append(f"{table.kind}: {what}, so they are not used. {remedy}")
+    return None
+
+
+def _check_degrees(table: Table, points: Floats) -> None:
+    swapped = "Are latitude and longitude swapped? Exchange them"
+    for column, values, most in (("lat", points[:, 0], 90), ("lon", points[:, 1], 180)):
+        for index in np.flatnonzero(abs(values) > most):
+            what = f"{values[index]:g} is outside −{most} to {most}"
+            hint = swapped if column == "lat" and abs(values[index]) <= 180 else "Write degrees"
+            raise table.error(index, column, what, hint)
+
+
+def read_names(table: Table, points: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Each row's id and name. Either stands in for the other."""
+    if "name" not in table and "id" not in table:
+        table.guess("id")
+    # Beside an id a name is only a label, so two that could be meant are not worth an error.
+    if "id" not in table or (_is_new(table) and len(table.guesses("name")) == 1):
+        table.guess("name")
+    if "name" not in table and "id" not in table:
+        ids = _unheaded_ids(table)
+        return pd.DataFrame({"id": ids, "name": ids})
+    ids = table.text("id" if "id" in table else "name")
+    if "id" not in table and points is not None and len(set(ids)) < len(ids):
+        ids = _tell_apart(table, ids, points)
+    table.unique("id" if "id" in table else "name", ids, "Give each row its own id")
+    names = table.text("name", blank=True) if "name" in table and "id" in table else ids
+    return pd.DataFrame({"id": ids, "name": [n or i for n, i in zip(names, ids, strict=True)]})
+
+
+def _is_new(table: Table) -> bool:
+    """Whether the first format refused this table. Only then may a likely header add an optional column."""
+    guessed = any(
+        meaning(table.kind, table.title(column)) != column for column in table.at.keys() - {*LIMITS}
+    )
+    unplaced = "lat" not in table and "x_km" not in table
+    return table.kind == "sites" or guessed or (unplaced and table.kind != "commodities")
+
+
+def _unheaded_ids(table: Table) -> list[str]:
+    """A DataFrame's index, or a first column that could be ids, or else the rows counted off."""
+    index = table.sheet.labels or []
+    if len(index) == len(table) == len({key for key in index if isinstance(key, str)}):
+        return index
+    texts = list(map(as_text, table.cells(0)))
+    labels = all(text.isdigit() or (text and not readings(text)) for text in texts)
+    if 0 in table.spare and labels and len(set(texts)) == len(texts):
+        table.take("id", [0])
+        table.notes.append(f"{table.kind}: the first column is taken for the ids")
+        return texts
+    table.notes.append(f"{table.kind}: no id or name, so the rows are numbered from 1")
+    return [str(n) for n in range(1, len(table) + 1)]
+
+
+def _tell_apart(table: Table, names: list[str], points: pd.DataFrame) -> list[str]:
+    """Add to a shared name whatever other column differs, such as the state, or else the row."""
+    counts = Counter(names)
+    shared = [row for row, name in enumerate(names) if counts[name] > 1]
+    columns = [list(map(as_text, table.cells(at))) for at in table.extra.values()]
+    columns.sort(key=lambda texts: bool(readings(texts[shared[0]])))  # words before numbers
+    useful = [c for c in columns if len({(names[r], c[r]) for r in shared if c[r]}) == len(shared)]
+    places = [(name, *point) for name, point in zip(names, points.to_numpy().tolist(), strict=True)]
+    if not useful or axes_of(points):  # one name at one spot is a row entered twice
+        first: dict[tuple, int] = {}
+        for row in [row for row in shared if first.setdefault(places[row], row) != row]:
+            what = f"{names[row]!r} is a duplicate of row {table.row(first[places[row]])}"
+            raise table.error(row, "name", what, "Add the two up in one row, or give each an id")
+    told = names.copy()
+    for row in shared:
+        told[row] += f" ({useful[0][row] if useful else f'row {table.row(row)}'})"
+    table.notes.append(f"{table.kind}: told apart {listed([told[row] for row in shared])}")
+    return told
+
+
+def read_zones(table: Table, routed: bool, has_flows: bool) -> pd.DataFrame:
+    even = ("demand", "1") in table.reading.columns and "demand" not in table.chosen
+    if not (has_flows or even):
+        table.guess("demand")
+    zones = read_places(table, routed)
+    if not routed and not axes_of(zones):
+        raise table.lacks("lat", ". Without coordinates, give the distances (--distances)")
+    if even:
+        zones["demand"] = 1.0
+        table.reading.used.add(("demand", "1"))
+    elif "demand" in table:
+        zones["demand"] = table.numbers("demand")
+        header = table.title("demand")
+        if not has_flows and ("demand" in table.chosen or meaning("zones", header) != "demand"):
+            table.notes.append(
+                f"zones: {header!r} is taken as demand, in t/day. In any unit it sets the plan, "
+                "but not the scale of yen and CO2"
+            )
+    return _with_site_columns(table, zones)
+
+
+def read_sites(table: Table, routed: bool, zones: pd.DataFrame) -> pd.DataFrame:
+    marks = table.text("candidate", blank=True) if "candidate" in table else []
+    if {mark.casefold() for mark in marks} - YES.keys() and squeeze(
+        table.title("candidate")
+    ) == "candidate":
+        del table.at["candidate"]  # here it heads the candidates' names
+    sites = read_places(table, routed, zones)
+    if (
+        not routed
+        and not axes_of(sites)
+        and not sites["id"].isin([*zones["id"], *zones["name"]]).all()
+    ):
+        raise table.lacks("lat", ". Without coordinates, give the distances (--distances)")
+    return _with_site_columns(table, sites)
+
+
+def _with_site_columns(table: Table, places: pd.DataFrame) -> pd.DataFrame:
+    if "land_price" in table:
+        places["land_price"] = table.numbers("land_price", blank=True)
+    if "candidate" in table:
+        places["candidate"] = table.yes_no("candidate")
+    for limit in LIMITS:
+        if _has_limit(table, limit):
+            places[limit] = table.numbers(limit, blank=True)
+            table.notes.append(f"{table.kind}: {table.title(limit)} limits a center's size")
+    for header, at in table.extra.items():
+        if header not in (*places, *LIMITS, *DEGREES, *PLANE):
+            texts = list(map(as_text, table.cells(at)))
+            plain = all(t.isascii() and t.isdigit() and t == str(int(t)) for t in texts)
+            places[header] = list(map(int, texts)) if plain else texts
+    if table.extra:
+        table.notes.append(
+            f"{table.kind}: kept but not used by the model: {', '.join(table.extra)}"
+        )
+    for header in [
+        h for h in table.extra if squeeze(h).startswith("capacity") and h != "capacity_t"
+    ]:
+        table.notes.append(
+            f"{table.kind}: to limit a center's size, add {flag('capacity_t', header)}"
+        )
+    return places
+
+
+def _has_limit(table: Table, limit: str) -> bool:
+    """In a table of the first format only the exact header counts, and only over numbers."""
+    if limit not in table and (at := table.extra.get(limit)) is not None:
+        cells = table.cells(at)
+        if any(map(as_text, cells)) and not any(map(readings, cells)):
+            what = f"{limit} holds no number, so it sets no limit. Write t/day, or rename it"
+            table.reading.warnings.append(f"{table.sheet.source}: {what}.")
+            return False
+        table.take(limit, [at])
+    return limit in table or (_is_new(table) and table.guess(limit))
+
+
+def join_sites(
+    zones: pd.DataFrame, sites: pd.DataFrame, numbered_apart: bool, notes: list[str]
+) -> tuple[pd.DataFrame, Ints, dict[str, str]]:
+    """The zones with the sites added as rows, each site's row, and `Region.sites_only`."""
+    rows = _same_place(zones, sites, numbered_apart)
+    new = rows < 0
+    rows[new] = len(zones) + np.arange(new.sum())
+    own = [c for c in ("land_price", *LIMITS) if c in sites]
+    added = sites.loc[new, ["id", "name", *(c for c in axes_of(sites) if c in zones)]]
+    given, taken = added["id"].tolist(), {*zones["id"], *added["id"]}
+    clash = added["id"].isin(zones["id"])
+    prefix = "site "
+    while taken & {prefix + key for key in added["id"][clash]}:
+        prefix += "#"
+    added["id"] = added["id"].mask(clash, prefix + added["id"])
+    if clash.any():
+        ids = listed([key for key, both in zip(given, clash, strict=True) if both])
+        notes.append(f"sites: {ids} are also ids of zones, and are taken for other places")
+    marked = zones.get("candidate", False)
+    joined = pd.concat(
+        [zones.assign(candidate=marked), added.assign(candidate=False)], ignore_index=True
+    )
+    joined = joined.fillna(
+        {
+            c: 0 if c == "demand" else ""
+            for c in zones
+            if c == "demand" or zones[c].dtype.kind == "O"
+        }
+    )
+    joined.loc[rows, "candidate"] = sites["candidate"].to_numpy() if "candidate" in sites else True
+    for column in own:
+        theirs = pd.Series(sites[column].to_numpy(), rows).reindex(joined.index)
+        joined[column] = theirs.fillna(joined[column]) if column in joined else theirs
+    return joined, rows, dict(zip(added["id"], given, strict=True))
+
+
+def _same_place(zones: pd.DataFrame, sites: pd.DataFrame, numbered_apart: bool) -> Ints:
+    """The zone that each site is, or -1: it has the zone's id or name, and nothing says otherwise."""
+    named = zones.drop_duplicates("name", keep=False)
+    row_of = dict(zip(named["name"], named.index, strict=True))
+    row_of |= dict(zip(zones["id"], zones.index, strict=True))
+    rows = np.array([row_of.get(key, -1) for key in sites["id"]], np.int64)
+    twin = zones.iloc[rows].reset_index(drop=True)
+    if (axes := axes_of(sites)) and axes_of(zones):
+        same = (abs(twin[axes] - sites[axes]) < 1e-4).all(axis=1)
+    else:
+        labelled = (sites["name"] != sites["id"]) & (twin["name"] != twin["id"])
+        unclear = sites["id"].str.isdigit() & numbered_apart
+        same = (twin["name"] == sites["name"]).where(labelled, ~unclear)
+    return np.where(same & ~pd.Series(rows).duplicated(), rows, -1)

@@ -1,0 +1,86 @@
+import json
+import re
+
+import pandas as pd
+import pytest
+from conftest import ROOT, TOY
+
+import locmodel as lm
+from locmodel.cli import main
+
+INPUTS, REGION = ROOT / "tests" / "files" / "inputs", str(TOY / "region")
+
+
+def record(capsys, *arguments):
+    assert main(["solve", *map(str, arguments), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [("--fit all", ["all"]), ("--fit none", [False]), ("--fit blind --roads", [True, True])],
+)
+def test_each_tokyo(capsys, flags, options):
+    found = record(capsys, "--centers", 1, "--fixed", "Koto", *flags.split())
+    assert found["value"] == lm.evaluate(lm.cost_problem(lm.load_tokyo(*options)), ["Koto"]).value
+    assert found["warnings"] == []
+
+
+@pytest.mark.parametrize("objective", ["cost", "distance"])
+def test_limits_on_size(capsys, objective):
+    region = INPUTS / "base" / "zones.csv", "--objective", objective, "--centers"
+    found = record(capsys, *region, "1-3", "--capacity", 70)
+    assert [plan["centers"] for plan in found["plans"]] == [3] and len(found["warnings"]) == 2
+    free, bound = record(capsys, *region, 3), record(capsys, *region, 3, "--minimum", 35)
+    assert bound["value"] > free["value"]
+
+
+def test_separate_files_and_columns(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text("k,w\n01,2\n02,3\n")
+    (tmp_path / "b.csv").write_text("q\nP\nQ\n")
+    (tmp_path / "c.csv").write_text(",P,Q\n01,10,\n02,,7\n")
+    flags = "--objective distance --distance-unit min --column id=k --column id=q --column demand=w"
+    files = "--sites", tmp_path / "b.csv", "--distances", tmp_path / "c.csv"
+    found = record(capsys, tmp_path / "a.csv", *files, *flags.split(), "--centers", "1-2")
+    assert (found["sites"], found["value"], found["unit"]) == (["P", "Q"], 41, "demand × min")
+    assert re.search("1 center is left out: no route serves 0[12]", found["warnings"][0])
+
+
+def test_the_p_median_speaks_of_no_money_and_no_map_is_drawn(tmp_path, capsys):
+    command = ["solve", str(INPUTS / "no-coordinates" / "region"), "--objective", "distance"]
+    assert main([*command, "--centers", "1-2", "--out", str(tmp_path)]) == 0
+    assert main([*command, "--centers", "2", "--json"]) == 0
+    assert {p.name for p in tmp_path.iterdir()} == {"assignment.csv", "curves.csv", "curves.png"}
+    printed = capsys.readouterr()
+    assert "map.png and assignment.geojson are not written" in printed.err
+    tables = [path.read_text("utf-8") for path in tmp_path.glob("*.csv")]
+    assert not re.search("(?i)yen|co2|t/day", "".join([*printed, *tables]))
+    value = 25 * 9.1 + 30 * 13.7 + 20 * 10 + 15 * 13
+    assert pd.read_csv(tmp_path / "curves.csv")["value"][1] == pytest.approx(value)
+
+
+def test_a_plane_cannot_be_placed(tmp_path, capsys):
+    notes = record(capsys, REGION, "--centers", 2, "--out", tmp_path)["notes"]
+    assert "a GIS cannot place assignment.geojson" in notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([REGION, "--roads"], "--roads is for Tokyo"),
+        ([REGION, "--fit", "blind"], "--fit is for Tokyo"),
+        (["--sites", "a.csv"], "--sites goes with a REGION"),
+        (["--distance-unit", "m"], "--distance-unit goes with a REGION"),
+        ([REGION, "--capacity", "-1"], "--capacity must be at least 0"),
+        ([REGION, "--column", "name=nothing"], "has no effect"),
+    ],
+)
+def test_a_flag_that_cannot_apply(capsys, arguments, message):
+    assert main(["solve", *arguments, "--centers", "2"]) == 1
+    assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("flags", [["--force"], ["--distance-unit", "m"]])
+def test_a_flag_with_no_effect(capsys, flags):
+    (warning,) = record(capsys, REGION, "--centers", 2, *flags)["warnings"]
+    assert warning.startswith(flags[0]) and "has no effect" in warning

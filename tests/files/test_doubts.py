@@ -1,0 +1,139 @@
+"""Each kind of mistake gets its warning on seeded random regions, and clean ones get none."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import TOY
+
+import locmodel as lm
+from locmodel.cli import main
+from locmodel.region import straight_km
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+HOMES = [(36, 139), (41, -88), (-33, 151), (-23, -47), (52, 13), (51.5, -0.1), (1.3, 36)]
+
+
+def clean(seed, city=False, island=False, homes=HOMES):
+    """Zones, and a matrix of winding roads."""
+    rng = np.random.default_rng(seed)
+    count = rng.integers(6, 25)
+    points = homes[seed % len(homes)] + rng.uniform(-1, 1, (count, 2)) * rng.choice([0.15, 0.5])
+    demand = rng.integers(5, 200, count)
+    if city:
+        demand[0] = demand[1:].sum() * rng.uniform(0.5, 5)
+    if island:
+        angle = rng.uniform(0, 2 * np.pi)
+        points[-1] += rng.uniform(3, 12) * np.array([np.sin(angle), np.cos(angle)])
+    names, points = [f"P{n}" for n in range(count)], points.round(3)
+    roads = straight_km(points, points, True) * rng.uniform(1.05, 1.5, (count, count))
+    zones = pd.DataFrame(
+        {"name": names, "lat": points[:, 0], "lon": points[:, 1], "demand": demand}
+    )
+    return zones, pd.DataFrame(roads.round(1), names, names)
+
+
+def warning(zones, **tables):
+    with pytest.warns(UserWarning) as caught:
+        lm.read_region(zones, **tables)
+    assert len(caught) == 1, [str(w.message) for w in caught]
+    return str(caught[0].message)
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_no_false_alarm(seed):
+    zones, roads = clean(seed, city=seed % 2, island=seed % 4 > 1)
+    assert lm.read_region(zones.assign(land_price=150), distances=roads.round(seed % 2)).located
+    assert not lm.read_region(zones[["name", "demand"]], distances=roads).located
+
+
+def test_our_own_regions_are_clean(tmp_path):
+    main(["template", str(tmp_path)])
+    (tmp_path / "README.txt").write_text("Our towns, as of May.\nAsk Aki, or Ben.\n")
+    roads = lm.load_tokyo(roads=True)
+    tables = {name: getattr(roads, name) for name in ("zones", "supplies", "commodities", "flows")}
+    again = lm.read_region(tables, distances=roads.distances)
+    regions = again, lm.read_region(tmp_path), lm.read_region(TOY / "region")
+    assert [len(region.zones) for region in regions] == [283, 16, 8]
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("unit", "factor"), [("m", 1000), ("mi", 0.6214), ("ft", 3281)])
+def test_another_unit(seed, unit, factor):
+    zones, roads = clean(seed)
+    assert f"--distance-unit {unit} " in warning(zones, distances=roads * factor)
+    assert "--distance-unit km" in warning(zones, distances=roads, distance_unit="m")
+    assert lm.read_region(zones, distances=roads * factor, distance_unit=unit).located
+
+
+@pytest.mark.parametrize("located", [True, False])
+@pytest.mark.parametrize("value", [0, 999, 9999, 99999.9, 5000, 1e6, 3.4e38])
+def test_a_stand_in_for_no_route(located, value):
+    zones, roads = clean(3)
+    zones = zones if located else zones[["name", "demand"]]
+    roads.loc["P1", "P4"] = value
+    assert "row 2 (P1 to P4" in warning(zones, distances=roads)
+    if value:  # however many there are
+        assert "stand-in" in warning(zones, distances=roads.mask(roads > 12, value))
+
+
+def test_nines_among_metres_and_a_road_that_is_too_short():
+    zones, roads = clean(1)
+    far = roads.iloc[0].idxmax()
+    metres = (roads * 1000).mask(roads > roads.max().min(), 9999)
+    assert "stand-in" in warning(zones[["name", "demand"]], distances=metres, distance_unit="m")
+    roads.loc["P0", far] *= 0.5
+    assert f"(P0 to {far}" in (text := warning(zones, distances=roads)) and "shorter" in text
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("slip", "why"),
+    [
+        (lambda p: p * 0, "failed geocode"),
+        (lambda p: p * [1, -1], "minus sign on its longitude"),
+        (lambda p: p * [-1, 1], "minus sign on its latitude"),
+    ],
+)
+def test_a_failed_geocode(seed, slip, why):
+    zones, _ = clean(seed)
+    good = zones.copy()
+    zones.loc[[2, 4], ["lat", "lon"]] = slip(zones.loc[[2, 4], ["lat", "lon"]].to_numpy())
+    for text in warning(zones), warning(good, sites=zones.iloc[:5, :3]):
+        assert "row 3 (P2), row 5 (P4):" in text and why in text
+
+
+@pytest.mark.parametrize("home", [(41, 45), (52, 13), (41, -88), (-23, -47)])
+def test_a_swap_in_one_row(home):
+    zones, _ = clean(0, homes=[home])
+    zones.loc[1, ["lat", "lon"]] = zones.loc[1, ["lon", "lat"]].tolist()
+    assert "row 2 (P1)" in (text := warning(zones)) and "swapped" in text
+
+
+@pytest.mark.parametrize("row", [0, 3, 99])
+@pytest.mark.parametrize("scale", [1, 0.37])
+def test_a_total_wherever_it_stands(row, scale):
+    zones, _ = clean(5)
+    zones["demand"] *= scale
+    total = zones.iloc[:1].assign(name="Kanto", demand=zones["demand"].sum())
+    table = pd.concat([zones.iloc[:row], total, zones.iloc[row:]]).round({"demand": 1})
+    assert "(Kanto): a demand of" in warning(table)
+
+
+def test_a_subtotal_but_not_a_shop_called_total():
+    zones, _ = clean(5)
+    zones.loc[3, "name"] = "North total"
+    assert len(lm.read_region(zones).zones) == len(zones)
+    zones.loc[3, "demand"] = zones["demand"][:3].sum()
+    assert "row 4 (North total)" in warning(zones)
+
+
+def test_a_table_that_was_not_read(tmp_path):
+    zones, roads = clean(0)
+    zones.to_csv(tmp_path / "zones.csv", index=False)
+    roads.to_csv(tmp_path / "osrm.csv")
+    assert "osrm.csv: this table was not read" in warning(tmp_path)
+    assert lm.read_region(tmp_path, distances=tmp_path / "osrm.csv").distances is not None
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        zones.to_excel(book, sheet_name="Towns", index=False)
+        roads.to_excel(book, sheet_name="Sheet2")
+    assert "sheet Sheet2: this table was not read" in warning(tmp_path / "book.xlsx")
