@@ -89,6 +89,10 @@ class LiveMap {
     this.explain();
   }
 
+  get supplies() {
+    return this.ground.sized ? [] : this.view.supplies;
+  }
+
   get scale() {
     return this.fit * this.camera.zoom;
   }
@@ -124,7 +128,7 @@ class LiveMap {
       const transform = `translate(${x},${y})`;
       return add(marks, "path", { d: MARKERS[kind][1], class: kind, transform });
     };
-    for (const supply of view.supplies) marker("supply", this.place(supply.point));
+    for (const supply of this.supplies) marker("supply", this.place(supply.point));
     for (const [kind, sites] of Object.entries(view.marks)) {
       for (const site of sites) marker(kind, spots[site]).dataset.site = site;
     }
@@ -240,7 +244,7 @@ class LiveMap {
     const zone = this.zoneAt(event);
     const near = ([u, v], reach) => Math.hypot(u - x, v - y) < reach;
     const onZone = zone !== undefined && near(this.spots[zone], 2);
-    const supply = !onZone && this.view.supplies.find(({ point }) => near(this.place(point), 5));
+    const supply = !onZone && this.supplies.find(({ point }) => near(this.place(point), 5));
     const found = supply || zone !== undefined;
     this.hover = found ? { zone, supply, x: event.clientX, y: event.clientY } : null;
     this.explain();

@@ -27,7 +27,10 @@ PALETTE = [
 
 
 class LiveMap(anywidget.AnyWidget):
-    """`clicked` is called with a zone's position. `sized` draws every zone's demand as a circle."""
+    """`clicked` is called with a zone's position.
+
+    A `sized` map is for a p-median: it has a circle for each zone's demand, and no supply points.
+    """
 
     # Given as text: anywidget would watch a path for edits, on a thread.
     _esm = (HERE / "live_map.js").read_text("utf-8")

@@ -29,11 +29,10 @@ PAUSE = 0.3  # seconds: a hand on a slider will move again, so the thread is kep
 QUICK, LONG = 0.3, 10  # the effort of a proof, as in `solve`
 CHARTS = ("By number of centers", "Which assumption matters?")
 STYLE = """<style>
-.locmodel-panel .widget-tab-contents { padding: 4px 6px; }
 .locmodel-panel .locmodel-totals table { margin: 0; width: 100%; }
 .locmodel-panel .locmodel-totals :is(td, th) { padding: 2px 6px; }
 .locmodel-panel .locmodel-status .widget-html-content { line-height: 1.3; align-self: center; }
-.locmodel-panel .locmodel-charts .lm-TabBar-tab { flex-basis: 220px; }
+.locmodel-panel .locmodel-charts { --jp-widgets-horizontal-tab-width: 220px; }
 </style>"""
 Stop = Callable[..., bool]
 
@@ -56,6 +55,7 @@ class Panel(w.VBox):
             self._baseline = self._solve(self._default, region)
         self._pins: dict[str, Solution] = {}
         self.plan: Solution | None = None
+        self._verdict = ""
         self._jobs = Latest(self._fail)
         self._controls = Controls(region, self._tokyo, self._changed)
         self._map = LiveMap(region, self._clicked) if region.located else None
@@ -74,8 +74,9 @@ class Panel(w.VBox):
         upload.layout.width = "160px"
         upload.observe(self._open, "value")
         pages = [w.HTML().add_class(f"locmodel-{part}") for part in ("curves", "sensitivity")]
-        self._charts = w.Tab(pages, titles=CHARTS).add_class("locmodel-charts")
-        self._charts.observe(lambda _: self._jobs.submit(self._redraw), "selected_index")
+        self._charts = w.Tab(pages, titles=CHARTS, layout={"min_height": "420px"})
+        self._charts.add_class("locmodel-charts")
+        self._charts.observe(self._other_chart, "selected_index")
         self._longer = button("Search longer", self._search_longer, "Try to prove this plan")
 
         about = (
@@ -118,7 +119,7 @@ class Panel(w.VBox):
     def pin(self) -> None:
         """Add the present scenario to the comparison table."""
         try:
-            plan = self._solve(self.scenario, self.region)
+            plan = self._settled() or self._solve(self.scenario, self.region)
         except ValueError as error:
             self._notice.value = message(f"Nothing was pinned: {error}")
             return
@@ -170,6 +171,13 @@ class Panel(w.VBox):
         self._notice.value = ""
         self._jobs.submit(self._redraw)
 
+    def _settled(self) -> Solution | None:
+        """The plan on show, if no work is under way: it may have come from a longer search."""
+        return self.plan if self._jobs.wait(0) else None
+
+    def _other_chart(self, _: Any) -> None:
+        self._jobs.submit(self._draw_chart if self._settled() else self._redraw)
+
     def _search_longer(self) -> None:
         self._jobs.submit(lambda superseded: self._redraw(superseded, longer=True))
 
@@ -181,11 +189,13 @@ class Panel(w.VBox):
     def _redraw(self, superseded: Stop, longer: bool = False) -> None:
         """The plan first, then its proof, then the chart. A newer change stops the work."""
         self._status.value, self._links.value = BUSY.format("Solving…"), ""
-        self._charts.layout.visibility = "hidden"
+        for chart in self._charts.children:
+            chart.value = ""
         scenario, region = self.scenario, self.region
         plan = self._solve(scenario, region)
         self._show(plan)
-        self._status.value = BUSY.format("Not proven yet. Looking for a proof…")
+        wait = ", which may take a minute" if longer else ""
+        self._status.value = BUSY.format(f"Not proven yet. Looking for a proof{wait}…")
         if superseded(PAUSE):
             return
         saved = replace(scenario, name=self._changes()).to_json(region, plan).encode()
@@ -196,10 +206,8 @@ class Panel(w.VBox):
             self._show(plan := best)
         self._links.value = download_link("Save scenario", "scenario.json", saved)
         self._links.value += download_link("Download plan", "plan.csv", plan_csv(plan))
-        self._status.value = BUSY.format(f"{verdict(plan, best)} Drawing the chart below…")
-        self._draw_chart(scenario, plan, superseded)
-        if not superseded():
-            self._status.value = f"Up to date. {verdict(plan, best)}"
+        self._verdict = verdict(plan, best)
+        self._draw_chart(superseded)
 
     def _show(self, plan: Solution | None) -> None:
         self.plan, self._baseline = plan, self._baseline or plan
@@ -208,12 +216,15 @@ class Panel(w.VBox):
             self._map.show(plan, baseline=baseline, **self._controls.marks)
         self._totals.value = table_html(totals(plan, self._baseline or plan)) if plan else ""
 
-    def _draw_chart(self, scenario: Scenario, plan: Solution, superseded: Stop) -> None:
-        tab, caveat = self._charts.selected_index, plan.freight.region.caveat
+    def _draw_chart(self, superseded: Stop) -> None:
+        assert self.plan is not None
+        scenario, tab, caveat = self.scenario, self._charts.selected_index, self.region.caveat
+        self._status.value = BUSY.format(f"{self._verdict} Working on the chart below…")
+        self._charts.children[tab].value = BUSY.format("Working…")
         if tab:
             table = scenario.sensitivity(self.region, stop=superseded)
         else:
-            table = quick_curve(scenario, plan.problem, superseded)
+            table = quick_curve(scenario, self.plan.problem, superseded)
         if superseded():
             return
         if tab:
@@ -223,7 +234,8 @@ class Panel(w.VBox):
             for ax in figure.axes:
                 ax.axvline(scenario.centers, color=COLOURS["faint"], linestyle=":", ymax=0.8)
         self._charts.children[tab].value = _picture(figure, CHARTS[tab])
-        self._charts.layout.visibility = "visible"
+        if not superseded():
+            self._status.value = f"Up to date. {self._verdict}"
 
     def _fail(self, error: Exception) -> None:
         """The map stays, bare, so that a click can take back the one that left no plan."""

@@ -1,5 +1,6 @@
 """A bound for a plan that is already on show, from work that a newer change can stop."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -32,7 +33,8 @@ def verdict(plan: Solution, best: Solution) -> str:
     """What `prove`'s answer says of the plan that it began from."""
     if best.value < plan.value * (1 - 1e-9):
         saving = 100 * (1 - best.value / plan.value)
-        return f"Not optimal: Search longer finds a plan at least {saving:.2g}% better."
+        return f"Not optimal: a longer search saves {saving:.2g}% or more."
     if best.proven:
         return "Proven optimal."
-    return f"Not proven: a better plan could save at most {100 * (best.gap or 0):.2g}%."
+    most = math.ceil(1e4 * (best.gap or 0)) / 100
+    return f"Not proven: a better plan could save at most {most:.2f}%."
