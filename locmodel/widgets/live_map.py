@@ -138,11 +138,13 @@ def plan_view(plan: Solution, colours: dict[int, str]) -> dict[str, Any]:
 def center_costs(plan: Solution) -> tuple[Floats, str]:
     """Each open center's part of equation (1), or of a plain p-median's total; and the unit."""
     freight, at = plan.freight, plan.assignment
-    km = freight.distance_km[np.arange(len(at)), at]
-    if plan.problem.unit == "t·km/day":
-        return np.bincount(at, freight.volume * km, len(at))[plan.sites], plan.problem.unit
+    pairs = np.arange(len(at)), at
+    if plan.problem.unit not in ("yen/day", "t CO2/day"):
+        return np.bincount(at, plan.problem.serve[pairs], len(at))[plan.sites], plan.problem.unit
     inbound = (freight.transport_yen_km * freight.inbound_km[at]).sum(axis=1)
-    carried = np.bincount(at, inbound + freight.delivery_yen_km * km, len(at))
+    carried = np.bincount(
+        at, inbound + freight.delivery_yen_km * freight.distance_km[pairs], len(at)
+    )
     rent = operating_cost(freight.operating, plan.problem.handled(at), freight.parameters.exponent)
     return (carried + rent)[plan.sites], "yen/day"
 

@@ -1,216 +1,246 @@
-"""The widgets, in real JupyterLab in headless Chromium. Screenshots go to build/screenshots."""
+"""The widgets in JupyterLab as it comes, in headless Chromium. Screenshots go to build/screenshots."""
 
-import json
-import os
 import re
-import secrets
-import shutil
-import socket
 import statistics
-import subprocess
-import sys
-import time
-import urllib.request
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 from conftest import ROOT
+from jupyter_lab import notebook_page, serve
 
 import locmodel as lm
 from locmodel.classroom.lab import Lab
-from locmodel.cli.runner import copy_project
+from locmodel.widgets.live_map import center_costs
+from locmodel.widgets.stepper import opening_starts
 
 pytestmark = pytest.mark.browser
-SHOTS = ROOT / "build" / "screenshots"
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-quic",
-    "--disable-sync",
-]
-SETTINGS = {
-    "notebook-extension/tracker": {"windowingMode": "none", "kernelShutdown": True},
-    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-}
+IMPORT = "import locmodel as lm\n"
+# From a key press until new totals and a new map have been painted, by the browser's own clock.
+STOPWATCH = """() => { window.redrawn = new Promise(done => {
+    let began;
+    addEventListener('keydown', () => began = performance.now(), {once: true, capture: true});
+    const waiting = new Set(['.locmodel-totals', '.locmodel-map .marks']);
+    for (const part of waiting) new MutationObserver((_, observer) => {
+        observer.disconnect();
+        waiting.delete(part);
+        if (!waiting.size) requestAnimationFrame(() => setTimeout(() => done(performance.now() - began)));
+    }).observe(document.querySelector(part), {childList: true, subtree: true});
+    setTimeout(() => done(null), 180000);
+}) }"""
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    home = tmp_path_factory.mktemp("lab")
-    copy_project(home)
-    for name, values in SETTINGS.items():
-        path = home / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(values))
-    with socket.socket() as free:
-        free.bind(("127.0.0.1", 0))
-        port = free.getsockname()[1]
-    token = secrets.token_hex(16)
-    folders = {
-        "JUPYTERLAB_SETTINGS_DIR": "settings",
-        "JUPYTERLAB_WORKSPACES_DIR": "spaces",
-        "JUPYTER_DATA_DIR": "jupyter",
-    }
-    command = [
-        sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}",
-        "--expose-app-in-browser", "--LabApp.extension_manager=readonly", "--log-level=ERROR",
-    ]  # fmt: skip
-    environment = (
-        os.environ | {"JUPYTER_TOKEN": token} | {k: str(home / v) for k, v in folders.items()}
-    )
-    with subprocess.Popen(command, cwd=home, env=environment) as process:
-        try:
-            for _ in range(300):
-                try:
-                    urllib.request.urlopen(
-                        f"http://127.0.0.1:{port}/api/status?token={token}"
-                    ).close()
-                    break
-                except OSError:
-                    time.sleep(0.2)
-            yield f"http://127.0.0.1:{port}/lab/tree/notebooks/{{}}.ipynb?reset&token={token}"
-        finally:
-            process.terminate()
+    with serve(tmp_path_factory.mktemp("lab")) as running:
+        yield running
 
 
 @pytest.fixture
-def run(server):
-    from playwright.sync_api import expect, sync_playwright
-
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    assert chromium, "chromium is not on PATH: on Debian, apt-get install chromium"
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
-        page = browser.new_page(viewport={"width": 1366, "height": 900})
-
-        def run_all(notebook, widget):
-            page.goto(server.format(notebook))
-            page.wait_for_function(
-                "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'",
-                timeout=120_000,
-            )
-            page.evaluate("jupyterapp.shell.collapseLeft()")
-            page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-            expect(page.locator(widget)).to_be_attached()
-            expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
-            expect(page.locator("[data-mime-type='application/vnd.jupyter.error']")).to_have_count(
-                0
-            )
-            return page, expect
-
-        yield run_all
-        browser.close()
+def lab(server):
+    with notebook_page(server) as page:
+        yield page
 
 
-def control(page, label):
-    return page.locator(".widget-inline-hbox", has=page.locator("label", has_text=label))
+def shows(lab, plan):
+    """The totals and the map are the library's."""
+    score, totals = plan.score(), lab.page.locator(".locmodel-totals")
+    lab.expect(totals).to_contain_text(f"{score['total_yen']:,.0f} yen")
+    lab.expect(totals).to_contain_text(f"{score['co2_t']:,.2f} t")
+    lab.expect_centers(plan.sites)
 
 
-def enter(page, label, value):
-    readout = control(page, label).locator(".widget-readout")
-    readout.fill(str(value))
-    readout.press("Enter")
+def time_redraws(lab, what, key_presses):
+    times = []
+    for press in key_presses:
+        lab.page.wait_for_timeout(150)
+        lab.page.evaluate(STOPWATCH)
+        press()
+        times.append(round(lab.page.evaluate("window.redrawn")))
+    print(f"\nRedraw, {what}: median {statistics.median(times):.0f} ms of {times}")
 
 
-def shoot(page, inside, name):
-    widget = page.locator(".jp-OutputArea-output", has=page.locator(inside))
-    widget.evaluate("element => element.scrollIntoView()")
-    page.wait_for_timeout(500)
-    page.screenshot(path=SHOTS / f"{name}.png")
+def arrows(lab, label, count):
+    handle = lab.control(label).locator(".noUi-handle")
+    return [lambda: handle.press("ArrowRight")] * count
 
 
-def test_the_what_if_panel(run, tokyo, tmp_path):
-    page, expect = run("08_what_if", ".locmodel-totals")
-    totals, status = page.locator(".locmodel-totals"), page.locator(".locmodel-status")
+@pytest.mark.parametrize(
+    "call, text, maps",
+    [("lm.explore(", "status", 1), ("Stepper(", "caption", 2), ("Challenge(", "verdict", 1)],
+)
+def test_a_widget_always_shows(lab, call, text, maps):
+    path = next(p for p in sorted(ROOT.glob("notebooks/*.ipynb")) if call in p.read_text("utf-8"))
+    lab.run(path.stem)
+    part = f".locmodel-{text}"
 
-    def shows(scenario):
-        score = scenario.solve(tokyo).score()
-        expect(totals).to_contain_text(f"{score['total_yen']:,.0f} yen")
-        expect(totals).to_contain_text(f"{score['co2_t']:,.2f} t")
-        expect(status).to_contain_text("Up to date")
+    def is_whole():
+        lab.scroll_to(call, part)
+        lab.expect(lab.page.locator(part).first).to_contain_text(re.compile("Up to|Round|Choose"))
+        lab.expect(drawings := lab.page.locator(".locmodel-map .frame > svg")).to_have_count(maps)
+        for drawing in drawings.all():
+            lab.expect(drawing).to_be_in_viewport(ratio=0.99)
+            land = drawing.locator(".land").bounding_box()
+            assert land["width"] > 300 and land["height"] > 200
+            assert lab.inked(drawing) > 0.2
+        for picture in lab.page.locator(".locmodel-curves img").all():
+            assert picture.evaluate("img => img.naturalWidth") > 500
 
-    shows(scenario := lm.Scenario())
-    shoot(page, ".locmodel-totals", "panel")
+    is_whole()
+    lab.shoot(part, text)
+    lab.scroll_away()
+    is_whole()
+    lab.save_and_reload()
+    is_whole()
 
-    # From the key press to the new totals and a decoded map, by the browser's own clock.
-    handle, times = control(page, "Number of centers").locator(".noUi-handle"), []
-    for centers in range(5, 13):
-        page.evaluate(
-            """() => { window.redrawn = new Promise(done => {
-                let began; addEventListener('keydown', () => began = performance.now(), {once: true, capture: true});
-                const map = document.querySelector('.locmodel-map'), totals = document.querySelector('.locmodel-totals');
-                const [src, text] = [map.src, totals.textContent];
-                const look = () => map.src != src && map.complete && totals.textContent != text
-                    ? done(performance.now() - began) : setTimeout(look, 5);
-                look(); }) }"""
-        )
-        handle.press("ArrowRight")
-        times.append(page.evaluate("window.redrawn"))
-        if centers % 2:  # every other change interrupts the curves
-            continue
-        shows(replace(scenario, centers=centers))
-    print(
-        f"\nRedraw: {[round(t) for t in times]}, median {statistics.median(times):.0f} ms, slowest {max(times):.0f} ms"
-    )
 
+def test_the_panel_s_controls(lab, tokyo, tmp_path):
+    page, expect = lab.run_cell(IMPORT + "lm.explore()", ".locmodel-totals")
+    status = page.locator(".locmodel-status")
+    expect(status).to_contain_text(re.compile("Up to date. (Proven|Not proven)"))
+    time_redraws(lab, "the number of centers", arrows(lab, "Number of centers", 8))
+    time_redraws(lab, "a price", arrows(lab, "Land price", 8))
     for _ in range(7):  # faster than it can draw
-        handle.press("ArrowLeft")
-    enter(page, "Delivery rate", 1.5)
-    shows(scenario := lm.Scenario(centers=5, parameters=lm.Parameters(delivery_rate_factor=1.5)))
-    control(page, "Minimise").locator("select").select_option(label="Cost with a carbon price")
-    price = control(page, "Carbon price").locator("input")
-    price.fill("3000000")
-    price.press("Enter")
-    page.locator(".lm-TabBar-tabLabel", has_text="Sites").click()
-    control(page, "Fixed open").locator("select").select_option(label="Koto")
-    shows(scenario := replace(scenario, objective="carbon", carbon_price=3e6, fixed=("13108",)))
+        lab.control("Number of centers").locator(".noUi-handle").press("ArrowLeft")
+    expect(page.get_by_label("Land price")).to_have_value("1.4")
+
+    typed = {
+        "Prices": {"Delivery rate": "3.33"},  # past the slider's end, and between its steps
+        "Trucks": {"Delivery loading": "50"},
+        "Demand": {"Growth in the core": "-12.5"},
+        "Sites": {"Greatest size": "20,000"},
+    }
+    for tab, entries in typed.items():
+        lab.tab(tab)
+        for label, text in entries.items():
+            lab.type(label, text)
+    page.get_by_label("Fixed open").select_option(label="Koto")
+    page.get_by_label("Minimise").select_option(label="Cost with a carbon price")
+    lab.type("Carbon price", "3000000")
+    lab.tab("Tokyo")
+    page.get_by_label("Fitted to").select_option(label="All the paper's claims")
+    page.get_by_label("Distances").select_option(label="Roads")
+    parameters = lm.Parameters(
+        land_price_factor=1.4, delivery_rate_factor=3.33, delivery_loading=0.5, center_capacity_t=2e4
+    )  # fmt: skip
+    scenario = lm.Scenario(
+        centers=5, objective="carbon", carbon_price=3e6, parameters=parameters, core_growth=-0.125,
+        fixed=("Koto",),
+    )  # fmt: skip
+    shows(lab, plan := scenario.solve(lm.load_tokyo("all", roads=True)))
 
     page.get_by_placeholder("Name this scenario").fill("<b>$Koto$</b>")
-    page.get_by_role("button", name="Pin", exact=True).click()
+    lab.press("Pin")
     expect(page.locator(".locmodel-table")).to_contain_text("<b>$Koto$</b>")
     for label, name in ("Save scenario", "s.json"), ("Download plan", "plan.csv"):
         with page.expect_download() as download:
             page.get_by_role("link", name=label).click()
         download.value.save_as(tmp_path / name)
-    assert set(pd.read_csv(tmp_path / "plan.csv")["center_name"]) == set(
-        scenario.solve(tokyo).names
-    )
-    shoot(page, ".locmodel-totals", "panel_changed")
+    assert set(pd.read_csv(tmp_path / "plan.csv")["center_name"]) == set(plan.names)
+    lab.shoot(".locmodel-totals", "panel_changed")
 
-    control(page, "Forbidden").locator("select").select_option(label="Koto")
-    expect(status).to_contain_text("Koto is fixed open, but is also forbidden")
-    shoot(page, ".locmodel-totals", "panel_error")
-    page.get_by_role("button", name="Reset", exact=True).click()
-    shows(lm.Scenario())
+    lab.press("Reset")
+    shows(lab, lm.Scenario().solve(tokyo))
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name=re.compile("Open scenario")).click()
     chooser.value.set_files(tmp_path / "s.json")
-    shows(scenario)
+    shows(lab, plan)
+    expect(page.get_by_label("Delivery rate")).to_have_value("3.33")
 
 
-def test_the_stepper(run, tokyo):
-    page, expect = run("03_rmln", ".locmodel-caption")
-    caption, problem = page.locator(".locmodel-caption"), lm.cost_problem(tokyo)
-    page.get_by_role("button", name="Another start").click()
-    steps = lm.replay(problem, 4, 2)
-    expect(caption).to_contain_text(f"{steps[0].value:,.0f}")
-    for _ in range(2):
-        page.get_by_role("button", name="Next", exact=True).click()
-    expect(caption).to_contain_text("the moves")
-    shoot(page, ".locmodel-caption", "stepper")
-    page.locator(".widget-play button").first.click()
-    expect(caption).to_contain_text(f"{steps[-1].value:,.0f} yen/day. No move lowers")
-
-
-def test_beat_the_heuristic(run, tokyo):
-    page, expect = run("09_heuristics_lab", ".locmodel-verdict")
-    names = ["Koto", "Saitama", "Chiba", "Hachioji", "Yamato", "Kashiwa", "Nakano", "Kumagaya"]
-    for count, name in enumerate(names):
-        expect(page.locator(".locmodel-verdict")).to_contain_text(f"Choose {8 - count} more")
-        control(page, "Open a center at").locator("select").select_option(label=name)
-    expect(page.locator(".locmodel-verdict")).to_contain_text(
-        f"You are {Lab(tokyo, 8).gap(names):.2f}%"
+def test_the_panel_s_map(lab, tokyo):
+    page, expect = lab.run_cell(IMPORT + "lm.explore()", ".locmodel-totals")
+    shows(lab, base := lm.Scenario().solve(tokyo))
+    tip, zone = page.locator(".locmodel-tooltip"), tokyo.position("Chichibu")
+    row = base.zones().iloc[zone]
+    lab.hover(zone)
+    expect(tip).to_have_text(
+        f"ChichibuDemand {row.demand_t:,.1f} t/day"
+        f"Served from {row.center_name}, {row.distance_km:.1f} km"
     )
-    shoot(page, ".locmodel-verdict", "challenge")
+    lab.hover(base.sites[0])
+    expect(tip).to_contain_text(f"handles {base.centers()['volume'][0]:,.1f} t/day")
+    expect(tip).to_contain_text(f"costs {center_costs(base)[0][0]:,.0f} yen/day")
+
+    whole = lab.camera()
+    lab.hover(zone)
+    page.mouse.wheel(0, -250)
+    expect(page.locator(".land")).not_to_have_attribute("transform", whole)
+    zoomed = lab.camera()
+    page.mouse.down()
+    lab.hover(tokyo.position("Hanno"))
+    page.mouse.up()
+    assert (moved := lab.camera()) not in (whole, zoomed)
+
+    lab.tab("Sites")
+    colours, entry = lab.colours(), page.get_by_role("button", name="Chichibu ✕")
+    lab.click(zone)
+    shows(lab, fixed := lm.Scenario(fixed=("Chichibu",)).solve(tokyo))
+    expect(entry).to_be_visible()
+    stayed = np.intersect1d(base.sites, fixed.sites).tolist()
+    assert stayed and all(lab.colours()[site] == colours[site] for site in stayed)
+    assert lab.sites("baseline") == base.sites.tolist() and lab.sites("fixed") == [zone]
+    lab.click(zone)
+    shows(lab, base)
+    assert lab.sites("forbidden") == [zone] and lab.camera() == moved
+    entry.click()
+    expect(page.locator(".marks .forbidden")).to_have_count(0)
+    lab.press("Whole map")
+    assert lab.camera() == whole
+
+
+def test_two_thousand_points_whose_names_stay_text(lab, server):
+    rng, name = np.random.default_rng(0), "<img src=x onerror=alert(1)> $a_1$"
+    zones = pd.DataFrame(rng.uniform(1, 100, (2000, 3)), columns=["x_km", "y_km", "demand"])
+    zones = zones.assign(
+        id=[f"z{n}" for n in zones.index], name=[f"{name} {n}" for n in zones.index]
+    )
+    zones.to_csv(path := server.home / "notebooks" / "zones.csv", index=False)
+    region = lm.read_region(path)
+    page, expect = lab.run_cell(
+        IMPORT + "lm.explore(lm.read_region('zones.csv'))", ".locmodel-totals"
+    )
+    shows(lab, lm.Scenario().solve(region))
+    time_redraws(lab, "2,000 zones", arrows(lab, "Number of centers", 3))
+    shows(lab, plan := lm.Scenario(centers=7).solve(region))
+    lab.hover(site := plan.sites[0])
+    expect(page.locator(".locmodel-tooltip")).to_contain_text(f"Served from {name} {site}, 0.0 km")
+    lab.click(site)
+    shows(lab, replace(lm.Scenario(centers=7), fixed=(f"z{site}",)).solve(region))
+    expect(page.locator(".marks .fixed")).to_have_count(1)
+    expect(page.locator(".locmodel-panel :is(img[src=x], mjx-container)")).to_have_count(0)
+    lab.shoot(".locmodel-totals", "panel_points")
+
+
+def test_the_stepper(lab, tokyo):
+    code = "from locmodel.widgets.stepper import Stepper\nStepper(lm.cost_problem(lm.load_tokyo()))"
+    page, expect = lab.run_cell(IMPORT + code, ".locmodel-ends")
+    problem = lm.cost_problem(tokyo)
+    for _ in range(2):
+        lab.press("Next")
+    expect(page.locator(".marks .move")).not_to_have_count(0)
+    page.locator(".widget-play button").first.click()
+    expect(page.locator(".locmodel-ends")).to_contain_text("is stuck")
+    for side, start in enumerate(opening_starts(problem, 4, 1)):
+        end = lm.replay(problem, 4, start)[-1]
+        expect(page.locator(".locmodel-caption").nth(side)).to_contain_text(f"{end.value:,.0f}")
+        lab.expect_centers(end.sites, side)
+    expect(page.locator(".marks .move")).to_have_count(0)
+    lab.shoot(".locmodel-ends", "stepper_ends")
+
+
+def test_the_challenge(lab, tokyo):
+    code = (
+        "from locmodel.classroom.challenge import Challenge, Lab\n"
+        "Challenge(Lab(lm.load_tokyo(), 3), rival=[0, 1, 2])"
+    )
+    page, expect = lab.run_cell(IMPORT + code, ".locmodel-verdict")
+    verdict, names = page.locator(".locmodel-verdict"), ["Narita", "Kumagaya", "Atsugi"]
+    for count, name in enumerate(names):
+        expect(verdict).to_contain_text(f"Choose {3 - count} more")
+        lab.click(tokyo.position(name))
+    expect(verdict).to_contain_text(f"You are {Lab(tokyo, 3).gap(names):.2f}%")
+    lab.click(tokyo.position("Narita"))
+    expect(verdict).to_contain_text("Choose 1 more")
+    lab.expect_centers(sorted(map(tokyo.position, names[1:])))

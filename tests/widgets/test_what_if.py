@@ -1,5 +1,5 @@
+import json
 import threading
-from dataclasses import replace
 
 import pytest
 from conftest import ROOT, brute_force
@@ -26,8 +26,6 @@ def test_a_scenario_finds_the_optimum_and_reloads(toy, tokyo, tmp_path):
 
 
 def test_a_format_1_scenario_still_opens_to_its_answer(toy):
-    import json
-
     path = ROOT / "tests" / "released" / "toy_scenario.json"
     answer, plan = json.loads(path.read_text())["answer"], lm.Scenario.load(path, toy).solve(toy)
     assert plan.names == answer.pop("sites")
@@ -58,16 +56,7 @@ def test_only_the_latest_job_runs():
     assert jobs.wait(30) and ran == [True, 49]
 
 
-def test_the_panel(toy):
-    panel = lm.explore(toy)
-    panel.scenario = CHANGED
-    assert panel.wait(120) and panel.scenario == CHANGED
-    assert f"{CHANGED.solve(toy).score()['total_yen']:,.0f}" in panel._totals.value
-    panel._name.value = "<script>"
-    panel.pin()
-    assert "&lt;script&gt;" in panel._table.value
-    panel.scenario = replace(CHANGED, forbidden=("Z2",))
-    assert panel.wait(120) and panel.plan is None
-    assert "Z2 is fixed open, but is also forbidden" in panel._status.value
-    panel.reset()
-    assert panel.wait(120) and panel.plan.names == ["Z3", "Z4", "Z5", "Z6"]
+def test_the_curve_skips_sizes_that_the_limits_rule_out(toy):
+    limit = lm.Parameters(center_capacity_t=0.4 * toy.demand.sum())
+    curve = lm.Scenario(parameters=limit).curve(toy)
+    assert curve["centers"].tolist()[-1] == 8 and curve["centers"].min() >= 3

@@ -1,0 +1,179 @@
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from conftest import ROOT, brute_force, random_region
+
+import locmodel as lm
+from locmodel.widgets import panel as panel_module
+from locmodel.widgets.controls import Controls
+from locmodel.widgets.live_map import LiveMap, center_costs
+from locmodel.widgets.proof import prove, verdict
+from locmodel.widgets.tokyos import Tokyo, which_tokyo
+
+AWKWARD = lm.Scenario(
+    name="<b>x</b>", centers=3, objective="carbon", carbon_price=2e6, core_growth=1 / 3,
+    suburb_growth=-0.95, fixed=("Z2",), forbidden=("Z5",),
+    parameters=lm.Parameters(
+        exponent=0.6, floor_price=500, land_area_m2=99, delivery_loading=0.057, center_minimum_t=1e-3
+    ),
+)  # fmt: skip
+
+
+@pytest.fixture
+def quick(monkeypatch):
+    """No pause, next to no proof and no chart, for the tests that look at none of them."""
+    monkeypatch.setattr(panel_module, "PAUSE", 0)
+    monkeypatch.setattr(panel_module, "QUICK", 0)
+    monkeypatch.setattr(panel_module.Panel, "_draw_chart", lambda *_: None)
+
+
+@pytest.fixture
+def controls(toy):
+    controls = Controls(toy, None, lambda: None)
+    controls.show(lm.Scenario())
+    return controls
+
+
+def settled(panel):
+    assert panel.wait(300)
+    return panel
+
+
+def test_the_panel(toy):
+    panel = settled(lm.explore(toy, AWKWARD))
+    assert panel.scenario == AWKWARD
+    assert f"{AWKWARD.solve(toy).score()['total_yen']:,.0f}" in panel._totals.value
+    assert panel._status.value == "Up to date. Proven optimal."
+    assert "<img" in panel._charts.children[0].value
+    panel._name.value = "<script>"
+    panel.pin()
+    assert "&lt;script&gt;" in panel._table.value
+    panel.scenario = replace(AWKWARD, forbidden=("Z2",))
+    assert settled(panel).plan is None and not panel._map.view["centers"]
+    assert "Z2 is fixed open, but is also forbidden" in panel._status.value
+    panel.reset()
+    assert settled(panel).plan.names == ["Z3", "Z4", "Z5", "Z6"]
+
+
+def test_a_typed_number_means_what_it_shows(controls):
+    typed = {"delivery_loading": 50, "core_growth": -12.5, "land_price_factor": 7.77}
+    for name, value in typed.items():
+        controls.inputs[name].box.value = value
+    controls.inputs["center_capacity_t"].widget.value = " 12,500.5 "
+    parameters = lm.Parameters(
+        delivery_loading=0.5, land_price_factor=7.77, center_capacity_t=12500.5
+    )
+    assert controls.read() == lm.Scenario(core_growth=-0.125, parameters=parameters)
+    controls.inputs["transport_loading"].slider.value = 60
+    assert controls.read().parameters.transport_loading == 0.6
+
+
+def test_a_bad_entry_is_named_as_its_control_is(controls):
+    controls.inputs["center_minimum_t"].widget.value = "2,5"
+    with pytest.raises(ValueError, match=r"Least size \(t/day\) must be a number or empty"):
+        controls.read()
+    controls.inputs["delivery_loading"].box.value = 150
+    with pytest.raises(ValueError, match=r"Delivery loading \(%\) must be between 0 and 100"):
+        controls.read()
+
+
+def test_a_scenario_with_an_unknown_place_changes_no_control(controls):
+    with pytest.raises(ValueError, match="Atlantis"):
+        controls.show(lm.Scenario(centers=2, forbidden=("Atlantis",)))
+    assert controls.read() == lm.Scenario()
+
+
+def test_a_greyed_carbon_price_raises_no_warning(toy, controls):
+    controls.show(lm.Scenario(objective="carbon", carbon_price=5e6))
+    controls.inputs["objective"].value = "cost"
+    with warnings.catch_warnings(action="error"):
+        controls.read().problem(toy)
+    controls.inputs["objective"].value = "carbon"
+    assert controls.read().carbon_price == 5e6
+
+
+def test_clicks_fix_forbid_and_free(toy, quick):
+    panel = lm.explore(replace(toy, zones=toy.zones.assign(candidate=toy.zones["id"] != "Z8")))
+    for fixed, forbidden in ([1], []), ([], [1]), ([], []):
+        panel._clicked(1)
+        marks = settled(panel)._map.view["marks"]
+        assert (marks["fixed"], marks["forbidden"]) == (fixed, forbidden)
+        assert panel.scenario.fixed == ("Z2",) * len(fixed)
+        assert (1 in panel.plan.sites) == bool(fixed)
+    panel._clicked(7)
+    assert "No center may open at Z8" in panel._notice.value and not panel.scenario.fixed
+
+
+def test_it_opens_where_the_baseline_has_no_plan(toy, quick):
+    tight = replace(toy, zones=toy.zones.assign(minimum_t=toy.demand.sum() / 2 + 1))
+    panel = settled(lm.explore(tight))
+    assert panel.plan is None and "No plan" in panel._status.value
+    panel.scenario = lm.Scenario(centers=1)
+    assert settled(panel)._map.view["marks"]["baseline"] == panel.plan.sites.tolist()
+
+
+def test_only_an_unedited_tokyo_is_known(toy, tokyo):
+    assert which_tokyo(tokyo) == Tokyo(True, False)
+    assert which_tokyo(roads := lm.load_tokyo("all", roads=True)) == Tokyo("all", True)
+    edited = [
+        toy,
+        replace(tokyo, zones=tokyo.zones.assign(land_price=5.0)),
+        replace(tokyo, flows=tokyo.flows.assign(tons=1.0)),
+        replace(tokyo, center=(35.0, 139.0)),
+        replace(roads, distances=roads.distances.assign(km=roads.distances["km"] + 1)),
+    ]
+    assert [which_tokyo(region) for region in edited] == [None] * len(edited)
+
+
+def test_a_scenario_reopens_on_the_tokyo_that_it_was_saved_for(toy, tokyo, quick):
+    roads, scenario = lm.load_tokyo("all", roads=True), lm.Scenario(centers=2)
+    panel = lm.explore(lm.load_tokyo(False))
+    panel._load(scenario.to_json(roads).encode())
+    assert settled(panel).plan.score() == scenario.solve(roads).score()
+    stored = ROOT / "tests" / "released" / "tokyo_scenario.json"
+    panel._load(stored.read_bytes())
+    assert settled(panel).plan.score() == lm.Scenario.load(stored).solve(tokyo).score()
+    with pytest.raises(ValueError, match="another region"):
+        panel._load(scenario.to_json(toy).encode())
+    assert panel._controls.tokyo == Tokyo(True, False)
+    panel.reset()
+    assert settled(panel)._controls.tokyo == Tokyo(False, False)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_verdict_is_true(seed):
+    scenario = lm.Scenario(centers=3, fixed=("Z4",))
+    problem = scenario.problem(random_region(seed, 14))
+    optimum, poor = brute_force(problem, 3, "nearest", [4]), lm.evaluate(problem, [1, 2, 4])
+    best = prove(scenario, poor, 1, lambda: False)
+    assert best.value == pytest.approx(optimum)
+    assert verdict(poor, best).startswith("Not optimal") and verdict(best, best).startswith(
+        "Proven"
+    )
+    assert prove(scenario, poor, 1, lambda: True).bound <= optimum * (1 + 1e-9)
+    unproven = replace(best, bound=0.98999 * best.value, proven=False)
+    assert verdict(best, unproven) == "Not proven: a better plan could save at most 1.01%."
+
+
+def test_a_center_keeps_its_colour_and_no_two_share_one(tokyo):
+    problem, shown, rng = lm.cost_problem(tokyo), LiveMap(tokyo), np.random.default_rng(0)
+    before = {}
+    for size in rng.integers(1, 21, 30):
+        shown.show(lm.evaluate(problem, rng.choice(30, size, replace=False).tolist()))
+        now = {center["site"]: center["colour"] for center in shown.view["centers"]}
+        assert len(set(now.values())) == size
+        assert all(now[site] == before[site] for site in now.keys() & before.keys())
+        before = now
+
+
+def test_the_centers_costs_add_up(toy):
+    plan = lm.evaluate(lm.co2_problem(toy), [0, 3, 6])
+    costs, unit = center_costs(plan)
+    assert (costs.sum(), unit) == (pytest.approx(plan.score()["total_yen"]), "yen/day")
+    problem, mine = lm.cost_problem(toy), plan.assignment == 3
+    rent = problem.operating[3] * problem.volume[mine].sum() ** 0.75
+    assert costs[1] == pytest.approx(problem.serve[mine, 3].sum() + rent)
+    median = lm.evaluate(lm.distance_problem(toy), [0, 3])
+    assert center_costs(median)[0].sum() == pytest.approx(median.value)
