@@ -60,6 +60,8 @@ class LiveMap {
     this.cells = ground.cells.map((d, zone) => add(this.land, "path", { d, "data-zone": zone }));
     add(this.land, "path", { d: ground.outline, class: "outline" });
     this.circles = ground.points.map((_, zone) => add(this.dots, "circle", { "data-zone": zone }));
+    this.sites = [...ground.served.keys()].filter((row) => !ground.served[row]); // not zones
+    for (const site of this.sites) this.circles[site].classList.add("site");
     this.look();
     this.paint();
   }
@@ -70,6 +72,7 @@ class LiveMap {
     const most = view.demand.reduce((a, b) => Math.max(a, b), 0) || 1;
     const widest = clamp(190 / Math.sqrt(view.demand.length), 5, 16);
     this.circles.forEach((circle, zone) => {
+      if (!this.ground.served[zone]) return circle.setAttribute("r", 3.5);
       const bordered = Boolean(this.ground.cells[zone]);
       const area = bordered && !this.ground.sized ? 0 : view.demand[zone] / most;
       circle.setAttribute("r", Math.max(widest * Math.sqrt(area), bordered ? 1.1 : 2.5));
@@ -86,6 +89,7 @@ class LiveMap {
       entry.append(label);
     }
     if (this.ground.sized || !this.cells.length) add(this.legend, "span", {}, "Circles show demand");
+    if (this.sites.length) add(this.legend, "span", {}, "White circles are possible sites");
     this.explain();
   }
 
@@ -204,15 +208,15 @@ class LiveMap {
     const marked = [...this.view.centers.map(({ site }) => site), ...(this.view.marks.forbidden ?? [])];
     const all = [...this.spots.keys()];
     const under = event.target.dataset.zone;
-    return (
-      nearest(marked, 5.5) ?? nearest(all, 2) ?? (under ? Number(under) : nearest(all, REACH))
-    );
+    const atHand = nearest([...marked, ...this.sites], 5.5) ?? nearest(all, 2);
+    return atHand ?? (under ? Number(under) : nearest(all, REACH));
   }
 
   describe(zone) {
     const { ground, view } = this;
-    const lines = [ground.names[zone], `Demand ${figure(view.demand[zone])} t/day`];
-    const server = view.centers[view.served_by[zone]];
+    const lines = [ground.names[zone]];
+    if (ground.served[zone]) lines.push(`Demand ${figure(view.demand[zone])} t/day`);
+    const server = ground.served[zone] && view.centers[view.served_by[zone]];
     if (server) lines.push(`Served from ${ground.names[server.site]}, ${figure(view.km[zone])} km`);
     lines.push(...(view.centers.find(({ site }) => site === zone)?.about ?? []));
     for (const [kind, sites] of Object.entries(view.marks)) {

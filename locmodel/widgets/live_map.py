@@ -92,6 +92,7 @@ def ground(region: Region) -> dict[str, Any]:
     return {
         "names": region.names,
         "points": _screen(points).tolist(),
+        "served": region.served.tolist(),
         "candidate": region.candidate.tolist(),
         "cells": list(map(_path, cells)) if region.borders else [],
         "outline": "".join(map(_path, parts)),
@@ -112,7 +113,7 @@ def freight_view(region: Region, demand: Floats) -> dict[str, Any]:
 
 def plan_view(plan: Solution, colours: dict[int, str]) -> dict[str, Any]:
     served_by = np.searchsorted(plan.sites, plan.assignment)
-    zones = np.bincount(served_by, minlength=len(plan.sites))
+    zones = np.bincount(served_by[plan.freight.region.served], minlength=len(plan.sites))
     volumes = plan.problem.handled(plan.assignment)[plan.sites]
     costs, unit = center_costs(plan)
     centers = [

@@ -2,6 +2,7 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import ROOT, brute_force, random_region
 
@@ -10,7 +11,7 @@ from locmodel.widgets import panel as panel_module
 from locmodel.widgets.controls import Controls
 from locmodel.widgets.live_map import LiveMap, center_costs
 from locmodel.widgets.proof import prove, verdict
-from locmodel.widgets.tokyos import Tokyo, which_tokyo
+from locmodel.widgets.tokyos import Tokyo, region_of, which_tokyo
 
 AWKWARD = lm.Scenario(
     name="<b>x</b>", centers=3, objective="carbon", carbon_price=2e6, core_growth=1 / 3,
@@ -116,7 +117,8 @@ def test_it_opens_where_the_baseline_has_no_plan(toy, quick):
 
 def test_only_an_unedited_tokyo_is_known(toy, tokyo):
     assert which_tokyo(tokyo) == Tokyo(True, False)
-    assert which_tokyo(roads := lm.load_tokyo("all", roads=True)) == Tokyo("all", True)
+    roads = region_of(Tokyo("all", True))
+    assert roads.distances is not None and which_tokyo(roads) == Tokyo("all", True)
     edited = [
         toy,
         replace(tokyo, zones=tokyo.zones.assign(land_price=5.0)),
@@ -177,3 +179,25 @@ def test_the_centers_costs_add_up(toy):
     assert costs[1] == pytest.approx(problem.serve[mine, 3].sum() + rent)
     median = lm.evaluate(lm.distance_problem(toy), [0, 3])
     assert center_costs(median)[0].sum() == pytest.approx(median.value)
+
+
+def test_a_region_with_no_coordinates_separate_sites_and_a_missing_route(quick):
+    zones = pd.DataFrame({"id": ["a", "b", "c"], "demand": [1, 2, 3]})
+    km = [("a", "P", 1), ("b", "P", 2), ("b", "Q", 1), ("c", "Q", 4)]
+    distances = pd.DataFrame(km, columns=["to", "from", "km"])
+    with warnings.catch_warnings(action="ignore"):
+        region = lm.read_region(zones, sites=pd.DataFrame({"id": ["P", "Q"]}), distances=distances)
+    panel = settled(lm.explore(region))
+    assert panel.plan.names == ["P", "Q"] and panel._map is None
+    assert f"{panel.plan.value:,.0f} yen" in panel._totals.value
+    panel.scenario = lm.Scenario(centers=1, fixed=("P",))
+    assert "no route serves c" in settled(panel)._status.value
+
+
+def test_a_site_that_is_no_zone_is_not_counted_as_one():
+    zones = pd.DataFrame({"id": ["a", "b"], "x_km": [0, 9], "y_km": [0, 5], "demand": [1, 2]})
+    region = lm.read_region(zones, sites=pd.DataFrame({"id": ["a"], "x_km": [3], "y_km": [1]}))
+    shown = LiveMap(region)
+    shown.show(lm.Scenario(centers=1).solve(region))
+    assert shown.ground["served"] == [True, True, False]
+    assert shown.view["centers"][0]["about"][0].endswith("3.0 t/day for 2 zones")
