@@ -51,7 +51,7 @@ class Ascent:
         node, size, taken = self.node, BATCH // price.size + 1, np.zeros(price.size)
         for first in range(0, len(sites), size):
             batch = sites[first : first + size]
-            taken += trade(*self.net, price, batch, node.low, node.high, worth, self.volume)
+            trade(*self.net, price, batch, node.low, node.high, worth, self.volume, taken)
         self.stop = self.count(len(sites) * price.size + EACH_CALL)
         return taken
 

@@ -106,9 +106,12 @@ def _best_volume(
 def trade(
     supplies: int, tons: Floats, km: Floats, rate: Floats, operating: Floats, exponent: float,
     price: Floats, sites: Ints, low: Floats, high: Floats, worth: Floats, volume: Floats,
-) -> Floats:  # fmt: skip
-    """Set these sites' `worth` and `volume`, and return the tonnes that they take of each end."""
-    taken = np.zeros(price.size)
+    taken: Floats,
+) -> None:  # fmt: skip
+    """Set these sites' `worth` and `volume`, and add to `taken` their tonnes of each end.
+
+    It returns no array, as Numba would turn a Ctrl-C during that return into a SystemError.
+    """
     for j in sites:
         rent = operating[j]
         least_toll = rent * exponent * power(high[j], exponent) / high[j]
@@ -124,4 +127,3 @@ def trade(
             taken[ends[t, 0]] += moved
             taken[ends[t, 1]] += moved
             left -= moved
-    return taken
