@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .checks import Floats, Ints
-from .freight import Freight, operating_cost
+from .freight import Freight, NoRoute, operating_cost
 from .solution import Solution
 
 
@@ -205,5 +205,5 @@ def pooled(solution: Solution) -> Variables:
     freight, sites = solution.freight, solution.sites
     flows = Network.of(freight, co2=1).route(sites, np.zeros(len(sites)))
     if flows is None:
-        raise ValueError("these centers cannot reach every zone and supply point")
+        raise NoRoute("these centers cannot reach every zone and supply point")
     return Variables.of(freight, sites, flows)

@@ -2,13 +2,14 @@
 
 import math
 import time
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ..checks import Floats, Ints, counted, frozen, number, warn
 from ..equations import Network, whole_zones
-from ..freight import Freight
+from ..freight import Freight, NoRoute
 from ..problem import Problem, Sites
 from .pooled_plan import PooledPlan
 from .pooled_search import Search
@@ -44,7 +45,8 @@ def solve_pooled(
             warn("effort has no effect with a time_limit: the work goes on until the time is up")
         budget, deadline = math.inf, time.monotonic() + number("time_limit", time_limit)
     search = Search(net, must, free)
-    _start(search, problem, centers, time_limit, effort)
+    with suppress(NoRoute):  # split freight may still get through
+        _start(search, problem, centers, time_limit, effort)
     with bar(100, "Pooled model", "%", progress) as shown:
         tree = Tree(search, centers or len(must) + len(free), budget, deadline, shown)
         search.descend(search.sites, net.handled(search.flows), tree.late)
@@ -53,8 +55,8 @@ def solve_pooled(
     if search.value == math.inf:
         plan = f"plan with {counted(centers, 'center')}" if centers else "plan"
         if proven:
-            raise ValueError(f"no {plan} can carry all the freight: too many pairs are unreachable")
-        raise ValueError(f"found no {plan} that reaches all the freight, though one may exist")
+            raise NoRoute(f"no {plan} can carry all the freight: too many pairs are unreachable")
+        raise NoRoute(f"found no {plan} that reaches all the freight, though one may exist")
 
     return _plan(problem, freight, search, centers, bound, tree.late() and not proven)
 
@@ -110,7 +112,8 @@ def _network(problem: Problem) -> tuple[Freight, Network]:
     # What the problem charges beyond equation (1) is its price of CO2.
     cost = freight.serve(freight.transport_yen_km, freight.delivery_yen_km)
     co2 = freight.serve(*freight.co2_t_km)
-    price = (problem.serve - cost).sum() / (co2.sum() or 1)
+    routed = np.True_ if freight.no_route is None else ~freight.no_route
+    price = (problem.serve - cost).sum(where=routed) / (co2.sum(where=routed) or 1)
     return freight, Network.of(freight, cost=1, co2=price)
 
 
@@ -118,7 +121,7 @@ def _check_reach(freight: Freight, net: Network, sites: Ints) -> None:
     cut_off = net.tons.any(axis=0) & np.isinf(net.km[sites]).all(axis=0)
     for n in np.flatnonzero(cut_off):
         name = [*freight.region.supplies["name"], *freight.region.names][n - net.km.shape[1]]
-        raise ValueError(f"{name} has freight, but no site that may open can reach it")
+        raise NoRoute(f"{name} has freight, but no site that may open can reach it")
 
 
 def _start(

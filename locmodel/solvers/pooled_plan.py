@@ -60,7 +60,7 @@ class PooledPlan:
         """A row for each flow, by ids: "transport" into a center, and "delivery" out of one."""
         region = self.freight.region
         x, z = self.variables.x[:, self.sites], self.variables.z[self.sites]
-        zones, goods = region.zones["id"].to_numpy(), region.commodities["id"].to_numpy()
+        zones, goods = np.array(region.given_ids, object), region.commodities["id"].to_numpy()
         legs = [("delivery", z, zones[self.sites], zones)]
         if len(region.supplies):
             legs.insert(0, ("transport", x, region.supplies["id"].to_numpy(), zones[self.sites]))

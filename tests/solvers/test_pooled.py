@@ -11,6 +11,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import locmodel as lm
 from locmodel.equations import pooled
+from locmodel.freight import NoRoute
 from locmodel.solvers import pooled_tree
 
 PRICE = 3e6  # yen for a tonne of CO2: enough to rival the cost
@@ -57,7 +58,8 @@ def printed(problem, cost, co2):
         d[i[flow.supply], l[flow.zone], k[flow.commodity]] += flow.tons
     c = cost * region.commodities["transport_cost"].to_numpy() + co2 * p.transport_co2_g_tkm / 1e6
     e = cost * region.commodities["delivery_cost"].to_numpy() + co2 * p.delivery_co2_g_tkm / 1e6
-    return d, freight.inbound_km.T[:, :, None] * c, freight.distance_km.T[:, :, None] * e
+    into, out = (region.km_from(table).T[:, :, None] for table in tables[:2])
+    return d, into * c, out * e
 
 
 def together(first, second):
@@ -139,6 +141,56 @@ def test_the_tree_alone_finds_the_optimum(seed, monkeypatch):
     best = tonne_by_tonne(problem, 1, 0, centers)
     assert lm.solve_pooled(problem, centers, effort=0).bound <= best * (1 + 1e-12)
     assert lm.solve_pooled(problem, centers).value == pytest.approx(best, rel=1e-7)
+
+
+def test_no_freight_takes_an_unreachable_pair():
+    seen = set()
+    for seed in range(18):
+        region, (build, *weights) = tiny(seed), list(MODELS.values())[seed % 3]
+        zones, centers = region.zones["id"], 1 + seed % 2
+        pairs = pd.DataFrame(
+            product([*region.supplies["id"], *zones], zones), columns=["from", "to"]
+        )
+        barred = pairs.query("`from` < to").sample(7, random_state=seed).assign(km=np.inf)
+        try:
+            problem = build(replace(region, distances=barred))
+        except NoRoute:
+            continue
+        if (best := tonne_by_tonne(problem, *weights, centers)) == np.inf:
+            with pytest.raises(NoRoute, match=f"no plan with {centers} centers? can carry"):
+                lm.solve_pooled(problem, centers)
+            seen.add("no plan")
+            continue
+        plan = lm.solve_pooled(problem, centers)
+        substitute(plan, *weights, centers)
+        assert plan.proven and plan.value == pytest.approx(best, rel=1e-7)
+        seen.add("a plan")
+    assert seen == {"no plan", "a plan"}
+
+
+def test_split_freight_gets_through_where_whole_zones_cannot():
+    """Each supply point reaches one site of its own, and Z0, which is forbidden."""
+    pairs = [(f"S{i}", f"Z{j}") for i in range(3) for j in range(1, 5) if j != i + 1]
+    barred = pd.DataFrame(pairs, columns=["from", "to"]).assign(km=np.inf)
+    problem = lm.cost_problem(replace(tiny(0), distances=barred))
+    with pytest.raises(NoRoute):
+        lm.solve(problem, 3, "cheapest", forbidden=[0])
+    plan = lm.solve_pooled(problem, 3, forbidden=[0])
+    assert plan.value == pytest.approx(tonne_by_tonne(problem, 1, 0, 3, forbidden=[0]))
+
+
+def test_a_place_that_no_allowed_site_reaches_is_named():
+    barred = pd.DataFrame({"from": ["S1"], "to": "Z0", "km": np.inf})
+    problem = lm.co2_problem(replace(tiny(0), distances=barred))
+    with pytest.raises(NoRoute, match="S1 has freight"):
+        lm.solve_pooled(problem, 1, forbidden=["Z1", "Z2", "Z3", "Z4"])
+
+
+def test_sites_of_their_own_keep_their_ids():
+    zones = pd.DataFrame({"id": ["1", "2"], "x_km": [0, 90], "y_km": 0, "demand": [3, 4]})
+    sites = pd.DataFrame({"id": ["1", "2", "3"], "x_km": [80, 40, 10], "y_km": 0})
+    flows = lm.solve_pooled(lm.co2_problem(lm.read_region(zones, sites=sites)), 2).flows
+    assert flows[["from", "to", "tons"]].to_numpy().tolist() == [["1", "2", 4], ["3", "1", 3]]
 
 
 @pytest.mark.parametrize("seed", range(3))
