@@ -13,6 +13,7 @@ STYLE = """<style>
 body { max-width: 62rem; margin: auto !important; font-family: system-ui, sans-serif }
 nav { padding: 1rem; display: flex; gap: 2rem; justify-content: center } nav a { color: #0072B2 }
 li { margin: 0.4rem 0 }
+.jp-RenderedMarkdown details { margin-bottom: 1em }
 .folded > summary { margin-left: 1rem; color: #666; font-size: 0.8rem; cursor: pointer }
 </style>"""
 
@@ -21,6 +22,13 @@ TEMPLATE = """{% extends "index.html.j2" %}
 {% block html_head_js_requirejs %}{% endblock %}
 {% block jupyter_widgets %}{% endblock %}
 {% block html_head_js_mermaidjs %}{% endblock %}
+{% block html_head_js_mathjax %}
+<script type="text/x-mathjax-config">
+// This copy of MathJax has one font.
+MathJax.Hub.Config({"HTML-CSS": {availableFonts: [], webFont: "STIX-Web", imageFont: null}});
+</script>
+{{ super() }}
+{% endblock %}
 {% block input_group %}
 {% if cell.metadata.get("jupyter", {}).get("source_hidden") %}
 <details class="folded"><summary>Code</summary>{{ super() }}</details>

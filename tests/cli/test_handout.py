@@ -63,6 +63,10 @@ def test_every_equation_is_typeset_with_no_network(books):
             assert not tab.locator('.MathJax [style*="color: red"]').count(), page.name
             prose = tab.locator(".jp-RenderedMarkdown").all_inner_texts()
             assert not re.search(r"\$|\\[a-z]{3}", "".join(prose)), page.name
+            fonts = tab.evaluate(
+                "[...document.fonts].filter(font => font.status == 'loaded').length"
+            )
+            assert fonts or not tab.locator(".MathJax .math").count(), page.name
             typeset[page.stem] = tab.locator(".MathJax .math").count()
     assert not failed
     assert typeset["01_first"] == 3 and typeset["09_lab_part_two"] > 3
