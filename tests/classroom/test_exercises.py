@@ -136,15 +136,21 @@ def test_a_right_answer_passes_and_none_is_not_solved(number):
     assert "not solved yet" in check(number, lambda *_: None)
 
 
+@pytest.fixture
+def unguarded(monkeypatch):
+    """A thread for each case is most of a check's time."""
+    monkeypatch.setattr(marking, "within", lambda _, job: job())
+
+
 @pytest.mark.parametrize("number, answer, words", WRONG)
-def test_a_wrong_answer_fails(number, answer, words):
+def test_a_wrong_answer_fails(unguarded, number, answer, words):
     verdict = check(number, answer)
     assert "not right yet" in verdict and "expected = " in verdict
     assert words in verdict if words else "Hint" not in verdict
 
 
 @pytest.mark.parametrize("number", CHECKS)
-def test_each_known_mistake_gets_its_own_hint(number):
+def test_each_known_mistake_gets_its_own_hint(unguarded, number):
     for hint, mistake in CHECKS[number].mistakes.items():
         assert check(number, mistake).endswith(f"Hint: {hint}")
 
@@ -164,7 +170,7 @@ def test_a_function_that_changes_its_arguments():
 
 
 @pytest.mark.parametrize("odd", ["text", {1: 2}, [[1], [1, 2]], np.nan, [10**400], len, np.eye(2)])
-def test_no_answer_breaks_the_checker(odd):
+def test_no_answer_breaks_the_checker(unguarded, odd):
     for number in (2, 4, 7):
         assert "not right yet" in check(number, lambda *_: odd)
 

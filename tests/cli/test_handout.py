@@ -68,5 +68,5 @@ def test_every_equation_is_typeset_with_no_network(books):
             )
             assert fonts or not tab.locator(".MathJax .math").count(), page.name
             typeset[page.stem] = tab.locator(".MathJax .math").count()
-    assert not failed
+    assert set(failed) <= {"about:blank"}  # MathJax asks for this on purpose, as a blank font
     assert typeset["01_first"] == 3 and typeset["09_lab_part_two"] > 3
