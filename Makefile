@@ -5,9 +5,10 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 READY := .venv/installed
 REDO := $(BIN)/python -m locmodel.cli.redo --starts $(STARTS) --seed $(SEED)
+SAVED := blind unfitted seeds proofs ties convergence roads pooled frontier robustness ambiguities
 
 .PHONY: help install reproduce lab html test test-browser test-wheel bench paper calibrate \
-	unfitted seeds proofs frontier robustness ambiguities readme results pins
+	$(SAVED) readme results pins
 
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
@@ -54,20 +55,26 @@ bench: .venv/with-bench ## Measure speed against the peers; INSTANCES=folder add
 paper: $(READY) ## Run the paper's full protocol from nothing; resumes if interrupted
 	$(REDO) paper
 
-calibrate: $(READY) ## Fit the numbers that the paper leaves out, and rebuild data/tokyo
+calibrate: $(READY) ## Redo both fits of the numbers that the paper leaves out, and rebuild data/tokyo
 	$(REDO) fit
+	$(REDO) fit-all
 
+blind: ## Redo the full protocol on the blind fit
 unfitted: ## Redo the full protocol on the unfitted region
-seeds: ## Redo three and four centers with four more seeds
+seeds: ## Redo the protocol with four more seeds, on both fits
 proofs: ## Redo the optima and bounds under the nearest rule
+ties: ## Redo the plans that nearly tie with the best
+convergence: ## Redo Table 2 under the three readings
+roads: ## Redo the plans by road
+pooled: ## Redo the plans and bounds for the equations as printed
 frontier: ## Redo the cost-CO2 frontier
 robustness: ## Redo the plausible regions
 ambiguities: ## Redo the effect of each other reading of the paper
-readme: ## Rewrite the README's claims table from the saved results
-unfitted seeds proofs frontier robustness ambiguities readme: $(READY)
+readme: ## Rewrite the README's claims table from figures/claims.csv
+$(SAVED) readme: $(READY)
 	$(REDO) $@
 
-results: calibrate paper unfitted seeds proofs frontier robustness ambiguities readme ## Redo all of data/results
+results: calibrate paper $(SAVED) reproduce readme ## Redo all of data/results, and all that rests on it
 
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 	pyproject.toml --extra notebooks --extra dask --extra fit --extra test

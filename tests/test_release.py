@@ -230,9 +230,9 @@ def test_each_kind_of_saved_result_is_reused():
     study.store.strict, tokyo = True, lm.load_tokyo()
     assert study.plan("cost", 4, True).names == ["Kitamoto", "Shisui", "Konan (Yokohama)", "Aikawa"]
     study.plan("co2", 3, False), study.plan("cost", 3, True, 2)
-    assert study.optimum("cost", 4).proven
-    study.frontier()
+    assert study.optimum("cost", 4, True).proven
+    study.frontier(True)
     calibrate.saved_fit(study.store, tokyo.zones)
     robustness.saved_draws(study.store, tokyo.zones)
-    ambiguities.saved_effects(study.store, tokyo)
+    ambiguities.saved_effects(study.store, tokyo, "ambiguities")
     assert len(study.store.reused) == len(list(Path("data/results").rglob("*.json")))

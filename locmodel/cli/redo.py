@@ -5,18 +5,26 @@ import re
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from ..files.disk import write_file
 from ..replication.ambiguities import saved_effects
+from ..replication.by_road import saved_roads
 from ..replication.calibrate import saved_fit
+from ..replication.convergence import saved_runs
+from ..replication.fit_all import saved_fit_all
+from ..replication.near_ties import saved_ties
+from ..replication.pooled import saved_pooled
 from ..replication.robustness import saved_draws
 from ..replication.study import SEED, STARTS, Study
-from ..replication.verdict import claims_table, readme_block
 from ..tokyo.build import build_tokyo
 from ..tokyo.municipalities import build_zones
 
 README_BLOCK = re.compile(r"(?<=<!-- claims -->\n).*?(?=\n<!-- /claims -->)", re.DOTALL)
+FITS = ("all", True)
 
 
 def _fit(study: Study) -> None:
@@ -26,26 +34,46 @@ def _fit(study: Study) -> None:
 
 def _unfitted(study: Study) -> None:
     study.protocol(fitted=False)
-    for seed in range(study.seed + 1, study.seed + 5):
+    for seed in study.seeds:
         study.plan("cost", 4, fitted=False, seed=seed)
 
 
+def readme_block(claims: Path) -> str:
+    """The claims that notebook 06 saved, in short, as Markdown."""
+    table = pd.read_csv(claims, dtype=str).replace("^'", "", regex=True)
+    table["ours"] += (table["verdict"] == "missed").map({True: " **missed**", False: ""})
+    rows = [
+        ["Claim", "Paper", "Fitted to all", "Firm?", "Blind fit", "Its role there"],
+        ["---"] * 6,
+    ]
+    for claim, group in table.groupby("claim", sort=False):
+        new, blind = (group.set_index("tokyo").loc[name] for name in ("all", "blind"))
+        rows.append([str(claim), *new[["paper", "ours", "firm"]], *blind[["ours", "role"]]])
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
 def _readme(study: Study) -> None:
-    path, block = study.root / "README.md", readme_block(claims_table(study))
+    path, block = study.root / "README.md", readme_block(study.root / "figures" / "claims.csv")
     write_file(path, README_BLOCK.sub(lambda _: block, path.read_text("utf-8")))
 
 
-# Each name is also the file or folder in data/results that its job fills.
-JOBS: dict[str, Callable[[Study], Any]] = {
-    "fit": _fit,
-    "paper": Study.protocol,
-    "unfitted": _unfitted,
-    "seeds": Study.five_seeds,
-    "proofs": Study.optima,
-    "frontier": Study.frontier,
-    "robustness": lambda study: saved_draws(study.store, study.tokyo.zones),
-    "ambiguities": lambda study: saved_effects(study.store, study.tokyo),
-    "readme": _readme,
+# For each job, a pattern for the names in data/results that it computes anew, and its work.
+JOBS: dict[str, tuple[str, Callable[[Study], Any]]] = {
+    "fit": ("fit", _fit),
+    "fit-all": ("fit_all", lambda study: saved_fit_all(study.store, study.region(True).zones)),
+    "paper": ("all/paper/.*", Study.protocol),
+    "blind": ("paper/.*", lambda study: study.protocol(fitted=True)),
+    "unfitted": ("unfitted/.*", _unfitted),
+    "seeds": ("(all/)?seeds/.*", lambda study: [study.five_seeds(fit) for fit in FITS]),
+    "proofs": ("(all/)?proofs/.*", lambda study: [study.optima(fit) for fit in FITS]),
+    "ties": ("(all/)?near_ties", lambda study: [saved_ties(study, fit) for fit in FITS]),
+    "convergence": ("all/convergence/.*", saved_runs),
+    "roads": ("all/roads", saved_roads),
+    "pooled": ("pooled/.*", lambda study: saved_pooled(study.store, study.tokyo)),
+    "frontier": ("all/frontier", Study.frontier),
+    "robustness": ("robustness", lambda study: saved_draws(study.store, study.tokyo.zones)),
+    "ambiguities": ("all/ambiguities", lambda study: saved_effects(study.store, study.tokyo)),
+    "readme": ("", _readme),
 }
 
 
@@ -60,9 +88,10 @@ def redo(study: Study, job: str) -> None:
         with journal.open("a") as file:
             file.write(f"{name}\n")
 
-    study.store.redo = lambda name: name.split("/")[0] == job and name not in done
+    pattern, work = JOBS[job]
+    study.store.redo = lambda name: bool(re.fullmatch(pattern, name)) and name not in done
     study.store.on_saved = finished
-    JOBS[job](study)
+    work(study)
     journal.unlink(missing_ok=True)
 
 
@@ -72,7 +101,7 @@ def main() -> None:
     parser.add_argument("--starts", type=int, default=STARTS)
     parser.add_argument("--seed", type=int, default=SEED)
     args, began = parser.parse_args(), time.monotonic()
-    if args.job in ("fit", "readme") and (args.starts, args.seed) != (STARTS, SEED):
+    if args.job in ("fit", "fit-all", "readme") and (args.starts, args.seed) != (STARTS, SEED):
         parser.error(f"{args.job} changes committed files, so it takes neither STARTS nor SEED")
     try:
         redo(study := Study(args.starts, args.seed), args.job)

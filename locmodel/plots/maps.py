@@ -192,9 +192,9 @@ def plot_map(
 
 def plot_maps(plans: Mapping[str, Solution], columns: int = 2, demand: bool = False) -> Page:
     """A small map for each title."""
-    rows, region = -(-len(plans) // columns), next(iter(plans.values())).freight.region
-    width = min(4.3, 11 / columns)
-    figure, _ = page(rows, columns, (width * columns, 0.92 * width * rows + 0.35), footnote(region))
+    rows, width = -(-len(plans) // columns), min(4.3, 11 / columns)
+    notes = max((footnote(plan.freight.region) for plan in plans.values()), key=len)
+    figure, _ = page(rows, columns, (width * columns, 0.92 * width * rows + 0.35), notes)
     for ax, (title, plan) in zip(figure.axes, plans.items(), strict=False):
         plot_map(plan, ax, title, small=True, demand=demand)
     for ax in figure.axes[len(plans) :]:

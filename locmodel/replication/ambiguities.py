@@ -25,7 +25,6 @@ VERSION = 1
 DESCENTS, STARTS = 100, 1000
 MEASURED = {key: CLAIMS[key] for key in ("cheapest", *PERCENTAGES, "premium_20", "saving_20")}
 SHINJUKU = (35.6896, 139.6922)  # the Tokyo Metropolitan Government's offices
-DETOUR = 1.3  # assumed: road km for each km in a straight line
 
 
 def _curves(freight: Freight) -> Curves:
@@ -59,9 +58,10 @@ def effects(tokyo: Region) -> Iterator[dict[str, Any]]:
     ours = Curves.of(plans)
     yield _row("None", "as listed below", "none: the baseline", ours, "by swap search, as below")
 
-    for curve in [curve for curve in LAND_CURVES if curve != tokyo.land_curve]:
+    own = "log10, in a fitted unit" if tokyo.land_floor_km else LAND_CURVES[tokyo.land_curve]
+    for curve in [curve for curve, name in LAND_CURVES.items() if name != own]:
         curves = _curves(Freight.of(tokyo, Parameters(land_curve=curve)))
-        yield _row("1. Land price", LAND_CURVES[tokyo.land_curve], LAND_CURVES[curve], curves)
+        yield _row("1. Land price", own, LAND_CURVES[curve], curves)
     moved = _curves(Freight.of(replace(tokyo, center=SHINJUKU)))
     yield _row("1. Center of Tokyo", "Tokyo Station", "Shinjuku", moved)
 
@@ -76,12 +76,11 @@ def effects(tokyo: Region) -> Iterator[dict[str, Any]]:
         f"{rise(ours.cmp_co2[4], co2['cost'][4]):+.1f}%. Costs are not recomputed.",
     )  # fmt: skip
 
-    tokens = int((plans["cost", 20].centers()["share"] < 0.01).sum())
     rises = [rise(min(c.cmp_cost.values()), c.cmp_cost[20]) for c in (ours, cheapest)]
     yield _row(
         "3. Figure 3's minimum", "every center serves its nearest zones", "a center may stay empty",
         None, f"cost at 20 is {rises[0]:.1f}% above the minimum, and {rises[1]:.1f}% if centers may "
-        f"be empty; {tokens} of our 20 each handle under 1% of the volume",
+        "be empty",
     )  # fmt: skip
 
     readings = {10: "none: RMLN's baseline", 11: "ten besides the center", len(tokyo.zones): "all"}
@@ -94,10 +93,6 @@ def effects(tokyo: Region) -> Iterator[dict[str, Any]]:
         )
 
     km = freight.distance_km
-    roads = replace(
-        freight, distance_km=frozen(DETOUR * km), inbound_km=DETOUR * freight.inbound_km
-    )
-    yield _row("5. Distance", "straight lines", f"roads, {DETOUR} times as long", _curves(roads))
     within = replace(freight, distance_km=frozen(km + np.diag(np.sort(km, axis=1)[:, 1] / 2)))
     yield _row("5. Distance", "0 km within a zone", "half way to the next zone", _curves(within))
 
@@ -119,14 +114,14 @@ def effects(tokyo: Region) -> Iterator[dict[str, Any]]:
     yield _row("8. Figure 10", "all four sizes", "2, 6, 8 (caption) or 2, 4, 6 (text)", None, note)
 
 
-def saved_effects(store: Store, tokyo: Region) -> pd.DataFrame:
+def saved_effects(store: Store, tokyo: Region, name: str = "all/ambiguities") -> pd.DataFrame:
     fingerprint = {
         "data_and_parameters": [build(tokyo).fingerprint for build in MODELS.values()],
         "algorithm": [VERSION, rmln_kernel.VERSION, swap.VERSION, solver.VERSION],
         "budget": [DESCENTS, STARTS],
     }
     rows = store.get(
-        "ambiguities",
+        name,
         fingerprint,
         lambda: list(effects(tokyo)),
         lambda r: r[0] == next(effects(tokyo)),

@@ -1,4 +1,4 @@
-"""Fit the numbers that the paper leaves out. Only the claims marked as fitted are ever looked at."""
+"""The blind fit of the numbers that the paper leaves out. It sees only the claims marked as fitted."""
 
 import itertools
 import multiprocessing

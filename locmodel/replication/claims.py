@@ -1,6 +1,7 @@
 """The paper's checkable claims, and the rule by which each is judged.
 
-Roles, tolerances and shape rules were fixed before any fit, and must not follow the results.
+Tolerances and shape rules were fixed before any fit, and must not follow the results. A claim's
+role is its part in the blind fit; the fit to all the claims has seen every one of them.
 """
 
 from collections.abc import Callable, Mapping
@@ -32,7 +33,10 @@ class Curves:
 
     @classmethod
     def of(cls, plans: Plans) -> "Curves":
-        scores = {key: plans[key].score() for key in sorted(plans)}
+        return cls.of_scores({key: plans[key].score() for key in sorted(plans)})
+
+    @classmethod
+    def of_scores(cls, scores: Mapping[tuple[str, int], dict[str, float]]) -> "Curves":
         return cls(
             *(
                 {u: score[part] for (model, u), score in scores.items() if model == objective}

@@ -1,5 +1,6 @@
-"""The bounds on what the paper leaves out, stated before any fit, each with its reason."""
+"""The bounds on what the paper leaves out, each with its reason."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ class Bound(NamedTuple):
     reason: str
 
 
+# Stated before any fit.
 BOUNDS = {
     "transport_rate": Bound(
         20, 400, "yen/t·km", "Transport rate",
@@ -45,15 +47,36 @@ REAL_TERRITORY = 0.05  # the least share of the volume that makes a center more 
 DIMENSIONS = len(BOUNDS) + len(SUPPLIES)
 
 
-def demand_at(point: Floats) -> Demand:
+# What the fit to all the claims may free besides. These were chosen after seeing the blind fit miss.
+FREEDOMS = {
+    "land_floor_km": Bound(
+        6.3, 6255, "km", "Radius of the land price's floor",
+        "the paper's log10 has no unit of distance; these are the radii for 1 m and for 1 km",
+    ),
+    "decay_per_km": Bound(
+        0, 0.3, "1/km", "Stronger preference for near supply",
+        "up to nearly the nearest source with goods to spare, as equations (2) to (4) would choose",
+    ),
+    "inland": Bound(
+        0, 0.6, "of the way", "Gates moved toward the center",
+        "freight may be counted from where it leaves the expressway, or from the works along it",
+    ),
+    "elasticity": Bound(
+        0.5, 1.2, "power", "Growth of demand with population",
+        "farms and factories give a small town more freight a head than a dormitory city has",
+    ),
+}  # fmt: skip
+
+
+def demand_at(point: Floats, bounds: Mapping[str, Bound] = BOUNDS) -> Demand:
     """The demand at a point of the unit cube. Rates and factors are spread by ratio."""
-    ranges = [bound[:2] for bound in BOUNDS.values()] + [WEIGHTS] * len(SUPPLIES)
+    ranges = [bound[:2] for bound in bounds.values()] + [WEIGHTS] * len(SUPPLIES)
     values = [
         float(f"{low * (high / low) ** x if low else high * x:.4g}")
         for (low, high), x in zip(ranges, point, strict=True)
     ]
-    named: dict[str, Any] = dict(zip(BOUNDS, values, strict=False))
-    return Demand(**named, supply_weights=tuple(values[len(BOUNDS) :]))
+    named: dict[str, Any] = dict(zip(bounds, values, strict=False))
+    return Demand(**named, supply_weights=tuple(values[len(bounds) :]))
 
 
 def excess(demand: Demand) -> float:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,6 @@ import pandas as pd
 from ..checks import whole
 from ..files.disk import write_file
 from ..files.export import to_csv
-from ..files.reader import read_region
 from ..freight import Freight
 from ..models import MODELS
 from ..problem import Problem
@@ -20,14 +18,15 @@ from ..region import Region
 from ..solution import Improvement, Solution, evaluate
 from ..solvers import rmln_kernel, solver, swap
 from ..solvers.frontier import carbon_sweep
-from ..solvers.multistart import rmln
+from ..solvers.multistart import from_history, rmln
 from ..solvers.progress import bar, in_order
 from ..solvers.rmln_plain import replay
-from ..tokyo.demand import Demand
+from ..tokyo.build import read_tokyo
 from .claims import SIZES
 from .store import Store
 
 STARTS, SEED = 2_500_000, 1  # the paper's budget for each size and model, and our seed
+Fitted = bool | str
 PlanSet = dict[tuple[str, int], Solution]
 
 
@@ -48,30 +47,43 @@ def output_folder(root: Path, starts: int, seed: int) -> Path:
 
 
 class Study:
+    """Where a method takes `fitted`, it is as for `load_tokyo`. The paper's figures use "all"."""
+
     def __init__(self, starts: int = STARTS, seed: int = SEED, root: Path | None = None) -> None:
         self.root = root or project_folder()
         self.starts, self.seed, self.out = starts, seed, output_folder(self.root, starts, seed)
         committed = None if self.out == self.root else self.root / "data" / "results"
         self.store = Store(self.out / "data" / "results", committed)
-        self._problems: dict[tuple[str, bool], Problem] = {}
+        self._problems: dict[Fitted, dict[str, Problem]] = {}
 
-    @cached_property
+    @property
     def tokyo(self) -> Region:
-        return read_region(self.root / "data" / "tokyo")
+        return self.region()
 
-    def problem(self, objective: str, fitted: bool = True) -> Problem:
-        if (objective, fitted) not in self._problems:
-            region = self.tokyo if fitted else Demand().region(self.tokyo.zones, self.tokyo.outline)
-            self._problems[objective, fitted] = MODELS[objective](region)
-        return self._problems[objective, fitted]
+    @property
+    def seeds(self) -> range:
+        return range(self.seed, self.seed + 5)
+
+    def region(self, fitted: Fitted = "all") -> Region:
+        freight = self.problem("cost", fitted).freight
+        assert freight is not None
+        return freight.region
+
+    def problem(self, objective: str, fitted: Fitted = "all") -> Problem:
+        if fitted not in self._problems:
+            region = read_tokyo(self.root / "data", fitted)
+            self._problems[fitted] = {name: build(region) for name, build in MODELS.items()}
+        return self._problems[fitted][objective]
 
     def plan(
-        self, objective: str, centers: int, fitted: bool = True, seed: int | None = None
+        self, objective: str, centers: int, fitted: Fitted = "all", seed: int | None = None
     ) -> Solution:
         """RMLN's answer with this run's budget: saved and replayed, or else searched for now."""
         problem, seed = self.problem(objective, fitted), self.seed if seed is None else seed
         folder = "paper" if seed == self.seed else "seeds"
-        name = f"{folder if fitted else 'unfitted'}/{objective}_{centers:02}_seed_{seed}"
+        name = saved_as(
+            fitted, f"{folder if fitted else 'unfitted'}/{objective}_{centers:02}_seed_{seed}"
+        )
         fingerprint = {
             "data_and_parameters": problem.fingerprint,
             "algorithm": rmln_kernel.VERSION,
@@ -81,19 +93,16 @@ class Study:
         }
 
         def search() -> list[Any]:
-            found = rmln(problem, centers, self.starts, seed).history
-            return [[start, float(f"{value:.12g}"), *sites] for start, value, sites in found]
+            return to_rows(rmln(problem, centers, self.starts, seed).history)
 
-        def replays(history: list[Any]) -> bool:
-            start, value, *sites = history[-1]
-            last = replay(problem, centers, start, seed=seed)[-1]
+        def holds(rows: list[Any]) -> bool:
+            start, _, *sites = rows[-1]
             return (
-                start <= self.starts and last.sites.tolist() == sites and _same(last.value, value)
+                start <= self.starts and len(sites) == centers and replays(problem, rows[-1], seed)
             )
 
-        rows = self.store.get(name, fingerprint, search, replays, fall_back=False)
-        history = tuple(Improvement(start, value, tuple(sites)) for start, value, *sites in rows)
-        return replace(evaluate(problem, history[-1].sites), history=history)
+        rows = self.store.get(name, fingerprint, search, holds, fall_back=False)
+        return from_rows(problem, rows)
 
     def protocol(
         self, objectives: Iterable[str] = MODELS, sizes: Sequence[int] = SIZES, **options: Any
@@ -106,13 +115,18 @@ class Study:
                 shown.update()
         return plans
 
-    def five_seeds(self, fitted: bool = True) -> list[PlanSet]:
-        """Three and four centers, with this run's seed and the next four."""
-        return [self.protocol(MODELS, (3, 4), fitted=fitted, seed=self.seed + n) for n in range(5)]
+    def five_seeds(self, fitted: Fitted = "all") -> list[PlanSet]:
+        """The protocol, with this run's seed and the next four.
 
-    def optimum(self, objective: str, centers: int) -> Solution:
+        On the blind fit, the slow sizes from 10 to 19 keep the first seed's plans.
+        """
+        sizes = [u for u in SIZES if fitted == "all" or not 10 <= u < 20]
+        first = self.protocol(fitted=fitted)
+        return [first | self.protocol(MODELS, sizes, fitted=fitted, seed=s) for s in self.seeds]
+
+    def optimum(self, objective: str, centers: int, fitted: Fitted = "all") -> Solution:
         """`solve` under the nearest rule, with effort enough for a proof up to four centers."""
-        problem, effort = self.problem(objective), 200 if centers <= 4 else 10
+        problem, effort = self.problem(objective, fitted), 200 if centers <= 4 else 10
         fingerprint = {
             "data_and_parameters": problem.fingerprint,
             "algorithm": [swap.VERSION, solver.VERSION],
@@ -128,33 +142,40 @@ class Study:
             value = evaluate(problem, saved["sites"]).value
             return _same(value, saved["value"]) and saved["bound"] <= saved["value"]
 
-        saved = self.store.get(f"proofs/{objective}_{centers:02}", fingerprint, prove, holds)
+        saved = self.store.get(
+            saved_as(fitted, f"proofs/{objective}_{centers:02}"), fingerprint, prove, holds
+        )
         plan, proven = evaluate(problem, saved["sites"]), saved["bound"] == saved["value"]
         return replace(plan, bound=plan.value if proven else saved["bound"], proven=proven)
 
-    def optima(self, sizes: Sequence[int] = SIZES) -> PlanSet:
-        keys = [(objective, u) for objective in MODELS for u in sizes]
-        for objective in MODELS:
-            self.problem(objective)  # before the threads start
-        return dict(zip(keys, in_order(self.optimum, keys), strict=True))
+    def optima(self, fitted: Fitted = "all") -> PlanSet:
+        """The best plan known for each model and size."""
+        keys = [(objective, u) for objective in MODELS for u in SIZES]
+        self.region(fitted)  # before the threads start
+        return dict(
+            zip(keys, in_order(self.optimum, [(*key, fitted) for key in keys]), strict=True)
+        )
 
-    def frontier(self) -> list[Solution]:
+    def frontier(self, fitted: Fitted = "all") -> list[Solution]:
         """The corners of the cost–CO2 frontier, over plans of 1 to 20 centers."""
-        cmp = self.problem("cost")
+        cmp = self.problem("cost", fitted)
         fingerprint = {
-            "data_and_parameters": [self.problem(objective).fingerprint for objective in MODELS],
+            "data_and_parameters": [
+                self.problem(objective, fitted).fingerprint for objective in MODELS
+            ],
             "algorithm": swap.VERSION,
         }
 
         def trace() -> list[Any]:
-            plans = carbon_sweep(Freight.of(self.tokyo), SIZES)
+            plans = carbon_sweep(Freight.of(self.region(fitted)), SIZES)
             return [[p.score()["total_yen"], *p.sites.tolist()] for p in plans]
 
         def holds(rows: list[Any]) -> bool:
             return all(_same(evaluate(cmp, sites).value, cost) for cost, *sites in rows)
 
         return [
-            evaluate(cmp, row[1:]) for row in self.store.get("frontier", fingerprint, trace, holds)
+            evaluate(cmp, row[1:])
+            for row in self.store.get(saved_as(fitted, "frontier"), fingerprint, trace, holds)
         ]
 
     def save(self, name: str, table: pd.DataFrame, figure: Any = None) -> Any:
@@ -170,6 +191,25 @@ class Study:
             f"{self.starts:,} starts for each size and model, seed {self.seed}. Results: "
             f"{len(self.store.reused)} reused after a replay, {len(self.store.computed)} computed."
         )
+
+
+def saved_as(fitted: Fitted, name: str) -> str:
+    return f"all/{name}" if fitted == "all" else name
+
+
+def to_rows(history: Iterable[Improvement]) -> list[Any]:
+    return [[start, float(f"{value:.12g}"), *sites] for start, value, sites in history]
+
+
+def from_rows(problem: Problem, rows: list[Any]) -> Solution:
+    return from_history(problem, [Improvement(s, value, tuple(at)) for s, value, *at in rows])
+
+
+def replays(problem: Problem, row: list[Any], seed: int, neighbourhood: str = "nearest") -> bool:
+    """Whether a saved start, run again, ends at its saved plan."""
+    start, value, *sites = row
+    last = replay(problem, len(sites), start, seed=seed, neighbourhood=neighbourhood)[-1]
+    return last.sites.tolist() == sites and _same(last.value, value)
 
 
 def _same(a: float, b: float) -> bool:

@@ -1,10 +1,14 @@
 import warnings
+from itertools import combinations
 
+import numpy as np
 import pandas as pd
 import pytest
+import shapely
+from matplotlib.text import Text
 
 import locmodel as lm
-from locmodel.plots import labels
+from locmodel.plots import labels, shapes
 
 
 @pytest.mark.parametrize("installed", [True, False])
@@ -23,3 +27,28 @@ def test_japanese_names(monkeypatch, installed):
         figure.render("png", 50), figure.render("pdf")
     assert len(notices) == (not installed)
     assert set(zones["name" if installed else "id"]) <= {t.get_text() for t in figure.axes[0].texts}
+
+
+def test_names_and_leaders_keep_apart_on_a_crowded_map(tokyo):
+    figure = lm.plot_map(lm.rmln(lm.co2_problem(tokyo), 20, 200))
+    figure.render("png", 100)
+    notes = [text for text in figure.axes[0].texts if hasattr(text, "arrow_patch")]
+    boxes = [Text.get_window_extent(note).padded(-1) for note in notes]
+    assert len(notes) == 29 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    leaders = [
+        (n, note.arrow_patch.get_path())
+        for n, note in enumerate(notes)
+        if note.arrow_patch.get_visible()
+    ]
+    assert leaders
+    for own, path in leaders:
+        assert not any(path.intersects_bbox(box, False) for n, box in enumerate(boxes) if n != own)
+
+
+def test_east_is_right_and_north_is_up_in_true_proportion(tokyo):
+    points = shapes.plane(tokyo, tokyo.zones)
+    choshi, honjo, miura = (points[tokyo.position(name)] for name in ("Choshi", "Honjo", "Miura"))
+    assert choshi[0] > miura[0] > honjo[0] and honjo[1] > choshi[1] > miura[1]
+    km = lm.cost_problem(tokyo).distance[tokyo.position("Choshi"), tokyo.position("Honjo")]
+    assert np.hypot(*(choshi - honjo)) == pytest.approx(km, rel=0.01)
+    assert shapely.contains(shapes.land(tokyo)[1], shapely.points(points)).all()

@@ -1,20 +1,23 @@
 """Saved results, and whether the committed ones still match the data and the code."""
 
 import json
+import re
 import shutil
+from itertools import combinations
 
+import numpy as np
+import pandas as pd
 import pytest
 from conftest import ROOT, TOY
 
+import locmodel as lm
 from locmodel.cli import redo
-from locmodel.files.export import to_csv
-from locmodel.replication import plausible
-from locmodel.replication.ambiguities import saved_effects
+from locmodel.replication import convergence, plausible
 from locmodel.replication.calibrate import best_reading, saved_fit
-from locmodel.replication.claims import CLAIMS, Curves
-from locmodel.replication.robustness import saved_draws
+from locmodel.replication.claims import CLAIMS, Curves, measure, smallest_share
+from locmodel.replication.fit_all import REQUIRED
+from locmodel.replication.near_ties import near_optimal
 from locmodel.replication.study import Study
-from locmodel.replication.verdict import claims_table, readme_block
 from locmodel.solvers import rmln_kernel
 from locmodel.tokyo.build import fitted_demand
 
@@ -26,36 +29,72 @@ def committed():
     return study
 
 
-def test_the_fit_is_plausible(committed, tokyo):
-    demand = fitted_demand()
-    assert all(b.low <= getattr(demand, name) <= b.high for name, b in plausible.BOUNDS.items())
+@pytest.mark.parametrize("fitted", [True, "all"])
+def test_each_fit_is_plausible(fitted):
+    demand, tokyo = fitted_demand(fitted=fitted), lm.load_tokyo(fitted)
+    bounds = plausible.BOUNDS | (plausible.FREEDOMS if fitted == "all" else {})
+    assert all(b.low <= getattr(demand, name) <= b.high for name, b in bounds.items())
     assert (tokyo.commodities["delivery_cost"] > tokyo.commodities["transport_cost"]).all()
     assert (tokyo.flows.groupby("supply")["tons"].sum() / 49_867).between(0.0299, 0.3001).all()
-    for objective in "cost", "co2":
-        assert committed.plan(objective, 4).centers()["share"].min() >= 0.05
 
 
-def test_saved_results_and_the_readme_match_the_data_and_code(committed, tokyo):
-    saved_fit(committed.store, tokyo.zones)
-    saved_effects(committed.store, tokyo)
-    committed.frontier()
-    assert len(saved_draws(committed.store, tokyo.zones)) >= 200
-    claims = claims_table(committed)
-    assert to_csv(claims) == (ROOT / "figures" / "claims.csv").read_text("utf-8")
-    assert redo.README_BLOCK.search((ROOT / "README.md").read_text("utf-8"))[0] == readme_block(
-        claims
-    )
+def test_the_required_claims_hold_for_every_seed_and_at_the_best_plans(committed):
+    for plans in *committed.five_seeds(), committed.optima():
+        values = measure(plans)
+        assert [key for key in REQUIRED if not CLAIMS[key].agrees(values[key])] == []
+        assert smallest_share(plans) >= 0.05
+
+
+def test_every_saved_result_matches_the_data_and_code(committed):
+    for job, (_, work) in redo.JOBS.items():
+        if job not in ("fit", "readme"):  # these two write files
+            work(committed)
+    saved_fit(committed.store, committed.tokyo.zones)
     folder = ROOT / "data" / "results"
-    assert {
-        p.relative_to(folder).with_suffix("").as_posix() for p in folder.rglob("*.json")
-    } == committed.store.reused
+    saved = {p.relative_to(folder).with_suffix("").as_posix() for p in folder.rglob("*.json")}
+    assert saved == committed.store.reused
+    for name in saved:  # one target redoes each
+        assert sum(bool(re.fullmatch(pattern, name)) for pattern, _ in redo.JOBS.values()) == 1
 
 
-def test_solve_is_proven_to_four_and_never_loses_to_the_protocol(committed):
-    protocol = committed.protocol()
-    for key, best in committed.optima().items():
-        assert best.bound <= best.value <= protocol[key].value * (1 + 1e-12)
+def test_the_readme_quotes_the_saved_claims(committed):
+    path = ROOT / "figures" / "claims.csv"
+    quoted = redo.README_BLOCK.search((ROOT / "README.md").read_text("utf-8"))[0]
+    assert quoted == redo.readme_block(path)
+    for name, fitted in {"all": "all", "blind": True}.items():
+        saved = pd.read_csv(path).set_index("tokyo").loc[name, "ours"][: len(CLAIMS)]
+        values = measure(committed.protocol(fitted=fitted))
+        assert saved.tolist() == [CLAIMS[key].show(value) for key, value in values.items()]
+
+
+@pytest.mark.parametrize("fitted", [True, "all"])
+def test_solve_is_proven_to_four_and_never_loses_to_the_protocol(committed, fitted):
+    seeds = committed.five_seeds(fitted)
+    for key, best in committed.optima(fitted).items():
+        assert best.bound <= best.value <= min(plans[key].value for plans in seeds) * (1 + 1e-12)
         assert best.proven or key[1] > 4
+
+
+def test_convergence_counts_every_start(tmp_path):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    study = Study(60, 1, tmp_path)
+    found, shares = convergence.run(study, "medians", 3)
+    problem, optimum = study.problem("cost"), study.optimum("cost", 4).value
+    ends = [
+        lm.replay(problem, 4, k, seed=3, neighbourhood="medians")[-1].value for k in range(1, 61)
+    ]
+    above = 100 * (np.array(ends) / optimum - 1)
+    assert shares.tolist() == [(above <= x).mean() for x in convergence.WITHIN]
+    assert found.history[-1].start == np.argmin(ends) + 1
+
+
+def test_near_ties_are_all_the_close_plans_of_a_small_region(toy):
+    problem = lm.cost_problem(toy)
+    best = lm.solve(problem, 2)
+    close = {
+        s for s in combinations(range(8), 2) if lm.evaluate(problem, s).value <= 1.05 * best.value
+    }
+    assert len(close) > 1 and {tuple(p.sites) for p in near_optimal(best, 0.05)} == close
 
 
 def test_claims_are_measured_from_the_stated_base():
@@ -82,8 +121,8 @@ def small(tmp_path):
 @pytest.mark.parametrize("fault", ["data", "algorithm", "plan", "damage"])
 def test_a_part_that_no_longer_holds_is_searched_again(small, fault, monkeypatch, capsys):
     study = small()
-    study.plan("cost", 3)
-    (again := small()).plan("cost", 3)
+    study.plan("cost", 3, True)
+    (again := small()).plan("cost", 3, True)
     assert again.store.reused and not again.store.computed
     (path,) = study.store.folder.rglob("*.json")
     if fault == "data":
@@ -95,21 +134,23 @@ def test_a_part_that_no_longer_holds_is_searched_again(small, fault, monkeypatch
         saved = json.loads(path.read_text())
         saved["result"][-1][-1] = 7
         path.write_text(json.dumps(saved)[: None if fault == "plan" else 40])
-    (last := small()).plan("cost", 3)
+    (last := small()).plan("cost", 3, True)
     assert last.store.computed and "Not reusing" in capsys.readouterr().out
     assert not (study.root / "data" / "results").exists()
 
 
 def test_make_paper_starts_from_nothing_and_resumes(small, monkeypatch):
     def interrupted(study):
-        study.protocol(sizes=[1, 2])
+        study.protocol(fitted=True, sizes=[1, 2])
         raise KeyboardInterrupt
 
-    small().protocol(sizes=[1, 2, 3])
-    monkeypatch.setitem(redo.JOBS, "paper", interrupted)
+    small().protocol(fitted=True, sizes=[1, 2, 3])
+    monkeypatch.setitem(redo.JOBS, "paper", ("paper/.*", interrupted))
     with pytest.raises(KeyboardInterrupt):
         redo.redo(first := small(), "paper")
-    monkeypatch.setitem(redo.JOBS, "paper", lambda study: study.protocol(sizes=[1, 2, 3]))
+    monkeypatch.setitem(
+        redo.JOBS, "paper", ("paper/.*", lambda study: study.protocol(fitted=True, sizes=[1, 2, 3]))
+    )
     redo.redo(second := small(), "paper")
     redo.redo(third := small(), "paper")
     assert [len(run.store.computed) for run in (first, second, third)] == [4, 2, 6]

@@ -2,6 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
+import shapely
 from conftest import ROOT
 
 import locmodel as lm
@@ -11,7 +12,7 @@ from locmodel.tokyo.municipalities import verify
 
 
 def test_tokyo_has_the_published_counts(tokyo):
-    for region in tokyo, lm.load_tokyo(fitted=False):
+    for region in tokyo, lm.load_tokyo(fitted=False), lm.load_tokyo("all"):
         sizes = [len(t) for t in (region.zones, region.supplies, region.commodities, region.flows)]
         assert sizes == [283, 9, 8, 20_376]
         assert region.flows["tons"].sum() == pytest.approx(49_867, abs=1e-6)
@@ -40,3 +41,43 @@ def test_a_changed_source_is_refused(tmp_path):
     (tmp_path / "raw" / "geonames.csv").write_text("x")
     with pytest.raises(ValueError, match=r"geonames\.csv"):
         verify(tmp_path / "raw")
+
+
+@pytest.mark.parametrize("fitted", [False, True, "all"])
+def test_roads_go_round_the_bay(fitted):
+    straight, region = lm.load_tokyo(fitted), lm.load_tokyo(fitted, roads=True)
+    line, road = Freight.of(straight), Freight.of(region)
+    assert region.flows.equals(straight.flows) and "OpenStreetMap" in region.caveat
+    assert road.distance_km[region.position("Yokosuka"), region.position("Futtsu")] > 100
+    for name in "distance_km", "inbound_km":
+        short, long = getattr(line, name), getattr(road, name)
+        assert 1.1 < np.median(long[short > 0] / short[short > 0]) < 1.35
+        assert (long >= short - 1e-3).all() and (long[short == 0] == 0).all()
+
+
+def test_the_fit_to_all_prices_land_by_log10_as_printed():
+    region, demand = lm.load_tokyo("all"), fitted_demand(fitted="all")
+    unit_km = region.land_floor_km / 10 ** ((154.5 - 3.03) / 39.9)
+    printed = np.maximum(3.03, 154.5 - 39.9 * np.log10(region.km_from_center() / unit_km))
+    slow, quick = Freight.of(region), demand.apply(Freight.of(lm.load_tokyo()))
+    assert slow.land_price == pytest.approx(printed)
+    for name in "inbound_km", "tons", "operating":
+        assert np.allclose(getattr(quick, name), getattr(slow, name), rtol=1e-4, atol=0.01)
+
+
+def test_each_border_holds_its_own_hall_and_no_other(tokyo):
+    features = tokyo.borders["features"]
+    shapes = np.array([shapely.geometry.shape(f["geometry"]) for f in features])
+    halls = shapely.points(tokyo.zones[["lon", "lat"]])
+    assert (shapely.contains(shapes[:, None], halls) == np.eye(283)).all()
+    assert shapely.area(shapes).sum() == pytest.approx(
+        shapely.union_all(shapely.make_valid(shapes)).area, rel=1e-4
+    )
+    rough = set(tokyo.zones["name"][[f["properties"]["approximate"] for f in features]])
+    assert "Aoba (Yokohama)" in rough and "Koto" not in rough
+
+
+@pytest.mark.parametrize("options", [{"fitted": "ALL"}, {"fitted": None}, {"roads": "no"}])
+def test_an_unknown_tokyo_is_refused(options):
+    with pytest.raises(ValueError, match=f"{next(iter(options))} must be"):
+        lm.load_tokyo(**options)

@@ -1,0 +1,57 @@
+"""Where every start of a four-center search ends, under each reading of the ten nodes."""
+
+from typing import Any
+
+import numpy as np
+
+from ..checks import Floats
+from ..solution import Improvement, Solution
+from ..solvers import rmln_kernel
+from ..solvers.progress import in_order
+from .study import Study, from_rows, replays, to_rows
+
+CENTERS, BATCH = 4, 5000
+WITHIN = (0.2, 0.5, 1, 2.1, 4, 6, 10, 15, 20)  # percent above the optimum
+
+
+def run(study: Study, reading: str, seed: int) -> tuple[Solution, Floats]:
+    """CMP's search with its records, and the share of its starts that end WITHIN each distance."""
+    problem, optimum = study.problem("cost"), study.optimum("cost", CENTERS).value
+    limits = optimum * (1 + np.array(WITHIN) / 100)
+
+    def search() -> dict[str, Any]:
+        tables = rmln_kernel.prepare(problem, *problem.choices(CENTERS, (), ()), reading)
+        memo, counts = rmln_kernel.new_memo(tables), np.zeros(len(WITHIN), int)
+        records: list[Improvement] = []
+        for first in range(1, study.starts + 1, BATCH):
+            ends = np.empty(min(BATCH, study.starts + 1 - first))
+            for start, value, at in rmln_kernel.search(
+                tables, memo, CENTERS, seed, first, ends, False
+            ):
+                if not records or value < records[-1].value:
+                    records.append(Improvement(start, value, tuple(sorted(at.tolist()))))
+            counts += (ends[:, None] <= limits).sum(axis=0)
+        return {"records": to_rows(records), "counts": counts.tolist()}
+
+    fingerprint = {
+        "data_and_parameters": problem.fingerprint,
+        "algorithm": rmln_kernel.VERSION,
+        "seed": seed,
+        "starts": study.starts,
+        "limits": [f"{limit:.8g}" for limit in limits],
+    }
+    saved = study.store.get(
+        f"all/convergence/{reading}_seed_{seed}",
+        fingerprint,
+        search,
+        lambda saved: replays(problem, saved["records"][-1], seed, reading),
+        fall_back=False,
+    )
+    return from_rows(problem, saved["records"]), np.array(saved["counts"]) / study.starts
+
+
+def saved_runs(study: Study) -> dict[tuple[str, int], tuple[Solution, Floats]]:
+    """By reading and seed."""
+    keys = [(reading, seed) for reading in rmln_kernel.NEIGHBOURHOODS for seed in study.seeds]
+    study.optimum("cost", CENTERS)  # before the threads start
+    return dict(zip(keys, in_order(run, [(study, *key) for key in keys]), strict=True))

@@ -1,0 +1,249 @@
+"""The fit to the paper's claims at every number of centers. It never sees Table 2."""
+
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import Floats, Ints
+from ..freight import operating_cost
+from ..problem import Problem
+from ..solvers.multistart import rmln
+from ..solvers.progress import cores, in_order
+from ..solvers.swap import Search
+from ..tokyo.build import as_demand
+from ..tokyo.demand import SUPPLIES, Demand
+from . import plausible
+from .calibrate import FITTED_CLAIMS, Trials, basis, quick_plans
+from .claims import CLAIMS, PERCENTAGES, Curves, measure, rise, rise_to_nine, smallest_share
+from .store import Store, digest
+from .study import STARTS
+
+VERSION = 1
+# Each run has the first so many of plausible.FREEDOMS, and a seed.
+RUNS = [(1, 1), (2, 1), (3, 1), (3, 2), (3, 3), (4, 1), (4, 2), (4, 3), (4, 0)]
+# The run with seed 0 takes short steps from where a trial with a simpler loss ended, in the unit cube.
+TRIAL = (0.4385, 0.4099, 1, 0.3815, 0.9171, 0.5097, 0.7857, 0.5868)
+TRIAL_WEIGHTS = (0.7645, 0.9962, 0.3596, 0.3187, 0.363, 0.2395, 0.9051, 0.5037, 0.2792)
+POPULATION, GENERATIONS = 24, 180  # of one run of CMA-ES (Hansen and Ostermeier, 2001)
+POOL = 40  # plans kept for each model and size
+TIE = 2e-4  # a claim should hold for every pooled plan within this fraction of the best
+REAL = 1.1 * plausible.REAL_TERRITORY
+CHECK_SEED, CHECK_STARTS, CHECK_DESCENTS = 101, 200_000, 100  # the verdict never uses this seed
+# RMLN's answers at these sizes drift with its budget, so the finalists get the paper's there.
+FINALISTS, SLOW = 2, [("cost", 20), ("co2", 5), ("co2", 6), ("co2", 20)]
+KEYS = [("cost", u) for u in (2, 3, 4, 5, 9, 20)] + [("co2", u) for u in (*range(2, 10), 20)]
+REQUIRED = [*FITTED_CLAIMS, "four_to_nine"]
+CHECKED = {key: CLAIMS[key] for key in (*REQUIRED, "premium_20", "saving_20", "co2mp_cheapest")}
+
+Key = tuple[str, int]
+Problems = dict[str, Problem]
+
+
+def loss(plans: dict[Key, Floats], rmln_20: Floats) -> float:
+    """How far a demand is from the paper's claims. Errors are in units of each claim's tolerance.
+
+    `plans[model, centers]` has a row for each pooled plan, the best first: its cost, its CO2 and
+    its smallest share. `rmln_20` is the cost and CO2 of what RMLN finds for CMP with 20 centers.
+    """
+    # The best four centers should be real ones, and beat any plan with a token by a margin.
+    four = plans["cost", 4]
+    real, token = four[four[:, 2] >= REAL], four[four[:, 2] < REAL]
+    total = 15.0
+    if len(real):
+        total = 15 * max(0, rise(token[0, 0], real[0, 0]) + 0.03) if len(token) else 0.0
+        plans = plans | {("cost", 4): real}
+    total += 30 * max(0, 1 - plans["co2", 4][0, 2] / REAL)
+
+    # The six percentages, at the best plans and at the two extremes of those that nearly tie.
+    best = _curves({key: rows[0] for key, rows in plans.items()})
+    tied = [best, *(_curves(_extremes(plans, sign)) for sign in (1, -1))]
+    for claim in PERCENTAGES.values():
+        errors = [abs(claim.measure(c) - claim.paper) / claim.tolerance for c in tied]
+        total += 0.3 * errors[0] ** 2 + 6 * max(0, errors[0] - 0.75) + max(0, max(errors) - 0.9)
+
+    # The shapes: three is cheapest, cost rises little to nine, and CO2MP's is least at four.
+    cmp, co2mp = best.cmp_cost, best.co2mp_cost
+    total += sum(15 * max(0, 0.05 - rise(cmp[3], cmp[u])) for u in (2, 4, 5))
+    rises = [rise(cmp[4], cmp[9]), *(rise(co2mp[4], co2mp[u]) for u in range(5, 10))]
+    total += 1.5 * max(0, max(rises) - 4)
+    total += 0.6 * max(0, 0.5 - min(rise(co2mp[4], co2mp[u]) for u in co2mp if u != 4))
+
+    # Twenty centers: mainly as RMLN finds them, since the paper's numbers are RMLN's.
+    found = min(rmln_20[0], 1.025 * cmp[20]), rmln_20[1]
+    for weight, (cost, co2) in (1.0, found), (0.3, (cmp[20], best.cmp_co2[20])):
+        values = {"premium_20": rise(cost, co2mp[20]), "saving_20": -rise(co2, best.co2mp_co2[20])}
+        for key, value in values.items():
+            error = abs(value - CLAIMS[key].paper) / CLAIMS[key].tolerance
+            total += weight * (0.2 * error + 1.5 * max(0, error - 0.7))
+        total += weight * 0.1 * max(0, abs(rise(best.cmp_co2[4], co2)) - 8)
+    return float(total)
+
+
+def _curves(rows: dict[Key, Floats]) -> Curves:
+    parts = [(model, column) for model in ("cost", "co2") for column in (0, 1)]
+    return Curves(*({u: r[c] for (m, u), r in rows.items() if m == model} for model, c in parts))
+
+
+def _extremes(plans: dict[Key, Floats], sign: int) -> dict[Key, Floats]:
+    """Of the plans that nearly tie, those most apart in the measure that they do not minimise."""
+    chosen = {}
+    for (model, u), rows in plans.items():
+        own = int(model == "co2")
+        near = rows[rows[:, own] <= rows[0, own] * (1 + TIE)]
+        chosen[model, u] = near[(sign * (-1) ** u * near[:, 1 - own]).argmax()]
+    return chosen
+
+
+class Memory:
+    """Plans that were good for earlier trials. Scoring them again is far quicker than a search."""
+
+    def __init__(self, seed: int) -> None:
+        self.random = np.random.default_rng(seed)
+        self.plans: dict[Key, dict[tuple[int, ...], Ints]] = {key: {} for key in KEYS}
+        self.rmln_20: list[Ints] = []
+
+    def _keep(self, key: Key, sites: Any, assignment: Ints) -> None:
+        kept, sites = self.plans[key], tuple(sorted(map(int, sites)))
+        kept.pop(sites, None)
+        kept[sites] = assignment
+        if len(kept) > POOL:
+            del kept[next(iter(kept))]
+
+    def _descend(self, problems: Problems, key: Key, starts: list[Any]) -> None:
+        search = Search(problems[key[0]], key[1], seed=int(self.random.integers(10**9)))
+        for sites in starts:
+            search.value = np.inf
+            search.descend(np.array(sites, np.int64))
+            self._keep(key, search.sites, search.assignment)
+
+    def explore(self, problems: Problems) -> None:
+        """Search from the size before, which finds the token plans, and from random sites."""
+        for model, u in KEYS:
+            hints = list(self.plans.get((model, u - 1), ()))[-2:]
+            self._descend(problems, (model, u), hints + [()] * (8 if u == 4 else 4))
+
+    def sample_rmln(self, problems: Problems) -> None:
+        """RMLN stops short of the best 20 centers, at plans with other CO2. Keep its last few."""
+        for seed in self.random.integers(1000, 10**9, 2):
+            found = rmln(problems["cost"], 20, 15_000, int(seed), workers=1, progress=False)
+            self.rmln_20 = [*self.rmln_20[-3:], found.assignment]
+
+    def loss(self, problems: Problems) -> float:
+        plans = {}
+        for key, kept in self.plans.items():
+            own, sites = int(key[0] == "co2"), list(kept)
+            rows = _scores(problems, list(kept.values()))
+            starts = [sites[rows[:, own].argmin()]]
+            self._keep(key, starts[0], kept[starts[0]])
+            if key == ("cost", 4):
+                starts.append(sites[np.lexsort((rows[:, 0], rows[:, 2] < REAL))[0]])
+            if key[1] in (3, 4) or self.random.random() < 0.3:
+                self._descend(problems, key, starts)
+                rows = _scores(problems, list(kept.values()))
+            plans[key] = rows[rows[:, own].argsort()]
+        return loss(plans, _scores(problems, self.rmln_20).mean(axis=0))
+
+
+def _scores(problems: Problems, assignments: list[Ints]) -> Floats:
+    """Each plan's cost, CO2 and smallest share."""
+    cmp, at = problems["cost"], np.array(assignments)
+    count, zones = at.shape
+    slots = (at + zones * np.arange(count)[:, None]).ravel()
+    handled = np.bincount(slots, np.tile(cmp.volume, count), at.size).reshape(at.shape)
+    cost, co2 = (p.serve[np.arange(zones), at].sum(axis=1) for p in problems.values())
+    cost += operating_cost(cmp.operating, handled.astype(float), cmp.exponent).sum(axis=1)
+    smallest = np.where(handled > 0, handled, np.inf).min(axis=1) / cmp.volume.sum()
+    return np.column_stack([cost, co2, smallest])
+
+
+def fit_once(zones: pd.DataFrame, count: int, seed: int) -> dict[str, Any]:
+    import cma
+
+    trials, memory = Trials(zones), Memory(seed)
+    freedoms = list(plausible.FREEDOMS)[:count]
+    bounds = plausible.BOUNDS | {name: plausible.FREEDOMS[name] for name in freedoms}
+
+    def objective(point: Floats) -> float:
+        demand = plausible.demand_at(point, bounds)
+        return memory.loss(trials.problems(demand)) + 30 * plausible.excess(demand)
+
+    first = {"transport_rate": 0.3, "delivery_rate": 0.3, "decay_per_km": 0.7}
+    start, step = [first.get(name, 0.5) for name in (*bounds, *SUPPLIES["id"])], 0.2
+    if seed == 0:
+        start, step = [*TRIAL, *TRIAL_WEIGHTS], 0.015
+    options = {"bounds": [0, 1], "seed": seed or 99, "popsize": POPULATION, "verbose": -9}
+    strategy = cma.CMAEvolutionStrategy(start, step, options)
+    for generation in range(GENERATIONS if seed else GENERATIONS // 3):
+        problems = trials.problems(plausible.demand_at(strategy.result.xfavorite, bounds))
+        if generation % 3 == 0:
+            memory.explore(problems)
+        if generation % 12 == 0:
+            memory.sample_rmln(problems)
+        points = strategy.ask()
+        strategy.tell(points, [objective(point) for point in points])
+    demand = plausible.demand_at(point := strategy.result.xfavorite, bounds)
+    run = {"freedoms": freedoms, "seed": seed, "demand": asdict(demand)}
+    checks = {method: check(trials, demand, method) for method in ("swap", "rmln")}
+    return run | {"loss": round(objective(point), 3), **checks}
+
+
+def check(trials: Trials, demand: Demand, method: str, final: bool = False) -> dict[str, Any]:
+    """The claims by a real search, since a fit profits by whatever its own quick one misses."""
+    problems = trials.problems(demand)
+    descents = dict.fromkeys(problems, dict.fromkeys((*range(1, 10), 20), CHECK_DESCENTS))
+    if method == "swap":
+        plans = quick_plans(problems, descents)
+    else:
+        keys = [(model, u) for model in problems for u in descents[model]]
+        starts = dict.fromkeys(keys, CHECK_STARTS) | dict.fromkeys(SLOW * final, STARTS)
+        plans = {(m, u): rmln(problems[m], u, n, CHECK_SEED) for (m, u), n in starts.items()}
+    numbers = measure(plans, CHECKED)
+    numbers |= {"share": smallest_share(plans), "rise": rise_to_nine(Curves.of(plans))}
+    rounded = {key: round(value, 3) for key, value in numbers.items()}
+    return rounded | {"sites": plans["cost", 4].sites.tolist()}
+
+
+def merit(run: dict[str, Any]) -> tuple[float, ...]:
+    """What must hold under both searches; then the most claims by RMLN, and the fewest freedoms."""
+    unmet = sum(
+        not CLAIMS[key].agrees(run[method][key]) for method in ("swap", "rmln") for key in REQUIRED
+    )
+    unmet += min(run["swap"]["share"], run["rmln"]["share"]) < plausible.REAL_TERRITORY
+    unmet += plausible.excess(as_demand(run["demand"])) > 0
+    missed = sum(not claim.agrees(run["rmln"][key]) for key, claim in CHECKED.items())
+    return unmet, missed, len(run["freedoms"]), run["loss"]
+
+
+def choose(zones: pd.DataFrame, runs: list[dict[str, Any]]) -> dict[str, Any]:
+    """Of the runs that meet what must hold, those of least loss are checked again, and the best wins."""
+    finalists = sorted(runs, key=lambda run: (merit(run)[0], run["loss"]))[:FINALISTS]
+    for run in finalists:
+        run |= {
+            "finalist": True,
+            "rmln": check(Trials(zones), as_demand(run["demand"]), "rmln", True),
+        }
+    return {"chosen": runs.index(min(finalists, key=merit)), "runs": runs}
+
+
+def saved_fit_all(store: Store, zones: pd.DataFrame) -> dict[str, Any]:
+    def fit() -> dict[str, Any]:
+        calls, runs = [(zones, *run) for run in RUNS], []
+        with ProcessPoolExecutor(cores(), multiprocessing.get_context("spawn")) as pool:
+            for run in in_order(fit_once, calls, executor=pool):
+                runs.append(run)
+                print(f"Run {len(runs)} of {len(calls)}: loss {run['loss']:.2f}", flush=True)
+        return choose(zones, runs)
+
+    def holds(saved: dict[str, Any]) -> bool:
+        run = saved["runs"][saved["chosen"]]
+        return check(Trials(zones), as_demand(run["demand"]), "swap") == run["swap"]
+
+    freedoms = [bound[:2] for bound in plausible.FREEDOMS.values()]
+    targets = [(claim.paper, claim.tolerance) for claim in CHECKED.values()]
+    budget = POPULATION, GENERATIONS, POOL, TIE, CHECK_SEED, CHECK_STARTS, CHECK_DESCENTS
+    method = digest(VERSION, RUNS, FINALISTS, SLOW, budget, freedoms, targets, TRIAL, TRIAL_WEIGHTS)
+    return store.get("fit_all", basis(zones) | {"method": method}, fit, holds)
