@@ -9,6 +9,7 @@ dependencies:
   - dask=2026.11.0
   - ipykernel=7.4.0
   - ipywidgets=8.1.9
+  - jupyter-server-mathjax=0.2.6
   - jupyterlab=4.7.0
   - matplotlib=3.11.2
   - mypy=2.5.0
