@@ -9,6 +9,8 @@ from .solver import solve
 
 points = np.random.default_rng(0).random(30)
 km = abs(points[:, None] - points)
-problem = Problem(km + np.random.default_rng(1).random(km.shape), operating=0.1, distance=km)
+serve = km + np.random.default_rng(1).random(km.shape)
+problem = Problem(serve, operating=0.1, distance=km)
 rmln(problem, 3, 10), replay(problem, 3, 1)
 solve(problem, 3, "nearest"), solve(problem, 3, "cheapest")
+solve(Problem(serve, capacity=12), 3, effort=0)

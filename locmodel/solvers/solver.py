@@ -4,14 +4,20 @@ import math
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from ..checks import number, warn
 from ..problem import Problem, Sites
 from ..solution import Solution
 from .branch import Tree
+from .progress import bar
+from .relaxation import MOST_PAIRS
 from .swap import Search
 
 VERSION = 1  # part of the fingerprint of saved proofs
 EFFORT = 1e9  # matrix entries visited when there is no time limit: one to three seconds
+PASSES = 300  # or so many visits to each entry of `serve`, if that is more
+NEIGHBOURS = 15
 
 
 def solve(
@@ -24,30 +30,76 @@ def solve(
     fixed: Sites = (),
     forbidden: Sites = (),
     effort: float = 1,
+    progress: bool | None = None,
 ) -> Solution:
     """The best plan found with `centers` sites (None: any number), and a bound on all others.
 
     `assign` is "nearest" (the default where there are distances) or "cheapest". With no
     `time_limit` the work is short and fixed (`effort` multiplies it), so the answer is repeatable.
     With one, in seconds, the work goes on until `proven`, or else the solution says `timed_out`.
+    If no plan keeps the problem's limits on size, or none was found, a ValueError says which.
     """
-    budget, deadline = EFFORT * number("effort", effort), math.inf
+    if not isinstance(problem, Problem):
+        raise ValueError(f"expected a Problem, got {type(problem).__name__}: use cost_problem")
+    began, seconds = time.monotonic(), math.inf
+    budget = max(EFFORT, PASSES * problem.serve.size) * number("effort", effort)
     if time_limit is not None:
         if effort != 1:
             warn("effort has no effect with a time_limit: the work goes on until the time is up")
-        budget, deadline = math.inf, time.monotonic() + number("time_limit", time_limit)
-    search = Search(problem, centers, assign, seed, fixed, forbidden, deadline)
-    search.explore(descents(problem, search.nearest))
-    if search.limited:  # no zone is served for less than its cheapest site asks
-        return replace(search.solution(), bound=float(problem.serve.min(axis=1).sum()))
-    bound = Tree(search, budget).run()
-    proven = bound >= search.value
-    return replace(
-        search.solution(), bound=bound, proven=proven, timed_out=search.late and not proven
-    )
+        budget, seconds = math.inf, number("time_limit", time_limit)
+    search = Search(problem, centers, assign, seed, fixed, forbidden, began + seconds)
+    tree: Tree | None = None
+
+    def report() -> None:
+        done = (time.monotonic() - began) / (seconds or 1)
+        if tree:
+            done = max(done, (tree.bounding + tree.searching) / (budget or 1))
+            if 0 < search.value < math.inf:
+                shown.set_postfix_str(f"gap {1 - tree.bound / search.value:.2%}", refresh=False)
+        shown.update(min(int(100 * done), 100) - shown.n)
+
+    with bar(100, "Solving", "%", progress) as shown:
+        if not shown.disable:
+            shown.miniters, search.report = 0, report  # redraw by the clock, to show the gap
+        sampled = first_plan(search)
+        tree = Tree(search, budget)
+        tree.run()
+        if sampled and tree.bound < search.value < math.inf and not search.late:
+            polish(search)
+    if search.value == math.inf:
+        raise search.no_plan(proven=tree.bound == math.inf)
+    proven = tree.bound >= search.value
+    timed_out = search.late and not proven
+    return replace(search.solution(), bound=tree.bound, proven=proven, timed_out=timed_out)
 
 
-def descents(problem: Problem, nearest: bool) -> int:
-    """The bound guides the search well under the cheapest rule, and poorly under the nearest."""
-    most = 400 if nearest else 10
-    return max(1, min(most, int(most * 2e5 / problem.serve.size)))
+def first_plan(search: Search) -> bool:
+    """Search before the bound begins, and say whether among only a sample of the sites."""
+    pool, zones = search.pool, len(search.costs.volume)
+    sample = max(300, 10 * (search.centers or len(pool)))
+    sampled = len(pool) * zones > MOST_PAIRS and len(pool) > 2 * sample
+    if sampled:  # among thousands of sites, each has neighbours that are nearly as good
+        pool = search.random.choice(pool, sample, replace=False)
+    # The bound guides the search well under the cheapest rule, and poorly under the nearest.
+    most = 400 if search.nearest else 10
+    entries = zones * (sample if sampled else len(search.movable))
+    search.explore(int(np.clip(most * 2e5 / entries, 1, most)), pool)
+    if sampled and search.value < math.inf and not search.late:
+        polish(search)
+    return sampled
+
+
+def polish(search: Search) -> None:
+    """Search on from the best plan among its sites' neighbours, and at last among all the sites."""
+    if search.limited and not search.nearest:
+        search.anneal(search.sites, search.assignment, kicks=10)
+        return
+    for _ in range(8 if search.nearest else 0):
+        # A site's neighbours are the sites nearest to the zone that is nearest to it.
+        zones = search.rule.order[search.sites].argmin(axis=1)
+        pool = np.argpartition(search.rule.order[:, zones], NEIGHBOURS, axis=0)[:NEIGHBOURS]
+        pool = np.union1d(pool, search.random.choice(search.pool, 150))
+        search.explore(6, pool[search.movable[pool]], search.sites)
+        if search.late:
+            return
+    search.descend(search.sites)

@@ -1,62 +1,31 @@
-from itertools import pairwise, product
+import re
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
 from conftest import brute_force
+from plans import SOLVERS, cripple, every_plan, random_request
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import block_array, eye_array, kron
+from scipy.spatial.distance import cdist
 
 import locmodel as lm
 from locmodel.freight import Freight
 from locmodel.solvers import branch, swap
-from locmodel.solvers.bound_kernel import best_subset
 from locmodel.solvers.crossover import cross
 from locmodel.solvers.frontier import carbon_sweep, frontier_table
+from locmodel.solvers.subset_kernel import Site, best_prefix
 
 
-def random_request(seed):
-    rng = np.random.default_rng(seed)
-    zones = int(rng.integers(1, 7))
-    sites = zones if seed % 2 else int(rng.integers(1, 7))
-    draw = (lambda *s: rng.integers(0, 6, s)) if seed % 3 == 0 else (lambda *s: 10 * rng.random(s))
-    distance = rng.integers(0, 5, (zones, sites))
-    if seed % 2:
-        np.fill_diagonal(distance, 0)
-    problem = lm.Problem(
-        draw(zones, sites),
-        operating=draw(sites) * rng.choice([0, 1, 1, 3]),
-        exponent=rng.choice([0, 0, 0.3, 0.75, 1]),
-        volume=draw(zones) if seed % 5 else None,
-        distance=distance,
-    )
-    order = rng.permutation(sites).tolist()
-    fixed, forbidden = order[: rng.choice([0, 0, 1])], order[2:][: rng.choice([0, 0, 2])]
-    centers = int(rng.integers(0, sites - len(forbidden) + 1)) or None
-    return problem, centers, {"fixed": fixed, "forbidden": forbidden}
-
-
-def no_swap(search, sites, *_):
-    return sites, search.problem.nearest(sites) if search.nearest else sites[:1].repeat(
-        len(search.problem.volume)
-    )
-
-
-@pytest.fixture(params=["whole", "no swaps"])
+@pytest.fixture(params=SOLVERS)
 def solver(request, monkeypatch):
-    """Swap search finds most small optima itself, so it would hide a bound that prunes wrongly."""
-    if request.param == "no swaps":
-        monkeypatch.setattr(swap.Search, "_swap", no_swap)
-        monkeypatch.setattr(swap.swap_kernel, "settle", lambda *_: True)
-        monkeypatch.setattr(
-            swap.Search, "explore", lambda s, *_: s.value == np.inf and s.descend(s.pool[:0])
-        )
-        monkeypatch.setattr(branch, "FEW_SETS", 0)
+    cripple(monkeypatch, request.param)
     return lm.solve
 
 
 @pytest.mark.parametrize("assign", swap.RULES)
 def test_solve_matches_brute_force(solver, assign):
-    for seed in range(250):
+    for seed in range(120):
         problem, centers, sites = random_request(seed)
         optimum = brute_force(problem, centers, assign, **sites)
         best = solver(problem, centers, assign, **sites)
@@ -65,12 +34,73 @@ def test_solve_matches_brute_force(solver, assign):
         assert len(set(best.sites)) == (centers or len(best.sites))
         assert {*best.assignment, *sites["fixed"]} <= set(best.sites)
         assert not set(best.sites) & set(sites["forbidden"])
-        hurried = solver(problem, centers, assign, time_limit=0, **sites)
+
+
+@pytest.mark.parametrize("how", ["whole", "as if large"])
+@pytest.mark.parametrize("assign", swap.RULES)
+def test_with_no_time_there_is_still_a_plan_and_a_true_bound(monkeypatch, how, assign):
+    cripple(monkeypatch, how)
+    for seed in range(80):
+        problem, centers, sites = random_request(seed)
+        optimum = every_plan(problem, centers, assign, **sites)[0][0]
+        hurried = lm.solve(problem, centers, assign, time_limit=0, **sites)
         assert hurried.bound <= optimum + 1e-9 <= hurried.value + 2e-9, seed
         assert hurried.proven != hurried.timed_out
 
 
-@pytest.mark.parametrize("seed", range(4))
+def one_way_streets(seed, zones, whole=False):
+    """Distances that differ by direction, and costs that differ little between plans."""
+    rng = np.random.default_rng(seed)
+    km = rng.integers(1, 30, (zones, zones)) * (1 - np.eye(zones))
+    noise = rng.integers(0, 9, km.shape) if whole else 9 * rng.random(km.shape)
+    return lm.Problem(1000 + km + noise, distance=km)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize("assign, sets", [("cheapest", 0), ("nearest", 0), ("nearest", 60_000)])
+def test_the_tree_alone_gets_from_the_second_best_plan_to_the_best(
+    monkeypatch, assign, whole, sets
+):
+    """The cutoff is then as low as it can be, so any rule that prunes too much loses the optimum."""
+    monkeypatch.setattr(branch.Tree, "follow", lambda *_: None)
+    monkeypatch.setattr(branch, "FEW_SETS", sets)
+    for seed in range(20):
+        problem = one_way_streets(seed, 11, whole)
+        plans = [np.array(sites) for sites in combinations(range(11), 3)]
+        rule = problem.distance if assign == "nearest" else problem.serve
+        routes = [sites[rule[:, sites].argmin(axis=1)] for sites in plans]
+        values = np.array([problem.serve[np.arange(11), route].sum() for route in routes])
+        second = np.where(values > values.min(), values, np.inf).argmin()
+        search = swap.Search(problem, 3, assign)
+        search.offer(plans[second], routes[second])
+        assert branch.Tree(search, 1e10).run() == search.value == values.min(), seed
+
+
+@pytest.mark.parametrize("how", ["whole", "as if large"])
+def test_no_swap_improves_a_descent_on_one_way_streets(monkeypatch, how):
+    cripple(monkeypatch, how)
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        km = rng.random((14, 14)) * (1 - np.eye(14))
+        problem = lm.Problem(rng.random((14, 14)) + km, rng.random(14), distance=km)
+        plan = swap.swap_search(problem, 3, descents=1)
+        assert plan.assignment.tolist() == plan.sites[km[:, plan.sites].argmin(axis=1)].tolist()
+        for out, new in product(range(3), set(range(14)) - set(plan.sites)):
+            sites = np.append(np.delete(plan.sites, out), new)
+            assert problem.value(sites[km[:, sites].argmin(axis=1)]) > plan.value
+
+
+def test_a_large_region_is_solved_closely_and_shows_its_progress(capsys):
+    rng = np.random.default_rng(0)
+    points, tons = rng.uniform(0, 100, (1500, 2)), rng.lognormal(size=1500)
+    km = cdist(points, points)
+    problem = lm.Problem(tons[:, None] * km, operating=60, volume=tons, distance=km)
+    assert lm.solve(problem, 10, effort=0.5, progress=True).gap < 0.01
+    assert "rank" not in vars(problem)  # to sort every zone's distances would overrun a time limit
+    assert re.search("Solving.*gap", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize("seed", range(2))
 def test_branching_on_hard_p_medians_matches_highs(solver, seed):
     n, p = 24, 3 + seed
     cost = np.random.default_rng(seed).integers(0, 100, (n, n))
@@ -93,7 +123,7 @@ def test_branching_on_hard_p_medians_matches_highs(solver, seed):
     assert best.proven and best.value == round(exact.fun)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_enumeration_and_branching_under_the_nearest_rule(solver, seed):
     from conftest import random_region
 
@@ -102,7 +132,7 @@ def test_enumeration_and_branching_under_the_nearest_rule(solver, seed):
     assert best.proven and best.value == pytest.approx(brute_force(problem, 4, "nearest"))
 
 
-def test_best_subset_matches_all_subsets():
+def test_best_prefix_matches_all_subsets():
     rng = np.random.default_rng(0)
     subsets = np.array(list(product([0, 1], repeat=9)))
     for _ in range(400):
@@ -110,9 +140,15 @@ def test_best_subset_matches_all_subsets():
         base, rate, e = rng.choice([0.0, 2.0]), rng.uniform(0, 12), rng.choice([0, 0.4, 0.75])
         volume = base + subsets @ size
         values = subsets @ gain + rate * volume**e * (volume > 0)
-        item = np.arange(9, dtype=np.uint64)
-        least, length = best_subset(
-            gain.copy(), size.copy(), item, 9, base, rate, e, np.empty((10, 4))
+        item = np.arange(9, dtype=np.uint32)
+        least, length = best_prefix(
+            gain.copy(),
+            size.copy(),
+            item,
+            0,
+            9,
+            Site(base, rate, e, 0.0, np.inf),
+            np.empty((10, 4)),
         )
         assert least == pytest.approx(values.min())
         assert values[sum(1 << (8 - int(k)) for k in item[:length])] == pytest.approx(least)

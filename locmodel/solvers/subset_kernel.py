@@ -1,0 +1,289 @@
+"""One site's choice of zones in the Lagrangian bound, compiled.
+
+Each zone is an item, with a gain (its cost less its price, so a good one is negative) and a size.
+The site minimises  Σ gain + rate · (base + Σ size) ** exponent  over the subsets of the items.
+All the kernels reorder the items in place, and leave the chosen ones in front.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..checks import Floats
+from .jit import U, kernel, power
+
+FEW_ITEMS = 62  # a subset of so many fits in the bits of one integer
+MOST_BRANCHES = 2000
+
+
+class Site(NamedTuple):
+    base: float  # the volume that it must serve
+    rate: float
+    exponent: float
+    least: float  # the limits on its volume, if it has any volume
+    most: float
+
+
+class Choice(NamedTuple):
+    """The first `length` items, and the fraction `part` of the next."""
+
+    value: float
+    length: int
+    part: float
+
+
+@kernel
+def _rent(site: Site, volume: float) -> float:
+    return site.rate * power(volume, site.exponent) if site.rate else 0.0
+
+
+@kernel
+def _exchange(gain: Floats, size: Floats, item: Any, a: Any, b: Any) -> None:
+    gain[a], gain[b] = gain[b], gain[a]
+    size[a], size[b] = size[b], size[a]
+    item[a], item[b] = item[b], item[a]
+
+
+@kernel
+def _partition(
+    gain: Floats, size: Floats, item: Any, lo: int, hi: int, pivot: float, g: float, v: float
+) -> tuple[int, float, float]:
+    """Bring forward the items of [lo, hi) that gain more than `pivot` a tonne, as quicksort does.
+
+    Returns where they end, and g and v with their gains and sizes added.
+    """
+    end = U(lo)
+    for n in range(U(lo), U(hi)):
+        its_gain, its_size = gain[n], size[n]
+        _exchange(gain, size, item, n, end)
+        better = its_gain < pivot * its_size  # used as 0 or 1: a branch here is mispredicted
+        end += U(better)
+        g += its_gain * better
+        v += its_size * better
+    return int(np.int64(end)), g, v
+
+
+@kernel
+def best_prefix(
+    gain: Floats, size: Floats, item: Any, start: int, stop: int, site: Site, stack: Floats
+) -> tuple[float, int]:
+    """The best subset of the items [start, stop), whose gains are negative, with no limits on size.
+
+    The rent is concave, so the best subset is a prefix of the items in order of gain per tonne.
+    Sort as quicksort does, but only the stretches that could hold a better prefix than the best
+    known. Returns the minimum, and where the prefix ends.
+    """
+    # The stretch in hand runs from prefix lo, of gain g0 and volume v0, to prefix hi, of g1 and v1.
+    # Its items gain between `steep` and `flat` a tonne. The stack holds the stretches after it.
+    lo, g0, v0, steep = start, 0.0, site.base, -np.inf
+    hi, g1, v1, flat = stop, 0.0, site.base, 0.0
+    for n in range(U(start), U(stop)):
+        g1 += gain[n]
+        v1 += size[n]
+    lowest, end = _rent(site, v0), start
+    if g1 + _rent(site, v1) < lowest:
+        lowest, end = g1 + _rent(site, v1), stop
+    depth = 0
+    while True:
+        # The gain lies above the steep line from lo and the flat line to hi. They meet at v0 + x.
+        x = (g1 - g0 - flat * (v1 - v0)) / (steep - flat - 1e-300)
+        x = min(max(x, 0.0), v1 - v0)
+        floor = g1 - flat * (v1 - v0 - x) + _rent(site, v0 + x)
+        if hi - lo > 1 and v1 > v0 and floor < lowest:
+            pivot = (g1 - g0) / (v1 - v0)
+            cut, g, v = _partition(gain, size, item, lo, hi, pivot, g0, v0)
+            if lo < cut < hi:
+                if g + _rent(site, v) < lowest:
+                    lowest, end = g + _rent(site, v), cut
+                stack[depth, 0], stack[depth, 1] = hi, flat
+                stack[depth, 2], stack[depth, 3] = g1, v1
+                depth += 1
+                hi, g1, v1, flat = cut, g, v, pivot
+                continue
+        if depth == 0:
+            return lowest, end
+        depth -= 1
+        lo, g0, v0, steep = hi, g1, v1, flat
+        hi, flat = int(stack[depth, 0]), stack[depth, 1]
+        g1, v1 = stack[depth, 2], stack[depth, 3]
+
+
+@kernel
+def _fill(
+    gain: Floats, size: Floats, item: Any, lo: int, hi: int, g: float, v: float, brim: float
+) -> tuple[int, float, float]:
+    """Add the best items of [lo, hi) to g and v, while v stays within the brim.
+
+    Returns the first item that does not fit (or hi), then g and v. It is found by selection with
+    no full sort, as Balas and Zemel (1980) find a knapsack's critical item.
+    """
+    while hi - lo > 1:
+        all_gain, all_size = 0.0, 0.0
+        for n in range(U(lo), U(hi)):
+            all_gain += gain[n]
+            all_size += size[n]
+        if v + all_size <= brim:
+            return hi, g + all_gain, v + all_size
+        cut, g_cut, v_cut = _partition(gain, size, item, lo, hi, all_gain / all_size, g, v)
+        if not lo < cut < hi:  # all gain alike
+            break
+        if v_cut <= brim:
+            lo, g, v = cut, g_cut, v_cut
+        else:
+            hi = cut
+    while lo < hi and v + size[lo] <= brim:
+        g += gain[lo]
+        v += size[lo]
+        lo += 1
+    return lo, g, v
+
+
+@kernel
+def _divisible(
+    gain: Floats, size: Floats, item: Any, start: int, stop: int, site: Site, stack: Floats
+) -> Choice:
+    """The best choice within the limits if one item may be cut: Dantzig's (1957) knapsack bound.
+
+    It is again a prefix: one that ends at the capacity, at the minimum, or on an item between them.
+    """
+    base, rate, exponent, least, most = site
+    best = Choice(0.0 if base == 0 else np.inf, start, 0.0)
+    gainers, _, _ = _partition(gain, size, item, start, stop, 0.0, 0.0, 0.0)
+    full, g_full, v_full = _fill(gain, size, item, start, gainers, 0.0, base, most)
+    if full < gainers:
+        part = (most - v_full) / size[full]
+        value = g_full + part * gain[full] + _rent(site, most)
+        if value < best.value:
+            best = Choice(value, full, part)
+
+    first, g, v = start, 0.0, base
+    if base < least:
+        if v_full > least:
+            first, g, v = _fill(gain, size, item, start, full, 0.0, base, least)
+        elif full < gainers:
+            first, g, v = full, g_full, v_full
+        else:  # it must take zones at a loss
+            first, g, v = _fill(gain, size, item, gainers, stop, g_full, v_full, least)
+        if first == stop:
+            reached = v >= least and g + _rent(site, v) < best.value
+            return Choice(g + _rent(site, v), stop, 0.0) if reached else best
+        part = (least - v) / size[first]
+        value = g + part * gain[first] + _rent(site, least)
+        if value < best.value:
+            best = Choice(value, first, part)
+        g += gain[first]
+        v += size[first]
+        first += 1
+
+    if first <= full:
+        grown = Site(v, rate, exponent, least, most)
+        value, end = best_prefix(gain, size, item, first, full, grown, stack)
+        if g + value < best.value:
+            best = Choice(g + value, end, 0.0)
+    return best
+
+
+@kernel
+def _floor(gain: Floats, size: Floats, start: int, stop: int, site: Site, held: float) -> float:
+    """As `_divisible`, for sorted items and a site that holds some volume already."""
+    lowest, g, v = np.inf, 0.0, held
+    for n in range(U(start), U(stop)):
+        if held + size[n] > site.most:
+            continue
+        if v < site.least <= v + size[n]:
+            part = (site.least - v) / size[n]
+            lowest = min(lowest, g + part * gain[n] + _rent(site, site.least))
+        if v + size[n] > site.most:
+            part = (site.most - v) / size[n]
+            return min(lowest, g + part * gain[n] + _rent(site, site.most))
+        g += gain[n]
+        v += size[n]
+        if v >= site.least:
+            lowest = min(lowest, g + _rent(site, v))
+    return lowest
+
+
+@kernel
+def _whole(
+    gain: Floats,
+    size: Floats,
+    item: Any,
+    start: int,
+    stop: int,
+    site: Site,
+    bar: float,
+    stack: Floats,
+) -> tuple[float, int, int]:
+    """The best subset of whole items, by Horowitz and Sahni's (1974) depth-first search.
+
+    Returns its value, or `bar` if none is lower; its items, as bits; and the branches taken.
+    """
+    for n in range(
+        start + 1, stop
+    ):  # an insertion sort: `_divisible` has left them nearly in order
+        while n > start and gain[n] * size[n - 1] < gain[n - 1] * size[n]:
+            _exchange(gain, size, item, n, n - 1)
+            n -= 1
+    lowest, best = bar, 0
+    k, g, v, taken, depth = start, 0.0, site.base, 0, 0
+    for branches in range(MOST_BRANCHES):
+        promising = g + _floor(gain, size, k, stop, site, v) < lowest
+        while True:  # take items until one does not fit, then look at the floor again
+            if (v == 0 or v >= site.least) and g + _rent(site, v) < lowest:
+                lowest, best = g + _rent(site, v), taken
+            if not promising or k == stop or v + size[k] > site.most:
+                break
+            stack[depth, 0], stack[depth, 1], stack[depth, 2] = k, g, v
+            depth += 1
+            taken |= 1 << (k - start)
+            g += gain[k]
+            v += size[k]
+            k += 1
+        if not promising or k == stop:  # put the last item back, and go on without it
+            if depth == 0:
+                return lowest, best, branches
+            depth -= 1
+            k, g, v = int(stack[depth, 0]), stack[depth, 1], stack[depth, 2]
+            taken ^= 1 << (k - start)
+        k += 1
+    return lowest, best, MOST_BRANCHES
+
+
+@kernel
+def best_within_limits(
+    gain: Floats, size: Floats, item: Any, count: int, site: Site, bar: float, stack: Floats
+) -> tuple[Choice, float, int]:
+    """A choice whose value is at most that of any subset within the limits; infinite if none is.
+
+    It is that subset itself if the items are few and the value is below `bar`. Also returns the
+    gain per tonne at which the site is full, and the work done.
+    """
+    if max(site.base, site.least) > site.most:
+        if site.base > 0:
+            return Choice(np.inf, 0, 0.0), 0.0, 0
+        site = Site(0.0, site.rate, site.exponent, 0.0, 0.0)  # it can only stay empty
+    # Items of no size are decided at once, and so are those that cannot fit or cannot help.
+    start, stop, sure = 0, 0, 0.0
+    for n in range(count):
+        helps = gain[n] < 0 or (size[n] > 0 and site.base < site.least)
+        if helps and site.base + size[n] <= site.most:
+            _exchange(gain, size, item, n, stop)
+            if size[stop] == 0:
+                sure += gain[stop]
+                _exchange(gain, size, item, stop, start)
+                start += 1
+            stop += 1
+
+    value, length, part = _divisible(gain, size, item, start, stop, site, stack)
+    toll = max(-gain[length] / size[length], 0.0) if part else 0.0
+    work = 100 + 15 * count
+    if part and sure + value < bar and stop - start <= FEW_ITEMS:
+        exact, bits, branches = _whole(gain, size, item, start, stop, site, bar - sure, stack)
+        work += (10 + branches) * (10 + stop - start)
+        if branches < MOST_BRANCHES:
+            value, length, part = exact, start, 0.0
+            for n in range(start, stop):
+                if bits >> (n - start) & 1:
+                    _exchange(gain, size, item, n, length)
+                    length += 1
+    return Choice(sure + value, length, part), toll, work
