@@ -81,7 +81,7 @@ def first_plan(search: Search) -> bool:
     if sampled:  # among thousands of sites, each has neighbours that are nearly as good
         pool = search.random.choice(pool, sample, replace=False)
     # The bound guides the search well under the cheapest rule, and poorly under the nearest.
-    most = 400 if search.nearest else 10
+    most = min(400, 1 + 3 * len(pool)) if search.nearest else 10
     entries = zones * (sample if sampled else len(search.movable))
     search.explore(int(np.clip(most * 2e5 / entries, 1, most)), pool)
     if sampled and search.value < math.inf and not search.late:

@@ -170,11 +170,10 @@ class Search:
         if assignment is None:
             sites = self._filled(sites, self.low)
             assignment = sites[costs.serve[sites].argmin(axis=0)]
+        assignment = self._without_tokens(assignment)
         # Spare slots let the search open more centers, but each one slows it.
-        to_hold = costs.volume.sum() / (
-            np.median(costs.most[costs.most > 0]) if costs.most.any() else 1
-        )
-        used = np.unique(assignment)
+        used, capacities = np.unique(assignment), costs.most[costs.most > 0]
+        to_hold = costs.volume.sum() / np.median(capacities) if len(capacities) else 0
         slots = min(self.high, len(self.fixed) + int(1.5 * max(len(used), to_hold)) + 8)
         sites = self._filled(used, slots)
         place = np.zeros(len(self.movable), np.int64)
@@ -198,6 +197,17 @@ class Search:
             if self.late:
                 break
         return self.offer(best.sites, best.sites[best.slot]), best.sites
+
+    def _without_tokens(self, assignment: Ints) -> Ints:
+        """Empty the smallest centers, a few at a time, until those left could reach their minimums."""
+        serve, least, total = self.costs.serve, self.costs.least, self.costs.volume.sum()
+        used = np.unique(assignment)
+        while len(used) > 1 and least[used].sum() > total:
+            spare = (self.problem.handled(assignment) - least)[used]
+            used = used[np.argsort(spare, kind="stable")[1 + len(used) // 10 :]]
+            moved = used[serve[used].argmin(axis=0)]
+            assignment = np.where(np.isin(assignment, used), assignment, moved)
+        return assignment
 
     @cached_property
     def _by_zone(self) -> Floats:

@@ -61,7 +61,7 @@ def one_way_streets(seed, zones, whole=False):
 def test_the_tree_alone_gets_from_the_second_best_plan_to_the_best(
     monkeypatch, assign, whole, sets
 ):
-    """The cutoff is then as low as it can be, so any rule that prunes too much loses the optimum."""
+    """The cutoff is then at its lowest, so a rule that prunes too much loses the optimum."""
     monkeypatch.setattr(branch.Tree, "follow", lambda *_: None)
     monkeypatch.setattr(branch, "FEW_SETS", sets)
     for seed in range(20):
