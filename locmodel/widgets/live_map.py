@@ -141,7 +141,8 @@ def center_costs(plan: Solution) -> tuple[Floats, str]:
     freight, at = plan.freight, plan.assignment
     pairs = np.arange(len(at)), at
     if plan.problem.unit not in ("yen/day", "t CO2/day"):
-        return np.bincount(at, plan.problem.serve[pairs], len(at))[plan.sites], plan.problem.unit
+        served = np.bincount(at, plan.problem.serve[pairs], len(at)).astype(float)
+        return served[plan.sites], plan.problem.unit
     inbound = (freight.transport_yen_km * freight.inbound_km[at]).sum(axis=1)
     carried = np.bincount(
         at, inbound + freight.delivery_yen_km * freight.distance_km[pairs], len(at)

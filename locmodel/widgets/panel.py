@@ -27,6 +27,7 @@ from .tokyos import TOKYOS, Tokyo, region_of, which_tokyo
 BUSY = '<i class="fa fa-spinner fa-spin"></i> {}'
 PAUSE = 0.3  # seconds: a hand on a slider will move again, so the thread is kept free for it
 QUICK, LONG = 0.3, 10  # the effort of a proof, as in `solve`
+FEW_TO_PROVE = 1000**2  # with more pairs, one step of a proof would hold up the next change
 CHARTS = ("By number of centers", "Which assumption matters?")
 STYLE = """<style>
 .locmodel-panel .locmodel-totals table { margin: 0; width: 100%; }
@@ -199,7 +200,9 @@ class Panel(w.VBox):
         if superseded(PAUSE):
             return
         saved = replace(scenario, name=self._changes()).to_json(region, plan).encode()
-        best = prove(scenario, plan, LONG if longer else QUICK, superseded)
+        best = plan
+        if longer or plan.problem.serve.size <= FEW_TO_PROVE:
+            best = prove(scenario, plan, LONG if longer else QUICK, superseded)
         if superseded():
             return
         if longer:

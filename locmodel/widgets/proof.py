@@ -21,8 +21,8 @@ class _Stoppable(Search):
 
 def prove(scenario: Scenario, plan: Solution, effort: float, stop: Callable[[], bool]) -> Solution:
     """The second half of `solve`: this plan or a better one, with a bound."""
-    places = {"fixed": scenario.fixed, "forbidden": scenario.forbidden}
-    search = _Stoppable(plan.problem, scenario.centers, scenario.assign, **places)
+    request = plan.problem, scenario.centers, scenario.assign
+    search = _Stoppable(*request, fixed=scenario.fixed, forbidden=scenario.forbidden)
     search.stop = stop
     search.offer(plan.sites.copy(), plan.assignment.copy())
     bound = Tree(search, EFFORT * effort).run()
@@ -36,5 +36,7 @@ def verdict(plan: Solution, best: Solution) -> str:
         return f"Not optimal: a longer search saves {saving:.2g}% or more."
     if best.proven:
         return "Proven optimal."
-    most = math.ceil(1e4 * (best.gap or 0)) / 100
+    if best.gap is None:
+        return "Not proven: Search longer works out a bound."
+    most = math.ceil(1e4 * best.gap) / 100
     return f"Not proven: a better plan could save at most {most:.2f}%."

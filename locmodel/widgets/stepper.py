@@ -1,5 +1,7 @@
 """Two RMLN searches side by side, a step at a time."""
 
+from functools import partial
+
 import ipywidgets as w
 import numpy as np
 
@@ -7,7 +9,7 @@ from ..plots.canvas import Page
 from ..plots.maps import plot_maps
 from ..problem import Problem
 from ..solution import evaluate
-from ..solvers.rmln_plain import Step, replay
+from ..solvers.rmln_plain import replay
 from .display import message
 from .inputs import button
 from .live_map import LiveMap
@@ -42,12 +44,12 @@ class Search(w.VBox):
 
     def __init__(self, problem: Problem, centers: int, seed: int, start: int) -> None:
         self._problem = problem
-        self._replay = lambda: replay(problem, centers, self.start.value, seed=seed)
         self.start = w.BoundedIntText(
             start, 1, 10**9, description="Start no.", layout={"width": "180px"}
         )
-        self.steps: list[Step] = self._replay()
-        self.start.observe(lambda _: setattr(self, "steps", self._replay()), "value")
+        self._replay = partial(replay, problem, centers, seed=seed)
+        self.steps = self._replay(start)
+        self.start.observe(lambda change: setattr(self, "steps", self._replay(change.new)), "value")
         self.map = LiveMap(evaluate(problem, self.steps[0].sites).freight.region)
         self.caption = w.HTML(layout={"min_height": "60px"}).add_class("locmodel-caption")
         another = button(

@@ -204,6 +204,7 @@ def test_two_thousand_points_whose_names_stay_text(lab, server):
     shows(lab, lm.Scenario().solve(region))
     time_redraws(lab, "2,000 zones", arrows(lab, "Number of centers", 3))
     shows(lab, plan := lm.Scenario(centers=7).solve(region))
+    expect(page.locator(".locmodel-status")).to_contain_text("Not proven")
     lab.hover(site := plan.sites[0])
     expect(page.locator(".locmodel-tooltip")).to_contain_text(f"Served from {name} {site}, 0.0 km")
     lab.click(site)

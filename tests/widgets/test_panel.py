@@ -58,6 +58,21 @@ def test_the_panel(toy):
     assert settled(panel).plan.names == ["Z3", "Z4", "Z5", "Z6"]
 
 
+def test_a_longer_search_shows_and_pins_its_better_plan(toy, quick, monkeypatch):
+    def poor(scenario, problem, centers):
+        return lm.evaluate(problem, range(centers))
+
+    monkeypatch.setattr(panel_module, "quick_plan", poor)
+    monkeypatch.setattr(panel_module, "FEW_TO_PROVE", 0)
+    panel = settled(lm.explore(toy))
+    assert panel._verdict == "Not proven: Search longer works out a bound."
+    panel._longer.click()
+    settled(panel).pin()
+    optimum = brute_force(lm.cost_problem(toy), 4, "nearest")
+    assert panel._verdict == "Proven optimal."
+    assert f"{optimum:,.0f}" in panel._totals.value and f"{optimum:,.0f}" in panel._table.value
+
+
 def test_a_typed_number_means_what_it_shows(controls):
     typed = {"delivery_loading": 50, "core_growth": -12.5, "land_price_factor": 7.77}
     for name, value in typed.items():
