@@ -30,8 +30,8 @@ QUICK, LONG = 0.3, 10  # the effort of a proof, as in `solve`
 FEW_TO_PROVE = 1000**2  # with more pairs, one step of a proof would hold up the next change
 CHARTS = ("By number of centers", "Which assumption matters?")
 STYLE = """<style>
-.locmodel-panel .locmodel-totals table { margin: 0; width: 100%; }
-.locmodel-panel .locmodel-totals :is(td, th) { padding: 2px 6px; }
+.locmodel-panel .locmodel-totals table { margin: 0; width: 100%; table-layout: auto; }
+.locmodel-panel .locmodel-totals :is(td, th) { padding: 2px 6px; white-space: nowrap; }
 .locmodel-panel .locmodel-status .widget-html-content { line-height: 1.3; align-self: center; }
 .locmodel-panel .locmodel-charts { --jp-widgets-horizontal-tab-width: 220px; }
 </style>"""
