@@ -79,7 +79,7 @@ class LiveMap {
       const colour = view.centers[view.served_by[zone]]?.colour ?? "";
       (bordered ? this.cells[zone] : circle).style.fill = colour;
     });
-    this.caveat.textContent = view.caveat;
+    this.caveat.textContent = `${view.caveat} ${this.ground.credit}`;
     this.mark();
     this.legend.replaceChildren();
     for (const [kind, [label, d]] of Object.entries(MARKERS)) {
@@ -222,6 +222,7 @@ class LiveMap {
     for (const [kind, sites] of Object.entries(view.marks)) {
       if (sites.includes(zone)) lines.push(`${MARKERS[kind][0]} site`);
     }
+    if (ground.approximate[zone]) lines.push("Its border is approximate");
     if (!ground.candidate[zone]) lines.push("No center may open here");
     return lines;
   }

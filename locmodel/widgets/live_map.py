@@ -13,7 +13,7 @@ import traitlets
 from ..checks import Floats, counted
 from ..freight import operating_cost
 from ..plots.canvas import AREAS
-from ..plots.shapes import land, plane
+from ..plots.shapes import border_marks, land, plane
 from ..region import Region
 from ..solution import Solution
 
@@ -95,6 +95,8 @@ def ground(region: Region) -> dict[str, Any]:
         "served": region.served.tolist(),
         "candidate": region.candidate.tolist(),
         "cells": list(map(_path, cells)) if region.borders else [],
+        "approximate": border_marks(region)["approximate"].tolist(),
+        "credit": (region.borders or {}).get("credit", ""),
         "outline": "".join(map(_path, parts)),
         "bounds": [*(corners.min(axis=0) - margin), *(corners.max(axis=0) + margin)],
     }

@@ -155,7 +155,7 @@ def test_the_panel_s_map(lab, tokyo):
     tip, zone = page.locator(".locmodel-tooltip"), tokyo.position("Chichibu")
     row = base.zones().iloc[zone]
     lab.hover(zone)
-    expect(tip).to_have_text(
+    expect(tip).to_contain_text(
         f"ChichibuDemand {row.demand_t:,.1f} t/day"
         f"Served from {row.center_name}, {row.distance_km:.1f} km"
     )
