@@ -71,7 +71,7 @@ class Table:
             self.notes.append(f"{kind}: skipped {counted(top, 'title row')} above the header")
         self._find_columns()
 
-    def _find_header(self, rows: list[list[Any]]) -> int:
+    def _find_header(self, rows: list[Sequence[Any]]) -> int:
         scores = [len(self.reading.known(self.kind, row[:200])) for row in rows]
         if not any(scores):
             raise RegionError(
@@ -185,8 +185,12 @@ class Table:
     def coded(self, column: str, blank: bool = False) -> tuple[Ints, list[str]]:
         """The column's distinct texts, and which of them each row has."""
         if column not in self._coded:
-            codes, texts = pd.factorize(np.array(list(map(as_text, self.cells(column))), object))
-            self._coded[column] = codes, texts.tolist()
+            cells = self.cells(column)
+            if not set(map(type, cells)) <= {str, int}:
+                cells = list(map(as_text, cells))
+            written, distinct = pd.factorize(np.array(cells, object))
+            codes, tidied = pd.factorize(np.array(list(map(as_text, distinct)), object))
+            self._coded[column] = codes[written], tidied.tolist()
         codes, texts = self._coded[column]
         if not blank and "" in texts:
             remedy = "Fill it in, or delete the row if it is a total or a remark"
@@ -218,7 +222,7 @@ class Table:
     ) -> Floats:
         """A column of numbers, with NaN for a `blank`. Give its `cells` if they need tidying first."""
         cells = self.cells(column) if cells is None else cells
-        if any(isinstance(cell, str) for cell in cells):
+        if str in set(map(type, cells)):
             self.reading.used.add("decimal")
         values = at_once(cells, self.reading.decimal)
         if values is None:

@@ -53,6 +53,18 @@ def _loosely(key: str) -> str:
     return key.lstrip("0").casefold()
 
 
+def _lengths(table: Table) -> Floats:
+    """With inf for a blank, and for the words that programs write in place of one."""
+    cells = table.cells("km")
+    if str in (kinds := set(map(type, cells))):
+        words = {c for c in cells if type(c) is str and not c[-1:].isdigit()}
+        if blanks := {word for word in words if word.strip() in NO_ROUTE}:
+            cells = ["" if type(cell) is str and cell in blanks else cell for cell in cells]
+    if float in kinds:
+        cells = [None if cell == np.inf else cell for cell in cells]
+    return np.nan_to_num(table.numbers("km", blank=True, cells=cells), nan=np.inf)
+
+
 def _overlap(a: set[str], b: set[str]) -> float:
     return len(a & b) / (len(a | b) or 1)
 
@@ -71,11 +83,7 @@ class Distances:
         inbound = set(map(plain, self.supplies))
         self.sides = [set(map(plain, texts)) - inbound for _, texts in self.coded.values()]
         self.zone_keys = self._keys(zones)
-        cells = [
-            "" if cell == np.inf or (type(cell) is str and cell.strip() in NO_ROUTE) else cell
-            for cell in table.cells("km")
-        ]
-        self.length = np.nan_to_num(table.numbers("km", blank=True, cells=cells), nan=np.inf)
+        self.length = _lengths(table)
         self.unit = self._unit()
 
     def _keys(self, places: pd.DataFrame) -> list[str]:

@@ -45,7 +45,7 @@ def _labelled(
     if all(isinstance(row[0], str) and not readings(row[0]) for row in body):
         return sheet
     if index == list(range(len(body))):
-        if header == list(range(len(header))):
+        if list(header) == list(range(len(header))):
             if ordered := _in_order(sheet, body, reading, zones, sites):
                 return ordered
             raise RegionError(
@@ -55,13 +55,13 @@ def _labelled(
         if as_text(header[0]) not in known and all(as_text(row[0]) in known for row in body):
             return sheet
         if len(header) == len(body) and "0" not in known:
-            index = header
+            index = list(header)
     labelled = [[key, *row] for key, row in zip(["", *index], sheet.rows, strict=True)]
     return sheet._replace(rows=labelled)
 
 
 def _in_order(
-    sheet: Sheet, rows: list[list[Any]], reading: Reading, zones: list[str], sites: list[str]
+    sheet: Sheet, rows: list[Sequence[Any]], reading: Reading, zones: list[str], sites: list[str]
 ) -> Sheet | None:
     """A matrix with no ids takes those of the tables, if it has just their size."""
     sides = {"sites": sites or zones, "zones": zones}
@@ -87,7 +87,7 @@ class Matrix(Table):
         self.known = known
         super().__init__("distances", sheet, reading)
 
-    def _find_header(self, rows: list[list[Any]]) -> int:
+    def _find_header(self, rows: list[Sequence[Any]]) -> int:
         full = max(2, max(map(_width, rows)) - 1)
         return next((n for n, row in enumerate(rows) if _width(row) >= full), 0)
 
@@ -140,7 +140,7 @@ class Matrix(Table):
         return super().row(int(index) // len(self.columns))
 
     def cells(self, column: str | int) -> list[Any]:
-        padded = (row + [""] * (len(self.header) - len(row)) for row in self.rows)
+        padded = ([*row, *[""] * (len(self.header) - len(row))] for row in self.rows)
         return [row[at] for row in padded for at in self.columns]
 
     def error(

@@ -6,7 +6,7 @@ import io
 import re
 import unicodedata
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,7 +19,7 @@ class RegionError(ValueError):
 
 class Sheet(NamedTuple):
     source: str  # for messages
-    rows: list[list[Any]]
+    rows: Sequence[Sequence[Any]]
     delimiter: str = ""
     notes: tuple[str, ...] = ()
     first: int = 1  # the number of rows[0], as a spreadsheet shows it; 0 for a DataFrame's header
@@ -93,10 +93,11 @@ def read_text(path: Path, known: Callable[[list[Any]], int], encoding: str | Non
 
     head = [line[:20_000] for line in text[:1_000_000].splitlines()[:50]]
     delimiter = max(",;\t|", key=merit)
-    rows: list[list[Any]] = []
+    rows: list[tuple[str, ...]] = []  # the garbage collector would crawl over millions of lists
     try:
         # Padding after a closing quote is harmless, but strict parsing would refuse it.
-        rows.extend(split(delimiter, re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', text), True))
+        tidy = re.sub(rf'" +(?=[{delimiter}\r\n]|$)', '"', text)
+        rows.extend(map(tuple, split(delimiter, tidy, True)))
     except csv.Error:
         raise RegionError(
             f"{path}, row {len(rows) + 1}: a quotation mark is not closed. Close or remove it."
@@ -133,7 +134,7 @@ def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
     named = all(level is not None and level not in frame for level in names)
     if named and (len(names) == 1 or name == "distances"):
         frame = frame.reset_index()
-    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    cells = zip(*frame.astype(object).where(frame.notna(), None).to_numpy().T.tolist(), strict=True)
     index = None if named else frame.index.tolist()
     return Sheet(f"the {name} DataFrame", [list(frame.columns), *cells], first=0, labels=index)
 

@@ -172,7 +172,7 @@ def _suffix(item: Item) -> str:
 def _is_table(item: Item) -> bool:
     """Whether it holds data, unlike a page of remarks: two rows, each with a number beside another cell."""
     if isinstance(item, Sheet):
-        rows = item.rows[:100]
+        rows = list(item.rows[:100])
     elif _suffix(item) in (".txt", ".json"):
         with item.open(encoding="utf-8", errors="replace") as file:
             text = file.read(20_000).replace("\0", "")
