@@ -55,6 +55,8 @@ class Reading:
 class Table:
     """A sheet's data rows under its header. Whatever is skipped or assumed goes into `notes`."""
 
+    POINTED: tuple[str, ...] = (",", "")  # the delimiters that make a bare 1.234 a decimal
+
     def __init__(self, kind: str, sheet: Sheet, reading: Reading) -> None:
         self.kind, self.sheet, self.reading, self.notes = kind, sheet, reading, reading.notes
         self.at: dict[str, int] = {}
@@ -254,8 +256,7 @@ class Table:
             options = set(each.values())
             if len(options) > 1 and len(marks) == 1:
                 options = {each[next(iter(marks))]}
-            elif len(options) > 1 and not marks and self.sheet.delimiter in ",":
-                # With commas between the cells, a bare 1.234 has a decimal point.
+            elif len(options) > 1 and not marks and self.sheet.delimiter in self.POINTED:
                 options = {each["."]} if "." in cells[index] else options
             if len(options) == 1:
                 values[index] = options.pop()

@@ -13,9 +13,7 @@ from ..region import KM_IN, Region, listed
 from .columns import Table
 from .headers import likely, stated_unit
 from .matrix import Matrix
-
-_NO_ROUTE = ["NA", "N/A", "#N/A", "NaN", "NULL", "None", "Inf", "Infinity", "∞", "-", "–", "—"]
-NO_ROUTE = {form for word in _NO_ROUTE for form in (word, word.lower(), word.upper())}
+from .numbers import NO_ROUTE
 
 
 class Legs(NamedTuple):

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..checks import Bools, Floats
+from ..checks import Bools, Floats, Ints
 from ..region import KM_IN, Region, listed, straight_km
 from .columns import Table
 from .distances import Legs
@@ -143,12 +143,7 @@ def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
                     "places' coordinates. If all are in miles, give --distance-unit mi."
                 )
     else:
-        # A site may stand in one zone.
-        site = np.append(~region.served, np.ones(len(region.supplies), bool))
-        times = np.bincount(np.append(start[zero], end[zero]), minlength=len(site))
-        both_ways = 2 if site[start].any() and site[end].any() else 1
-        alone = site & (times <= both_ways)
-        zero &= ~alone[start] & ~alone[end]
+        zero &= ~_one_spot(start, end, length, region)
         if unit in KM_IN and (long := ~huge & (length * KM_IN[unit] > 25_000)).any():
             yield (
                 f"{pairs(long)}: in {unit}, that is more than half way round the Earth. If these are "
@@ -164,6 +159,17 @@ def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
             f"{pairs(zero)}: 0 between distinct places makes the trip free. "
             "Give the distance, or leave it blank if there is no route."
         )
+
+
+def _one_spot(start: Ints, end: Ints, length: Floats, region: Region) -> Bools:
+    """The legs that may well be 0, though no coordinates say so."""
+    site = np.append(~region.served, np.ones(len(region.supplies), bool))
+    zeros = np.bincount(np.append(start, end), np.tile(length == 0, 2), len(site))
+    both_ways = site[start].any() and site[end].any()
+    in_one_zone = site & (zeros <= 1 + both_ways)
+    reach = np.bincount(end, length, len(site))  # twins are equally far from all the rest
+    twins = (reach[start] == reach[end]) & (reach[end] > 0)
+    return in_one_zone[start] | in_one_zone[end] | twins
 
 
 def _stand_ins(length: Floats) -> list[float]:

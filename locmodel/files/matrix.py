@@ -4,11 +4,12 @@ from collections.abc import Collection, Sequence
 from typing import Any, SupportsIndex
 
 import numpy as np
+import pandas as pd
 
 from ..checks import counted
 from .columns import Reading, Table
 from .headers import meaning
-from .numbers import readings
+from .numbers import NO_ROUTE, readings
 from .sheets import RegionError, Sheet, as_text
 
 
@@ -80,8 +81,14 @@ def _width(row: Sequence[Any]) -> int:
     return next((at for at in range(len(row), 0, -1) if as_text(row[at - 1])), 0)
 
 
+def _are_words(cells: list[str]) -> bool:
+    return bool(set(cells) - NO_ROUTE) and not any(map(readings, cells))
+
+
 class Matrix(Table):
     """Rows are `from`, and columns `to`."""
+
+    POINTED = (",",)
 
     def __init__(self, sheet: Sheet, reading: Reading, known: Collection[str]) -> None:
         self.known = known
@@ -93,45 +100,54 @@ class Matrix(Table):
 
     def _find_columns(self) -> None:
         self.columns = [0]  # until they are known, an error's index is a row
+        self._square_off()
+        # A column with no number is a margin, or the ids, or else remarks on the rows.
+        labels, first = list(map(as_text, self.header)), self.rows[:50]
+        texts = [
+            list(filter(None, (as_text(row[at]) for row in first))) for at in range(len(labels))
+        ]
+        words = [at for at, cells in enumerate(texts) if _are_words(cells)]
+        left = next((at for at, cells in enumerate(texts) if cells), 0)
+        if texts[left] and left not in words and not set(texts[left]) <= set(self.known):
+            left = next((at for at in words if set(texts[at]) <= set(self.known)), left)
+        self.at = {"km": left}  # the corner, which may state the unit
+        remarks = [
+            at
+            for at in self.spare
+            if labels[at] not in self.known and (at in words or meaning("zones", labels[at]))
+        ]
+        if remarks:
+            self.notes.append(f"distances: not used: {', '.join(labels[at] for at in remarks)}")
+        columns = [at for at in self.spare if at not in remarks and (labels[at] or texts[at])]
+        if not columns:
+            remedy = "Give columns from, to and km, or a matrix with ids along its top and its side"
+            raise self.error(None, None, "found no distances", remedy)
+        self.columns = columns
+        self._label([as_text(row[left]) for row in self.rows], [labels[at] for at in columns])
+
+    def _square_off(self) -> None:
+        """Give every row the header's width, and drop the footnotes."""
         widths = [_width(row) for row in self.rows]
-        if as_text(self.header[0]) and widths and min(widths) == _width(self.header) + 1:
+        while widths and widths[-1] == 1 and as_text(self.rows[-1][0]) not in self.known:
+            self.notes.append(f"distances: skipped row {self.row(len(widths) - 1)}, as a footnote")
+            del widths[-1], self.rows[-1]
+        if all(map(as_text, self.header)) and min(widths, default=0) == len(self.header) + 1:
             self.header = ["", *self.header]  # R writes no corner
-        width = _width(self.header)
+        width = max(_width(self.header), *(n for n in widths if n <= len(self.header)), 1)
         for index in [index for index, cells in enumerate(widths) if cells > width]:
             what = f"{widths[index]} cells under {width} headers"
-            raise super().error(
-                index, None, what, "Give each column an id, and quote decimal commas"
-            )
-        # Margins are left out, and so are columns that describe the row, such as its name.
-        filled = [
-            at
-            for at in range(width)
-            if any(map(as_text, (row[at] for row in self.rows if at < len(row))))
-        ]
-        left = min(filled, default=width)
-        labels = list(map(as_text, self.header))
-        self.columns = [
-            at
-            for at in range(left + 1, width)
-            if (labels[at] in self.known or not meaning("zones", labels[at]))
-            and (labels[at] or at in filled)
-        ]
-        if not self.columns:
-            remedy = "Give columns from, to and km, or a matrix with ids along its top and its side"
-            raise super().error(None, None, "found no distances", remedy)
-        self.at = {"km": left}  # the corner, which may state the unit
-        down, across = list(map(as_text, super().cells(left))), [labels[at] for at in self.columns]
+            raise self.error(index, None, what, "Give each column an id, and quote decimal commas")
+        self.header = self.header[:width]
+        self.rows = [(*row, *[""] * (width - len(row))) for row in self.rows]
+
+    def _label(self, down: list[str], across: list[str]) -> None:
         rows, columns = np.divmod(np.arange(len(self)), len(across))
         self._coded = {"from": (rows, down), "to": (columns, across)}
         for side, ids, step in (("from", down, len(across)), ("to", across, 1)):
             self.refuse_totals(side)
-            seen: set[str] = set()
-            for n, key in enumerate(ids):
-                if key in seen:
-                    raise self.error(
-                        n * step, side, f"{key!r} comes twice", "Give each place its own id"
-                    )
-                seen.add(key)
+            for n in np.flatnonzero(pd.Index(ids).duplicated()):
+                what = f"{ids[n]!r} comes twice" if ids[n] else "an id is missing"
+                raise self.error(n * step, side, what, "Give each place its own id")
 
     def __len__(self) -> int:
         return len(self.rows) * len(self.columns)
@@ -140,8 +156,7 @@ class Matrix(Table):
         return super().row(int(index) // len(self.columns))
 
     def cells(self, column: str | int) -> list[Any]:
-        padded = ([*row, *[""] * (len(self.header) - len(row))] for row in self.rows)
-        return [row[at] for row in padded for at in self.columns]
+        return [row[at] for row in self.rows for at in self.columns]
 
     def error(
         self, index: SupportsIndex | None, column: str | None, what: str, remedy: str

@@ -25,6 +25,7 @@ from .sources import is_geojson, open_region, open_table
 from .tables import flows_from_demand, read_commodities, read_flows, read_settings
 
 MAX_ZONES = 10_000  # each zones × zones matrix then takes 800 MB
+_EMPTY = "no rows under the header, so it has no effect. Fill it in, or leave it out."
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame | Mapping[str, Any]
 _ROLES = {squeeze(role): role for columns in HEADERS.values() for role in columns}
 _ROLES |= {
@@ -132,6 +133,8 @@ def _tables(sheets: dict[str, Sheet], reading: Reading) -> dict[str, Table]:
                 None, None, "no rows under the header", "Add one for each zone"
             )
         reading.notes.append(f"{kind}: the table is empty")
+        if kind == "sites":
+            reading.warnings.append(f"{sheets[kind].source}: {_EMPTY}")
         del tables[kind]
     _check_size(tables["zones"], len(tables["zones"]), "zones")
     if "flows" in tables and "demand" in tables["zones"].chosen:
@@ -185,7 +188,7 @@ def _distances(
         ids = region.zones["id"].tolist(), [] if sites is None else sites["id"].tolist()
         if len(table := distance_table(sheets["distances"], reading, *ids, known)):
             return Distances(table, region.zones, region.supplies)
-        reading.notes.append("distances: the table is empty")
+        reading.warnings.append(f"{sheets['distances'].source}: {_EMPTY}")
     reading.notes.append("no distances: straight lines are used")
     return None
 

@@ -137,3 +137,12 @@ def test_a_table_that_was_not_read(tmp_path):
         zones.to_excel(book, sheet_name="Towns", index=False)
         roads.to_excel(book, sheet_name="Sheet2")
     assert "sheet Sheet2: this table was not read" in warning(tmp_path / "book.xlsx")
+
+
+def test_two_places_at_one_spot_are_0_apart():
+    zones, roads = clean(2)
+    roads["P1"], roads.loc["P1"] = roads["P0"], roads.loc["P0"]
+    roads.loc[["P0", "P1"], ["P0", "P1"]] = 0
+    yards = roads.iloc[2:5].rename(index=lambda name: f"Yard at {name}")
+    for distances in (roads, yards):
+        assert not lm.read_region(zones[["name", "demand"]], distances=distances).located

@@ -45,7 +45,14 @@ def write(folder, **texts):
         lambda m: m.iloc[::-1, np.roll(range(m.shape[1]), 1)],
         lambda m: m.rename_axis("origin"),
         lambda m: m.reset_index(),
-        lambda m: m.to_csv(),
+        lambda m: m.to_csv() + "Source: a road atlas\n",
+        lambda m: (
+            m.assign(Remarks="checked")
+            .rename_axis("id")
+            .reset_index()
+            .iloc[:, ::-1]
+            .to_csv(index=False)
+        ),
         lambda m: m.to_csv(index_label="from/to"),
         lambda m: m.to_csv(index_label=False),
         lambda m: "Road distances\n\n" + (m * 1.0).to_csv(sep=";", decimal=","),
