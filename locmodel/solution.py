@@ -10,6 +10,7 @@ import pandas as pd
 from .checks import Floats, Ints, counted, frozen
 from .freight import Freight
 from .problem import Problem, Sites
+from .region import Region, straight_km
 
 _COSTS = (
     "Cost {total_yen:,.0f} yen/day (transport {transport_yen:,.0f}, delivery {delivery_yen:,.0f}, "
@@ -42,11 +43,13 @@ class Solution:
 
     def __post_init__(self) -> None:
         """A result does not change once it is returned."""
-        for name in ("sites", "assignment"):
-            object.__setattr__(self, name, frozen(np.array(getattr(self, name), np.int64)))
+        sites, at = np.array(self.sites, np.int64), np.array(self.assignment, np.int64)
+        if freight := self.problem.freight:
+            freight.require_routes(at, sites)
+            _seat_sites(freight.region, at, sites)
+        object.__setattr__(self, "sites", frozen(sites))
+        object.__setattr__(self, "assignment", frozen(at))
         object.__setattr__(self, "value", self.problem.value(self.assignment))
-        if self.problem.freight:
-            self.problem.freight.require_routes(self.assignment, self.sites)
 
     @property
     def gap(self) -> float | None:
@@ -95,9 +98,7 @@ class Solution:
 
         With `sites`, also a row for each open center that is not a zone.
         """
-        freight, region, at = self.freight, self.freight.region, self.assignment.copy()
-        idle = self.sites[~region.served[self.sites]]
-        at[idle] = idle
+        freight, region, at = self.freight, self.freight.region, self.assignment
         zones, ids = region.zones, np.array(region.given_ids, object)
         km = freight.distance_km[np.arange(len(at)), at]
         demand, distance = "demand_t", "distance_km"
@@ -111,7 +112,7 @@ class Solution:
             center_name=zones["name"].to_numpy()[at],
             **{distance: km},
         )
-        return table[region.served | (np.isin(np.arange(len(at)), idle) & sites)]
+        return table[region.served | (np.isin(np.arange(len(at)), self.sites) & sites)]
 
     def _summary(self) -> list[str]:
         count = counted(len(self.sites), "center")
@@ -144,6 +145,17 @@ class Solution:
         head, *rest = map(escape, self._summary())
         table = self._shown().to_html(index=False, border=0)
         return as_text(f"<b>{head}</b>{table}{'<br>'.join(rest)}")
+
+
+def _seat_sites(region: Region, at: Ints, sites: Ints) -> None:
+    """A row that is only a site costs the same at any center. Maps look right with the closest."""
+    if not region.sites_only:
+        return
+    idle = ~region.served
+    if region.located:
+        points = region.points(region.zones)
+        at[idle] = sites[straight_km(points[idle], points[sites], region.spherical).argmin(axis=1)]
+    at[sites[idle[sites]]] = sites[idle[sites]]
 
 
 def as_text(html: str) -> str:

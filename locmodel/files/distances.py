@@ -11,7 +11,7 @@ import pandas as pd
 from ..checks import Bools, Floats, Ints, counted
 from ..region import KM_IN, Region, listed
 from .columns import Table
-from .headers import likely, stated_unit
+from .headers import likely, split_unit, stated_unit
 from .matrix import Matrix
 from .numbers import NO_ROUTE
 
@@ -95,6 +95,8 @@ class Distances:
     def _unit(self) -> str:
         reading, header = self.table.reading, self.table.title("km")
         stated, given = stated_unit(header), reading.distance_unit
+        if self.wide and not (likely("km", header) or split_unit(header)[1]):
+            stated = None  # a matrix's corner more often says what the rows are
         reading.used.add("distance_unit")
         if given and stated in KM_IN and stated != given:
             self.notes.append(f"distances: read in {given} as asked, though headed {header!r}")
@@ -143,6 +145,8 @@ class Distances:
             _overlap(first, zones) + _overlap(second, centers)
             > _overlap(second, zones) + _overlap(first, centers)
         )
+        if self.wide and first == second == zones == centers and as_site != as_zone:
+            self.notes.append("distances: the ids cannot tell, so the rows are taken for the sites")
         # An id that a site and a zone share means the site on the sites' side, and after a supply.
         near, far = ("to", "from") if turned else ("from", "to")
         sites_first, zones_first = as_zone | as_site | as_supply, as_site | as_zone | as_supply

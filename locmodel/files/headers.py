@@ -49,8 +49,8 @@ _MEANING = {
 
 # Each unit's spellings. "time" and "other" are for numbers that say no more about themselves.
 UNITS = {
-    "km": "kms?|kilomet(re|er)s?", "m": "m|met(re|er)s?", "mi": "mi|miles?", "ft": "ft|f(ee|oo)t",
-    "yd": "yd|yards?", "nmi": "nmi|nautical", "s": "s|secs?|seconds?|秒", "h": "h|hrs?|hours?",
+    "km": "kms?|kilomet(re|er)s?", "m": "m|met(re|er)s?", "mi": "mi|miles?", "ft": "ft|feet",
+    "yd": "yds?|yards", "nmi": "nmi|nautical", "s": "s|secs?|seconds?|秒", "h": "h|hrs?|hours?",
     "min": "mins?|minutes?|分", "time": "(travel|drive)?time|duration|(所要)?時間", "other": "other|cost",
 }  # fmt: skip
 SITE = "site|facility|warehouse|depot|dc|hub|candidate|plant|cent(er|re)|候補地|拠点|倉庫"
@@ -80,7 +80,8 @@ LIKELY = {
     "zone": f"({ZONE})({_KEY}|name)?",
     "tons": "demand|quantity|qty|volume|flow|amount",
     "from": f"(from|origin|orig|source|src|start|input|出発地?|起点){_END}|({SITE})({_KEY}|name|名)?",
-    "to": f"(to|destination|dest|dst|target|end|到着地?|目的地|終点){_END}|({ZONE})({_KEY}|name|名)?",
+    "to": f"(to|destination|dest|dst|target|end|到着地?|目的地|終点){_END}"
+    f"|(?!demand$)({ZONE})({_KEY}|name|名)?",
     "km": f"(total|road|network|travel|driv(e|ing)|route)?"
     f"((distance|dist|length|距離|{UNITS['time']}){_LENGTH}?|{_LENGTH})",
 }  # fmt: skip
@@ -112,8 +113,8 @@ def stated_unit(cell: Any) -> str | None:
     text = re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", as_text(cell)))
     text = re.sub(r"^(dist(ance)?|length|time|duration|距離|[xy])", r"\1 ", text.casefold())
     words = re.findall(r"[^\W_]+", text.replace("nautical miles", "nmi"))
-    units = (unit for unit in UNITS if any(re.fullmatch(UNITS[unit], word) for word in words))
-    return next(units, None)
+    units = [unit for unit in UNITS if any(re.fullmatch(UNITS[unit], word) for word in words)]
+    return "min" if units == ["m", "time"] else next(iter(units), None)
 
 
 def flag(column: str, header: Any = "HEADER") -> str:

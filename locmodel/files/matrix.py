@@ -18,15 +18,17 @@ def distance_table(
 ) -> Table:
     """The sheet as a long table or as a matrix. `known` has every id and name of a place."""
     rows = [row for row in sheet.rows[:2000] if any(map(as_text, row))]
+    tall = len(rows) > len(zones) + len(sites) + 5
     for row in rows[:50]:
         roles = reading.known("distances", [c for c in row[:200] if as_text(c) not in known])
         certain = {meaning("distances", cell) for cell in row[:200]}
-        if roles >= {"from", "to"} or certain >= {"from", "to"}:
+        # A matrix may have "zone" in its corner, and a site called "Depot".
+        if certain >= {"from", "to"} or (len(roles) > 1 and ("km" in roles or tall)):
             return Table("distances", sheet, reading)
     # We may not know a long table's headers. But it repeats ids down its side, and has none on top.
     side = [next(filter(None, map(as_text, row))) for row in rows]
     on_top = any(sum(as_text(cell) in known for cell in row) > 2 for row in rows[:1])
-    if not rows or (not on_top and sum(key in known for key in side) > 1.5 * len(set(side))):
+    if not rows or (not on_top and tall and len(side) > 1.5 * len(set(side))):
         return Table("distances", sheet, reading)
     return Matrix(_labelled(sheet, reading, zones, sites, known), reading, known)
 
@@ -45,14 +47,16 @@ def _labelled(
     index = sheet.labels
     if all(isinstance(row[0], str) and not readings(row[0]) for row in body):
         return sheet
-    if index == list(range(len(body))):
-        if list(header) == list(range(len(header))):
-            if ordered := _in_order(sheet, body, reading, zones, sites):
-                return ordered
-            raise RegionError(
-                f"{sheet.source}: a matrix of {len(body)} by {len(header)} with no ids does not fit "
-                f"{counted(len(zones), 'zone')}. Label its rows and columns, or give the sites."
-            )
+    counted_off = [list(range(len(body))), list(range(len(header)))]
+    are_ids = any(set(zones) == set(map(str, numbers)) for numbers in counted_off)
+    if not index or ([index, list(header)] == counted_off and not are_ids):
+        if ordered := _in_order(sheet, body, reading, zones, sites):
+            return ordered
+        raise RegionError(
+            f"{sheet.source}: a matrix of {len(body)} by {len(header)} with no ids does not fit "
+            f"{counted(len(zones), 'zone')}. Label its rows and columns, or give the sites."
+        )
+    if index == counted_off[0] and list(header) != counted_off[1]:
         if as_text(header[0]) not in known and all(as_text(row[0]) in known for row in body):
             return sheet
         if len(header) == len(body) and "0" not in known:
@@ -116,6 +120,11 @@ class Matrix(Table):
             for at in self.spare
             if labels[at] not in self.known and (at in words or meaning("zones", labels[at]))
         ]
+        if any(
+            texts[at] != texts[left] and {*texts[at]} <= {*texts[left]}
+            for at in set(remarks) & {*words}
+        ):
+            raise self.lacks("from", ", and likewise to and km")  # two columns of ids: it is long
         if remarks:
             self.notes.append(f"distances: not used: {', '.join(labels[at] for at in remarks)}")
         columns = [at for at in self.spare if at not in remarks and (labels[at] or texts[at])]

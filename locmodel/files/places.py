@@ -118,7 +118,10 @@ def read_names(table: Table, points: pd.DataFrame | None = None) -> pd.DataFrame
         ids = _tell_apart(table, ids, points)
     table.unique("id" if "id" in table else "name", ids, "Give each row its own id")
     names = table.text("name", blank=True) if "name" in table and "id" in table else ids
-    return pd.DataFrame({"id": ids, "name": [n or i for n, i in zip(names, ids, strict=True)]})
+    places = pd.DataFrame({"id": ids, "name": [n or i for n, i in zip(names, ids, strict=True)]})
+    if _is_new(table):
+        places.loc[places["name"].duplicated(keep=False), "name"] += " (" + places["id"] + ")"
+    return places
 
 
 def _is_new(table: Table) -> bool:

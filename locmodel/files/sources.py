@@ -42,7 +42,8 @@ def open_table(kind: str, source: Any, reading: Reading) -> Sheet:
     if is_geojson(source := getattr(source, "__geo_interface__", source)):
         return from_features(f"the {kind} GeoJSON", source)
     if kind == "distances" and isinstance(source, np.ndarray) and source.ndim == 2:
-        return from_frame(kind, pd.DataFrame(source))._replace(source="the distances array")
+        sheet = from_frame(kind, pd.DataFrame(source))
+        return sheet._replace(source="the distances array", labels=[])
     if not isinstance(source, str | PathLike):
         raise RegionError(f"{kind} must be a DataFrame or a path, got {type(source).__name__}")
     path = _existing(source)
@@ -92,6 +93,7 @@ def open_region(
         suffixes = TEXT_FILES + WORKBOOKS + GEOJSON + FOREIGN
         files = [f for f in sorted(path.iterdir()) if f.suffix.lower() in suffixes and f.is_file()]
         files = [f for f in files if f.name not in OURS and not f.name.startswith((".", "~$"))]
+        files = [f for f in files if f.suffix.lower() != ".json" or _is_table(f)]
         found = {f.name: f for f in files if f.resolve() not in apart}
     elif path.suffix.lower() in WORKBOOKS:
         found = {name: sheet for name, sheet in read_workbook(path).items() if sheet.rows}
@@ -130,7 +132,8 @@ def _choose(
             break
         for kind in [kind for kind in HEADERS if kind not in chosen]:
             names = [name for name, stem in stems.items() if _kind(stem, others) == kind]
-            names = [name for name in names if _suffix(found[name]) not in GEOJSON] or names
+            plain = [name for name in names if _suffix(found[name]) not in GEOJSON]
+            names = plain or (names if "lat" in HEADERS[kind] else [])
             if len(names) > 1 and not others:
                 raise RegionError(
                     f"{path}: {names[1]} is a second {kind} table. Remove one of them."

@@ -49,6 +49,7 @@ def test_no_false_alarm(seed):
 def test_our_own_regions_are_clean(tmp_path):
     main(["template", str(tmp_path)])
     (tmp_path / "README.txt").write_text("Our towns, as of May.\nAsk Aki, or Ben.\n")
+    (tmp_path / "settings.json").write_text("{}")
     roads = lm.load_tokyo(roads=True)
     tables = {name: getattr(roads, name) for name in ("zones", "supplies", "commodities", "flows")}
     again = lm.read_region(tables, distances=roads.distances)

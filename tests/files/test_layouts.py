@@ -93,6 +93,20 @@ def test_a_matrix_with_no_ids_is_in_the_tables_order(tmp_path):
         lm.read_region(ZONES, distances=YARDS.to_numpy())
 
 
+def test_a_frame_numbered_from_0_keeps_its_ids():
+    zones = ZONES.assign(id=range(4)).iloc[::-1]
+    matrix = pd.DataFrame(SQUARE.to_numpy())
+    assert_is(lm.read_region(zones, distances=matrix), matrix)
+
+
+@pytest.mark.parametrize("corner", ["zone", "Yard", "Customer's name"])
+def test_a_corner_is_not_a_header(corner):
+    matrix = YARDS.set_axis(["Depot", "Hub", "Origin"])
+    region = lm.read_region(ZONES, distances=matrix.T.rename_axis(corner))
+    assert_is(region, matrix)
+    assert region.distance_unit == "km"
+
+
 def test_a_triangle_serves_both_ways():
     lower = SQUARE.where(np.tri(4, dtype=bool))
     assert_is(lm.read_region(ZONES, distances=lower), lower.fillna(lower.T))
@@ -129,6 +143,25 @@ def test_distances_may_name_places_by_another_column(tmp_path):
     sites = pd.DataFrame({"OBJECTID": [1, 2, 3], "NAME": [*"PQR"]})
     table = long(YARDS, ("name", "DestinationName", "distance"))
     assert_is(lm.read_region(zones, sites=sites, distances=table, columns={"from": "name"}), YARDS)
+
+
+def test_a_site_lies_in_its_own_territory():
+    sites = pd.DataFrame(
+        {"id": [*"PQR"], "lat": [36.1, 36.11, 36.3], "lon": [139.4, 139.45, 139.2]}
+    )
+    plan = lm.solve(lm.cost_problem(lm.read_region(PLACED, sites=sites)), 2, "cheapest")
+    assert plan.assignment[4:].tolist() == [4, 4, 6]
+
+
+def test_one_name_with_two_ids():
+    zones = PLACED.assign(name=[*"AABC"], id=[5, 6, 7, 8])
+    assert lm.read_region(zones).names == [*"AABC"]  # as the first format had it
+    assert lm.read_region(zones.rename(columns={"demand": "POP"})).names == [
+        "A (5)",
+        "A (6)",
+        "B",
+        "C",
+    ]
 
 
 def test_leading_zeros(tmp_path):
@@ -249,6 +282,7 @@ def test_sheets_and_files_of_any_name(tmp_path):
         (SQUARE.to_csv().replace("23", "far"), "row 3: under 'C', 'far' is not a number"),
         (SQUARE.to_csv().replace("23", "-1"), "row 3.*negative.*blank for no route"),
         (SQUARE.to_csv().replace("23", "2,3"), "row 3: 6 cells under 5 headers"),
+        ("a,b,c\nA,B,4\nB,A,5\n", "no column from among: a, b, c"),
         (YARDS.to_csv() + "Total,25,32,27,22\n", "row 5: 'Total' marks a totals row"),
         (long(SQUARE, [*"abc"]).to_csv(index=False), "no header row.*--column"),
         (long(SQUARE).drop(columns="km").assign(miles=1, minutes=2).to_csv(), "'miles' and 'minutes'"),
