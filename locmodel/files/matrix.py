@@ -111,9 +111,15 @@ class Matrix(Table):
             list(filter(None, (as_text(row[at]) for row in first))) for at in range(len(labels))
         ]
         words = [at for at, cells in enumerate(texts) if _are_words(cells)]
-        left = next((at for at, cells in enumerate(texts) if cells), 0)
-        if texts[left] and left not in words and not set(texts[left]) <= set(self.known):
-            left = next((at for at in words if set(texts[at]) <= set(self.known)), left)
+        filled = [at for at, cells in enumerate(texts) if cells]
+        ids = [
+            at
+            for at in words
+            if {*texts[at]} <= {*self.known} or meaning("zones", labels[at]) == "id"
+        ]
+        left = filled[0] if filled else 0
+        if ids and not {*texts[left]} <= {*self.known} and not meaning("zones", labels[left]):
+            left = ids[0]
         self.at = {"km": left}  # the corner, which may state the unit
         remarks = [
             at

@@ -19,8 +19,9 @@ from .distances import Distances, keys_of, with_distances
 from .geo import borders, read_outline
 from .headers import HEADERS, UNITS, squeeze
 from .matrix import distance_table
-from .places import DEGREES, axes_of, join_sites, read_places, read_sites, read_zones
+from .places import DEGREES, axes_of, read_places, read_sites, read_zones
 from .sheets import RegionError, Sheet, as_text
+from .sites import join_sites
 from .sources import is_geojson, open_region, open_table
 from .tables import flows_from_demand, read_commodities, read_flows, read_settings
 
