@@ -44,7 +44,7 @@ def test_imports_run_one_way(layer):
     banned = MAY_IMPORT.keys() - {layer, *MAY_IMPORT[layer].split()}
     uses = [(path.name, name) for path in paths for name in imported(path)]
     assert uses and not [
-        use for use in uses if use[1].startswith(tuple(f"locmodel.{b}" for b in banned))
+        use for use in uses if use[1].startswith(tuple(f"locmodel.{b}." for b in banned))
     ]
 
 

@@ -156,7 +156,7 @@ def _territories(
             ax, points, volume, "t/day", 1.6 * volume.max() or 1, color=COLOURS["demand"], alpha=0.5
         )
     elif not region.borders:
-        ax.scatter(*points.T, 3, "#444444", linewidths=0, zorder=4, label="Zone")
+        ax.scatter(*points[region.served].T, 3, "#444444", linewidths=0, zorder=4, label="Zone")
     used = np.isin(plan.sites, plan.assignment)
     ax.scatter(*centers[used].T, 44, INK, edgecolors="w", linewidths=1, zorder=7, label="Center")
     if not used.all():
