@@ -1,4 +1,4 @@
-"""Readers for the public instances: OR-Library p-median and uncapacitated, and TSPLIB."""
+"""Readers for the public instances: OR-Library, TSPLIB and the capacitated p-medians."""
 
 from pathlib import Path
 
@@ -24,3 +24,11 @@ def read_instance(path: Path) -> Problem:
     sites = int(numbers[0])
     serve = numbers[2 + 2 * sites :].reshape(-1, sites + 1)[:, 1:]
     return Problem(serve, operating=numbers[3 : 2 + 2 * sites : 2], exponent=0)
+
+
+def read_capacitated(path: Path, round_down: bool) -> Problem:
+    """A point's cost is its distance to its center, whatever its demand."""
+    rows = np.array(path.read_text().split()[2:], float).reshape(-1, 4)
+    points, capacity, demand = rows[:, :2], rows[:, 2], rows[:, 3]
+    distance = cdist(points, points)
+    return Problem(np.floor(distance) if round_down else distance, volume=demand, capacity=capacity)

@@ -4,24 +4,22 @@ import argparse
 import json
 import os
 import platform
-import resource
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from importlib.metadata import version
-from multiprocessing import get_context
+from importlib.metadata import distributions
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from capacitated import pmedcap, sjc
 from instances import read_instance
+from timing import LIMIT, apart, peak_mb, show, timed
+from uniform import deadline, zones3000, zones10000
 
 import locmodel as lm
 from locmodel.cli.runner import copy_project
@@ -29,18 +27,6 @@ from locmodel.models import MODELS
 from locmodel.replication.study import Study
 
 ROOT = Path(__file__).parent.parent
-LIMIT = 60  # seconds for one instance
-
-
-def timed(call: Callable[[], Any]) -> tuple[Any, float]:
-    began = time.perf_counter()
-    return call(), time.perf_counter() - began
-
-
-def show(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    table = pd.DataFrame(rows)
-    print(table.to_string(index=False, float_format="{:.4g}".format, na_rep="-"))
-    return table
 
 
 def rmln() -> None:
@@ -99,8 +85,10 @@ def tokyo() -> None:
     """solve under both rules, and against the saved RMLN protocol."""
     study = Study(root=ROOT)
     study.store.strict = True
-    protocol = study.protocol()
-    plans, seconds = timed(lambda: [lm.solve(study.problem(m), u, "cheapest") for m, u in protocol])
+    protocol = study.protocol(fitted=True)
+    plans, seconds = timed(
+        lambda: [lm.solve(study.problem(m, True), u, "cheapest") for m, u in protocol]
+    )
     proven, gap = sum(p.proven for p in plans), max(p.gap for p in plans)
     print(f"cheapest: 40 in {seconds:.1f} s, {proven} proven, largest gap {gap:.4%}")
     ratios, seconds = timed(
@@ -110,7 +98,9 @@ def tokyo() -> None:
     rows = []
     for model in MODELS:
         for u in range(1, 5):
-            best, seconds = timed(partial(lm.solve, study.problem(model), u, time_limit=LIMIT))
+            best, seconds = timed(
+                partial(lm.solve, study.problem(model, True), u, time_limit=LIMIT)
+            )
             rows.append({"model": model, "centers": u, "proven": best.proven, "seconds": seconds})
     show(rows)
 
@@ -131,15 +121,13 @@ def _grown(factor: int) -> dict[str, Any]:
         "rmln_20000_s": timed(lambda: lm.rmln(problem, 10, 20_000))[1],
         "nearest_s": timed(lambda: lm.solve(problem, 10))[1],
         "cheapest_s": timed(lambda: lm.solve(problem, 10, "cheapest"))[1],
-        "peak_mb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        / (2**20 if sys.platform == "darwin" else 2**10),
+        "peak_mb": peak_mb(),
     }
 
 
 def large() -> None:
     """Ten centers, at one and ten times Tokyo's zones; each in a new process."""
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        show(list(pool.map(_grown, (1, 10))))
+    show(apart(_grown, (1, 10)))
 
 
 def paper() -> None:
@@ -223,23 +211,24 @@ def tsplib(folder: Path) -> None:
 
 
 def main() -> None:
-    parts: dict[str, Any] = {
-        f.__name__: f for f in (rmln, startup, tokyo, large, orlib, tsplib, paper)
-    }
+    public = orlib, tsplib, pmedcap, sjc  # these read the folder of instances
+    own = rmln, startup, tokyo, large, zones3000, zones10000, deadline
+    parts: dict[str, Any] = {f.__name__: f for f in (*own, *public, paper)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; all by default")
     parser.add_argument("--instances", type=Path, help="the folder that holds optima.csv")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(parts):
         parser.error(f"no such part: {', '.join(unknown)}")
-    packages = ("numba", "kmedoids", "pbp-pmedian", "spopt", "highspy")
+    packages = ("numba", "scipy", "kmedoids", "pbp-pmedian", "spopt", "highspy")
+    versions = {found.name: found.version for found in distributions()}
     print(platform.machine(), os.cpu_count(), "cores, Python", platform.python_version())
-    print(", ".join(f"{name} {version(name)}" for name in packages))
+    print(", ".join(f"{name} {versions.get(name, 'missing')}" for name in packages))
     warm = lm.cost_problem(lm.load_tokyo())  # compile before anything is timed
     lm.rmln(warm, 2, 1), lm.solve(warm, 2), lm.solve(warm, 2, "cheapest")
     for name in args.parts or parts:
         print(f"\n{name}: {parts[name].__doc__}", flush=True)
-        if name not in ("orlib", "tsplib"):
+        if parts[name] not in public:
             parts[name]()
         elif args.instances:
             parts[name](args.instances)

@@ -218,11 +218,13 @@ class Tree:
     def follow(self, node: Node, owner: Ints, use: Floats, root: bool) -> None:
         """Make plans from the relaxation's choices, with no more work than the bound has had."""
         search, serve, sites = self.search, self.search.costs.serve, node.sites
+        if search.late and len(search.sites):
+            return
         picked = np.union1d(owner[owner != NONE], search.fixed)
         if not search.nearest and len(picked):
             spare = picked[serve[picked].argmin(axis=0)]
             search.offer(picked, np.where(owner != NONE, owner, spare))
-        if self.searching >= self.bounding or search.late:
+        if self.searching >= self.bounding:
             return
         # Chance decides among the sites in doubt, so that each plan has new parts to offer.
         odds = use[sites] * search.random.uniform(0.3, 1, len(sites))

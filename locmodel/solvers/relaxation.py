@@ -12,7 +12,7 @@ import numpy as np
 from ..checks import Bools, Floats, Ints
 from ..freight import operating_cost
 from .bound_kernel import Allowed, Opening, Outcome, Pairs, Steps, ascend, list_pairs
-from .swap import Search
+from .swap import STRETCH, Search
 
 STEPS = 40  # in one round
 CORE_STEPS = 80  # a pass over all the sites is dear, so more steps are taken between two
@@ -119,6 +119,8 @@ class Relaxation:
         if on_core:
             pairs = self._core(sites, is_open, allowed, cap, use)
             steps = steps._replace(count=CORE_STEPS)
+        if self.search.late:  # one step is enough for a bound
+            steps = steps._replace(count=1)
         opening = Opening(is_open[pairs.sites], need, room, self.charge, allowed.tied)
         value, outcome = self._ascend(pairs, opening, steps, price, direction)
         self.work += 2e5
@@ -166,8 +168,10 @@ class Relaxation:
             _, outcome = self._ascend(pairs, each, one_step, price.copy(), np.zeros(len(price)))
             self.worth[pairs.sites] = outcome.worth
             sites = sites[len(pairs.sites) :]
-            if not len(sites) or self.search.late:
-                return not len(sites)
+            if not len(sites):
+                return True
+            if self.search.late and len(sites) * len(price) > STRETCH:
+                return False
 
 
 def how_many(worth: Floats, need: int, room: int) -> int:

@@ -19,7 +19,7 @@ from .swap_kernel import Moves, Rule
 
 VERSION = 1  # part of the fingerprint of saved results that rest on this search
 RULES = ("nearest", "cheapest")
-STRETCH = 40_000_000  # matrix entries that a kernel visits between two looks at the clock
+STRETCH = 30_000_000  # matrix entries that a kernel visits between two looks at the clock
 FEW_TO_RANK = 2_000_000  # to sort more distances than this takes longer than a search
 FINES = (1, 8, 100, 1e6)  # times the first: a descent is repeated at each until the limits hold
 HEAT = 0.4  # the first temperature of annealing, in units of one zone's mean cost
@@ -101,8 +101,11 @@ class Search:
         """Keep this plan, once its zones have settled, if it is the best yet. Returns its value."""
         if not self.nearest and not self.limited and self.costs.operating.any():
             sites, assignment = sites.copy(), assignment.copy()
-            rounds = max(2, STRETCH // (10 * len(sites) * len(assignment)))
-            while not swap_kernel.settle(self.costs, sites, assignment, self.movable, rounds):
+            arrays = self.costs, self._by_zone, sites, assignment, self.movable
+            rounds = max(
+                2, STRETCH // (10 * len(sites) * len(assignment) + self.problem.serve.size)
+            )
+            while not swap_kernel.settle(*arrays, rounds):
                 if self.late:
                     break
         if self.limited and self.problem.breach(assignment):
@@ -136,8 +139,8 @@ class Search:
         moves = Moves(pool, len(self.fixed), self.low, self.high, fine)
         sites, assignment = np.resize(start, self.high), np.zeros(len(self.costs.volume), np.int64)
         count, turn, failures = len(start), 0, 0
-        patience = 1 + STRETCH // len(assignment)
         while True:
+            patience = 1 + STRETCH // (len(assignment) + 30 * count)
             count, turn, failures = swap_kernel.descend(
                 self.costs, self.rule, moves, sites, count, assignment, turn, failures, patience
             )
@@ -202,7 +205,10 @@ class Search:
         """Empty the smallest centers, a few at a time, until those left could reach their minimums."""
         serve, least, total = self.costs.serve, self.costs.least, self.costs.volume.sum()
         used = np.unique(assignment)
-        while len(used) > 1 and least[used].sum() > total:
+        while len(used) > 1:
+            roomy = self.costs.most[used].sum() > 1.5 * total  # then leave the search some slack
+            if least[used].sum() <= total * (0.7 if roomy else 1):
+                break
             spare = (self.problem.handled(assignment) - least)[used]
             used = used[np.argsort(spare, kind="stable")[1 + len(used) // 10 :]]
             moved = used[serve[used].argmin(axis=0)]

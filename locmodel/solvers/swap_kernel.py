@@ -254,11 +254,14 @@ def descend(
 
 
 @kernel
-def settle(costs: Costs, sites: Ints, assignment: Ints, movable: Bools, rounds: int) -> bool:
+def settle(
+    costs: Costs, by_zone: Floats, sites: Ints, assignment: Ints, movable: Bools, rounds: int
+) -> bool:
     """Improve a plan in place under the cheapest rule, and say whether `rounds` sufficed.
 
     This is Maranzana's (1964) alternation, with rent: move each zone to the center where it adds
     least, and when none moves, move each center to the best site for its zones.
+    `by_zone` is costs.serve transposed.
     """
     serve, operating, volume, exponent, _, _ = costs
     handled, last = np.zeros(len(serve)), np.inf
@@ -274,7 +277,7 @@ def settle(costs: Costs, sites: Ints, assignment: Ints, movable: Bools, rounds: 
             return True
         last = total
         if not _move_zones(costs, sites, assignment, handled):
-            _move_centers(costs, sites, assignment, handled, movable)
+            _move_centers(costs, by_zone, sites, assignment, handled, movable)
     return False
 
 
@@ -298,21 +301,23 @@ def _move_zones(costs: Costs, sites: Ints, assignment: Ints, handled: Floats) ->
 
 @kernel
 def _move_centers(
-    costs: Costs, sites: Ints, assignment: Ints, handled: Floats, movable: Bools
+    costs: Costs, by_zone: Floats, sites: Ints, assignment: Ints, handled: Floats, movable: Bools
 ) -> None:
-    serve, operating, _, exponent, _, _ = costs
+    operating, cost = costs.operating, np.empty(len(movable))
     for s in range(len(sites)):
         home = sites[s]
         members = np.flatnonzero(assignment == home)
         if len(members) == 0 or not movable[home]:
             continue
-        size, lowest, target = power(handled[home], exponent), np.inf, home
-        for j in range(len(serve)):
-            cost = operating[j] * size if movable[j] else np.inf
-            for l in members:
-                cost += serve[j, l]
-            if cost < lowest and (j == home or not (sites == j).any()):
-                lowest, target = cost, j
-        sites[s] = target
+        size = power(handled[home], costs.exponent)
+        for j in range(len(cost)):
+            cost[j] = operating[j] * size if movable[j] else np.inf
         for l in members:
-            assignment[l] = target
+            for j in range(len(cost)):
+                cost[j] += by_zone[l, j]
+        for j in sites:
+            if j != home:
+                cost[j] = np.inf
+        sites[s] = cost.argmin()
+        for l in members:
+            assignment[l] = sites[s]

@@ -1,0 +1,36 @@
+"""What the parts of the benchmark share."""
+
+import resource
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import Any
+
+import pandas as pd
+
+LIMIT = 60  # seconds for one instance
+
+
+def timed(call: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, float]:
+    began = time.perf_counter()
+    return call(*args, **options), time.perf_counter() - began
+
+
+def peak_mb() -> float:
+    """Of this whole process, so far."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
+
+
+def apart(function: Callable[..., Any], *arguments: Any) -> list[Any]:
+    """As `map`, with a new process for each call, so that each has its own peak of memory."""
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        return list(pool.map(function, *arguments))
+
+
+def show(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    table = pd.DataFrame(rows)
+    print(table.to_string(index=False, float_format="{:.4g}".format, na_rep="-"))
+    return table
