@@ -16,7 +16,7 @@ from .swap import Search
 
 VERSION = 1  # part of the fingerprint of saved proofs
 EFFORT = 1e9  # matrix entries visited when there is no time limit: one to three seconds
-PASSES = 300  # or so many visits to each entry of `serve`, if that is more
+EFFORT_A_ZONE = 1e6  # or so many for each zone of a square problem, if that is more
 NEIGHBOURS = 15
 
 
@@ -42,7 +42,7 @@ def solve(
     if not isinstance(problem, Problem):
         raise ValueError(f"expected a Problem, got {type(problem).__name__}: use cost_problem")
     began, seconds = time.monotonic(), math.inf
-    budget = max(EFFORT, PASSES * problem.serve.size) * number("effort", effort)
+    budget = max(EFFORT, EFFORT_A_ZONE * math.sqrt(problem.serve.size)) * number("effort", effort)
     if time_limit is not None:
         if effort != 1:
             warn("effort has no effect with a time_limit: the work goes on until the time is up")
