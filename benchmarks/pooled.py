@@ -1,5 +1,6 @@
 """Print the gap and the seconds of `solve_pooled` on Tokyo, at its default effort."""
 
+import math
 import time
 from itertools import product
 
@@ -19,6 +20,6 @@ if __name__ == "__main__":
         value = (
             f"{plan.value / 1e6:.1f} million yen" if objective == "cost" else f"{plan.value:.1f} t"
         )
-        gap = "proven" if plan.proven else f"{plan.gap:.3%}"
+        gap = "proven" if plan.proven else f"under {math.ceil(plan.gap * 1e5) / 1e3}%"
         cells = f"`{fitted!r}`", objective, centers, value, f"{saving:.1%}", gap, f"{seconds:.1f}"
         print("|", " | ".join(map(str, cells)), "|", flush=True)
