@@ -1,8 +1,10 @@
 """How an exercise is marked: many small cases, of which the smallest that fails is shown."""
 
 import copy
+import io
 import traceback
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -103,6 +105,13 @@ def _line(label: str, value: Any) -> str:
     return head + _shown(value).replace("\n", "\n" + " " * len(head))
 
 
+def _printed(text: str) -> str:
+    """The beginning of what a function printed."""
+    start = "".join(text[:1000].splitlines(keepends=True)[:20])
+    lines = start.splitlines() + ["..."] * (start != text)
+    return "\n  ".join(["On this case it printed:", *lines])
+
+
 @dataclass
 class Attempt:
     """One call of a function, on its own copy of a case."""
@@ -110,10 +119,11 @@ class Attempt:
     result: Any = None
     error: BaseException | None = None
     changed: str = ""  # an argument that the call altered
+    printed: str = ""  # kept back, or a hundred cases would bury the verdict
 
     @classmethod
     def of(cls, function: Function, case: Case, guarded: bool = True) -> "Attempt":
-        own = copy.deepcopy(case)
+        own, output = copy.deepcopy(case), io.StringIO()
 
         def call() -> Any:
             with np.errstate(all="ignore"):
@@ -121,11 +131,12 @@ class Attempt:
                 return list(result) if isinstance(result, Iterator) else result
 
         try:
-            result = within(SECONDS, call) if guarded else call()
+            with redirect_stdout(output):
+                result = within(SECONDS, call) if guarded else call()
         except (Exception, SystemExit) as error:
-            return cls(error=error)
+            return cls(error=error, printed=output.getvalue())
         changed = [k for k in case if k != "rng" and not _same(case[k], own[k])]
-        return cls(result, changed=changed[0] if changed else "")
+        return cls(result, changed=changed[0] if changed else "", printed=output.getvalue())
 
     @property
     def blank(self) -> bool:
@@ -134,7 +145,7 @@ class Attempt:
     def fault(self, exercise: Exercise, case: Case) -> str:
         """What is wrong, in words that are sure to be true. Empty if nothing is."""
         if isinstance(self.error, EndlessError):
-            return f"Is there an endless loop? {str(self.error).capitalize()}."
+            return f"Is there an endless loop, or is it very slow? {str(self.error).capitalize()}."
         if self.error is not None:
             return f"It raises {type(self.error).__name__}: {self.error}{_where(self.error)}"
         if self.blank:
@@ -187,7 +198,8 @@ def mark(exercise: Exercise, function: Function) -> str:
         if isinstance(attempts[-1].error, EndlessError):
             break
     if all(attempt.blank for attempt in attempts):
-        return "not solved yet. The function returns no answer."
+        advice = " It prints, but `check` marks only what it returns." * bool(attempts[0].printed)
+        return f"not solved yet. The function returns no answer.{advice}"
     for case, attempt in zip(cases, attempts, strict=False):
         if fault := attempt.fault(exercise, case):
             lines = [f"not right yet. {fault}", "The smallest case that fails:"]
@@ -197,6 +209,8 @@ def mark(exercise: Exercise, function: Function) -> str:
             lines.append(_line("expected", expected) + " (or one that ties)" * (len(right) > 1))
             if attempt.error is None:
                 lines.append(_line("yours   ", attempt.result))
+            if attempt.printed:
+                lines.append(_printed(attempt.printed))
             if hint := _hint(exercise, cases, attempts):
                 lines.append(f"Hint: {hint}")
             if attempt.error is None and isinstance(attempts[-1].error, EndlessError):

@@ -18,12 +18,13 @@ def _total(cost: Floats, sites: Any) -> float:
 
 
 def _matrices() -> Iterator[tuple[Floats, np.random.Generator]]:
-    """Small whole costs, to check by eye. Some have many ties, and some hardly any."""
+    """Small costs, to check by eye. Some have many ties, and some hardly any."""
     rng = np.random.default_rng(0)
     for shape in SHAPES:
         for most in (9, 3, 99):
             yield rng.integers(0, most + 1, shape).astype(float), rng
     yield 1e6 + rng.integers(0, 9, (8, 7)).astype(float), rng  # a small gain is still a gain
+    yield rng.integers(0, 9, (8, 7)) / 8, rng  # costs need not be whole, and eighths add exactly
 
 
 def _subsets(count: int, least: int, rng: np.random.Generator) -> list[list[int]]:

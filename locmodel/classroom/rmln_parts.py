@@ -49,9 +49,9 @@ def _legs() -> list[Case]:
         {"inbound": (l, i), "in_km": (i, j), "outbound": (l,), "km": (l, j)} for l, i, j in sizes
     ]
     return [
-        {name: rng.integers(0, 10, shape).astype(float) for name, shape in each.items()}
+        {name: unit * rng.integers(0, 10, shape) for name, shape in each.items()}
         for each in shapes
-        for _ in range(3)
+        for unit in (1.0, 1.0, 0.5)
     ]
 
 
@@ -77,7 +77,8 @@ TWO_LEGS = Exercise(
 
 
 def _owners(table: Floats, sites: list[int]) -> Any:
-    return np.array(sites)[table[:, sites].argmin(axis=1)]
+    centers = np.array(list(sites))  # a plan may be a set, as in part one
+    return centers[table[:, centers].argmin(axis=1)]
 
 
 def _serving(model: Model, zones: Any, site: int) -> float:
@@ -133,6 +134,9 @@ def _cheapest(model: Model, zones: Any, nodes: Any) -> int:
 
 
 def best_node(model: Model, zones: Any, center: int, reach: int) -> int:
+    zones = np.array(list(zones))
+    if zones.ndim != 1 or zones.dtype.kind not in "iu":
+        raise ValueError("`zones` must list a territory's positions, as np.flatnonzero(mask) does")
     return _cheapest(model, zones, _nodes(model, zones, center, reach))
 
 
@@ -169,6 +173,8 @@ BEST_NODE = Exercise(
             lambda m, z, c, r: _cheapest(m, z, z[:r]),
         "You price only the nodes' own freight. The new site must serve the whole territory.":
             lambda m, z, c, r: best_node(m, _nodes(m, z, c, r), c, r),
+        "argsort over km[zones] gives places in `zones`, and you take them for zones.":
+            lambda m, z, c, r: _cheapest(m, z, np.argsort(m.km[z, c])[:r]),
     },
 )  # fmt: skip
 

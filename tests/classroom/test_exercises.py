@@ -87,6 +87,7 @@ WRONG = [
     (1, lambda c, s: c[:, s].argsort(axis=1)[:, 1], "argsort"),
     (1, lambda c, s: np.sort(c[:, s])[:, 1:2], "has shape (2, 1)"),
     (1, lambda c, s: [sorted(set(row))[:2][-1] for row in c[:, s]], None),
+    (1, lambda c, s: np.array(RIGHT[1](c, s), int), None),
     (2, lambda c, p, r: stingy(c, 3, r), "not right"),
     (2, lambda c, p, r: stingy(c, p, r, max), "not right"),
     (2, lambda c, p, r: [float(j) for j in stingy(c, p, r)], "must be an int, not float"),
@@ -98,6 +99,7 @@ WRONG = [
     (3, lambda c, z: c[z].sum(0).min(), "argmin, not min"),
     (3, lambda c, z: float(c[z].sum(0).argmin()), "must be an int"),
     (3, lambda c, z: np.median(c[z], axis=0).argmin(), None),
+    (3, lambda c, z: c[z].astype(int).sum(0).argmin(), None),
     (4, lambda h, s: int(np.log(1 - s) / np.log(1 - h)) + 1, "You add one more"),
     (4, lambda h, s: int(np.log(1 - s) / np.log(1 - h)), "round down"),
     (4, lambda h, s: np.log(1 - s) / np.log(1 - h), "Round up"),
@@ -109,12 +111,15 @@ WRONG = [
     (5, lambda c, s: RIGHT[5](c, s) or None, "returns nothing here"),
     (5, lambda c, s: True, None),
     (5, lambda c, s: total(c, s) < min(total(c, t) for t in [s, *swaps(c, s)]), "never return"),
+    (5, lambda c, s: all(total(c, t) > total(c, s) - 1 for t in swaps(c, s)), None),
+    (6, lambda *case: int(forced_bound(*case)), None),
     (6, lambda c, p, v, j: forced_bound(c, 3, v, j), None),
     (6, lambda c, p, v, j: forced_bound(c, p, v, None), "plain bound"),
     (6, lambda c, p, v, j: forced_bound(c, p + 1, v, j), "p + 1 sites"),
     (7, lambda a, b, c, d: a.dot(b) + d * c, "scales the columns"),
     (7, lambda a, b, c, d: a @ b.T + c[:, None] * d, None),
     (7, lambda a, b, c, d: a @ b + c[:, None] * d.T, None),
+    (7, lambda *case: np.array(two_legs(*case), int), None),
     (8, lambda m, s: plan_cost(m, s, "serve"), "nearest, by km"),
     (8, lambda m, s: plan_cost(m._replace(exponent=0.75), s), "not always 0.75"),
     (8, lambda m, s: round(plan_cost(m, s)), None),
@@ -180,6 +185,26 @@ def test_an_error_shows_the_students_line():
         return np.ones(2).reshape(7)
 
     assert "at: return np.ones(2).reshape(7)" in check(4, careless)
+
+
+def test_only_the_failing_case_shows_what_it_printed(capsys):
+    def chatty(hit, sure):
+        print(*[f"sure is {sure}"] * 100, sep="\n")
+        return min(RIGHT[4](hit, sure), 3)
+
+    assert check(4, chatty).endswith("it printed:" + "\n  sure is 0.9" * 20 + "\n  ...")
+    assert "It prints, but" in check(4, lambda *case: print(RIGHT[4](*case)))
+    assert "prints" not in check(4, lambda *_: None)
+    assert not capsys.readouterr().out
+
+
+def test_the_lent_parts_take_sets_and_explain_a_mask():
+    parts, model = Parts(), CHECKS[8].cases()[-1]["model"]
+    assert parts.plan_cost(model, {1, 4}) == pytest.approx(plan_cost(model, [1, 4]))
+    assert parts.best_node(model, {1, 2, 4}, 1, 2) == best_node(model, [1, 2, 4], 1, 2)
+    for zones in (model.tons > 0, np.where(model.tons > 0)):
+        with pytest.raises(ValueError, match="flatnonzero"):
+            parts.best_node(model, zones, 1, 2)
 
 
 def spin(*_):

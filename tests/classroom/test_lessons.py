@@ -1,6 +1,7 @@
 """The lab's notebooks, worked through as a student would: solutions, reruns and each "Try this"."""
 
 import re
+import time
 from itertools import combinations
 
 import nbformat
@@ -31,6 +32,10 @@ class Student:
             self.run(source)
 
     def run(self, source):
+        """With a clock that runs fast and cities a tenth the size, since no time is asserted."""
+        if source.startswith("growth("):
+            source = source.replace("00", "0")
+        self.names["perf_counter"] = lambda: 30 * time.perf_counter()
         self.names.update(say=self.output.append, print=self.print, display=lambda *_: None)
         exec(source, self.names)
 
@@ -43,7 +48,9 @@ class Student:
             above = [c.source for c in self.cells[:n] if c.cell_type == "code"]
             for text in re.findall(r"\*\*Try this.*", cell.source):
                 if edit := re.search("Put `(.+?)` in place of `(.+?)`", text):
-                    source = next(s for s in reversed(above) if edit[2] in s)
+                    inside = re.search(r"` in `(\w+)`", text)
+                    cells = [s for s in above if not inside or f"def {inside[1]}(" in s]
+                    source = next(s for s in reversed(cells) if edit[2] in s)
                     assert source.count(edit[2]) == 1, text
                     yield source.replace(edit[2], edit[1])
                     if "and the next" in text:
@@ -84,7 +91,7 @@ def test_part_one():
     assert descend(cost, [0, 3], names["best_swap"]) == [0, 3]
     tries = list(student.tries())
     assert len(tries) >= 8
-    for source in [s for s in student.code[::-1] if "seconds=" not in s] + tries:
+    for source in student.code[::-1] + tries:
         student.run(source)
 
 
