@@ -107,7 +107,8 @@ class User:
         self._ready()
         self._command("notebook:run-all-cells")
         outputs = f"{NOTEBOOK}.model.toJSON().cells.flatMap(cell => cell.outputs ?? [])"
-        assert not self.page.evaluate(f"{outputs}.filter(o => o.ename).map(o => o.evalue)")
+        errors = self.page.evaluate(f"{outputs}.filter(o => o.ename).map(o => o.evalue)")
+        assert not errors, errors
 
     def run_cell(self, code, part):
         kernel = {"name": "python3", "display_name": "Python 3"}
