@@ -11,7 +11,7 @@ import pandas as pd
 from ..checks import Bools, Floats, Ints, counted
 from ..region import KM_IN, Region, listed
 from .columns import Table
-from .headers import likely, split_unit, stated_unit
+from .headers import TIMES, likely, split_unit, stated_unit
 from .matrix import Matrix
 from .numbers import NO_ROUTE
 
@@ -67,12 +67,27 @@ def _overlap(a: set[str], b: set[str]) -> float:
     return len(a & b) / (len(a | b) or 1)
 
 
+def _choose_by_unit(table: Table) -> None:
+    """Where a table has both lengths and times, the unit that was asked for tells which to read."""
+    given = table.reading.distance_unit
+    if given in (None, "other") or "km" in table.chosen:
+        return
+    places = [table.at["km"]] if "km" in table else []
+    units = {at: stated_unit(table.header[at]) for at in places + table.guesses("km")}
+    alike = [at for at, unit in units.items() if (unit in TIMES) == (given in TIMES)]
+    fitting = [at for at in alike if units[at] == given] or alike
+    if len(units) > 1 and fitting and not {*places} & {*fitting}:
+        table.take("km", fitting)
+        table.notes.append(f"distances: read from {table.title('km')!r}, as the unit is {given}")
+
+
 class Distances:
     """The table's entries, and what they say about the sites before those join the zones."""
 
     def __init__(self, table: Table, zones: pd.DataFrame, supplies: pd.DataFrame) -> None:
         self.table, self.notes, self.wide = table, table.notes, isinstance(table, Matrix)
         if not self.wide:
+            _choose_by_unit(table)
             for column in ("from", "to", "km"):
                 if not table.guess(column):
                     raise table.lacks(column)
@@ -87,8 +102,11 @@ class Distances:
     def _keys(self, places: pd.DataFrame) -> list[str]:
         """The places as this table names them: by id, unless another column fits it better."""
 
-        def fit(keys: list[str]) -> float:
-            return max(_overlap(set(map(plain, keys)), side) for side in self.sides)
+        def fit(keys: list[str]) -> list[float]:  # a near miss decides which error is shown
+            return [
+                max(_overlap({*map(form, keys)}, {*map(form, side)}) for side in self.sides)
+                for form in (plain, _loosely)
+            ]
 
         return max(keys_of(places), key=fit)
 
@@ -98,7 +116,12 @@ class Distances:
         if self.wide and not (likely("km", header) or split_unit(header)[1]):
             stated = None  # a matrix's corner more often says what the rows are
         reading.used.add("distance_unit")
-        if given and stated in KM_IN and stated != given:
+        if given in KM_IN and stated in TIMES:
+            reading.warnings.append(
+                f"{self.table.sheet.source}: {header!r} looks like a time, but is read in {given}. "
+                "If it is one, give --distance-unit min, s or h."
+            )
+        elif given and stated in KM_IN and stated != given:
             self.notes.append(f"distances: read in {given} as asked, though headed {header!r}")
         elif not given and stated != "km":
             how = f"{stated}, from {header!r}" if stated else "km, as none is given"

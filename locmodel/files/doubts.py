@@ -17,7 +17,10 @@ from .places import DEGREES, axes_of
 
 DEAREST_RENT = 2000  # yen/m²·day: 13 times the top of the paper's curve
 DETOURS = 0.95, 4  # the least and the most that a typical road can be, in straight lines
-_SUMS = re.compile(r"\b(all|(sub)?totals?|sum|overall|whole|gesamt\w*)\b|計|総数|全", re.IGNORECASE)
+_SUMS = re.compile(
+    r"\b(all|(sub)?total[es]?|sum(me)?|overall|whole|entire|combined|\w+wide|\w*gesamt\w*)\b|計|総数|全",
+    re.IGNORECASE,
+)
 _SLIPS = {
     "lost a minus sign on its longitude": lambda p: p * [1, -1],
     "lost a minus sign on its latitude": lambda p: p * [-1, 1],
@@ -51,7 +54,13 @@ def geocodes(table: Table, places: pd.DataFrame, zones: pd.DataFrame) -> Iterato
             f"{_rows(table, places, zero)}: a coordinate of exactly 0, as in 0, 0, is what a failed "
             "geocode leaves. Give the true coordinates, or delete the row."
         )
-    far &= ~zero
+    copied = far & ~zero & (points[:, 0] == points[:, 1]) & spherical
+    if copied.any():
+        yield (
+            f"{_rows(table, places, copied)}: far from the other places, with the same number for "
+            "latitude and longitude, as if one was copied over the other. Give the true coordinates."
+        )
+    far &= ~zero & ~copied
     if not spherical or not far.any():
         return
     near = rest[spread <= max(50, 4 * usual)][:2000]
@@ -115,7 +124,7 @@ def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
     def pairs(marks: Bools) -> str:
         found = np.flatnonzero(marks)
         some = [
-            f"row {table.row(index[n])} ({names[start[n]]} to {names[end[n]]}: {length[n]:.10g})"
+            f"row {table.row(index[n])} ({names[start[n]]} to {names[end[n]]}: {length[n].round(3):.10g})"
             for n in found[:5]
         ]
         return f"{source}, {listed(some, len(found))}"
@@ -137,10 +146,13 @@ def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
             elif (
                 unit in KM_IN and (short := sound & (length * KM_IN[unit] < 0.95 * line - 1)).any()
             ):
+                miles = unit == "km" and (length * KM_IN["mi"] > 0.95 * line - 1)[short].all()
                 yield (
                     f"{pairs(short)}: shorter than the straight line, which for the first is "
                     f"{line[short][0] / KM_IN[unit]:,.1f} {unit}. Check these distances and the "
-                    "places' coordinates. If all are in miles, give --distance-unit mi."
+                    "places' coordinates."
+                    + " If all are in miles, give --distance-unit mi."
+                    * int(miles)
                 )
     else:
         zero &= ~_one_spot(start, end, length, region)

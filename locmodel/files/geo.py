@@ -33,7 +33,7 @@ def from_features(source: str, collection: Any) -> Sheet:
             crs = crs["properties"].get("name") or f"EPSG:{crs['properties']['code']}"
     except (LookupError, TypeError, AttributeError, ValueError, shapely.errors.ShapelyError) as e:
         raise RegionError(
-            f"{source}: this is not a GeoJSON FeatureCollection ({e!r}). Export it as one."
+            f"{source}: this is not a GeoJSON FeatureCollection ({e!r}). Export it as one, or as CSV."
         ) from None
     header = list(dict.fromkeys(key for record in records for key in record))
     rows = [header, *([record.get(key) for key in header] for record in records)]

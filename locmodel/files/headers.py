@@ -53,6 +53,7 @@ UNITS = {
     "yd": "yds?|yards", "nmi": "nmi|nautical", "s": "s|secs?|seconds?|秒", "h": "h|hrs?|hours?",
     "min": "mins?|minutes?|分", "time": "(travel|drive)?time|duration|(所要)?時間", "other": "other|cost",
 }  # fmt: skip
+TIMES = ("s", "min", "h", "time")
 SITE = "site|facility|warehouse|depot|dc|hub|candidate|plant|cent(er|re)|候補地|拠点|倉庫"
 ZONE = "zone|customer|cust|client|demand(point|node)?|需要地|顧客|配送先"
 _THING = (
@@ -79,11 +80,12 @@ LIKELY = {
     "minimum_t": "minimumt(day)?",
     "zone": f"({ZONE})({_KEY}|name)?",
     "tons": "demand|quantity|qty|volume|flow|amount",
-    "from": f"(from|origin|orig|source|src|start|input|出発地?|起点){_END}|({SITE})({_KEY}|name|名)?",
+    "from": f"(from|origin|orig|source|src|start|input|出発地?|起点){_END}"
+    f"|({SITE})({_KEY}|name|名)?|infid",
     "to": f"(to|destination|dest|dst|target|end|到着地?|目的地|終点){_END}"
-    f"|(?!demand$)({ZONE})({_KEY}|name|名)?",
-    "km": f"(total|road|network|travel|driv(e|ing)|route)?"
-    f"((distance|dist|length|距離|{UNITS['time']}){_LENGTH}?|{_LENGTH})",
+    f"|(?!demand$)({ZONE})({_KEY}|name|名)?|nearfid",
+    "km": f"(total|near|road|network|travel|driv(e|ing)|route)?"
+    f"((distance|dist|length|距離|{UNITS['time']}){_LENGTH}?|{_LENGTH})(p\\d\\d)?",
 }  # fmt: skip
 
 

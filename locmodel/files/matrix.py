@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ..checks import counted
+from ..region import listed
 from .columns import Reading, Table
-from .headers import meaning
+from .headers import likely, meaning
 from .numbers import NO_ROUTE, readings
 from .sheets import RegionError, Sheet, as_text
 
@@ -24,13 +25,29 @@ def distance_table(
         certain = {meaning("distances", cell) for cell in row[:200]}
         # A matrix may have "zone" in its corner, and a site called "Depot".
         if certain >= {"from", "to"} or (len(roles) > 1 and ("km" in roles or tall)):
-            return Table("distances", sheet, reading)
+            return _with_both_ends(Table("distances", sheet, reading), known)
     # We may not know a long table's headers. But it repeats ids down its side, and has none on top.
     side = [next(filter(None, map(as_text, row))) for row in rows]
     on_top = any(sum(as_text(cell) in known for cell in row) > 2 for row in rows[:1])
     if not rows or (not on_top and tall and len(side) > 1.5 * len(set(side))):
         return Table("distances", sheet, reading)
     return Matrix(_labelled(sheet, reading, zones, sites, known), reading, known)
+
+
+def _with_both_ends(table: Table, known: Collection[str]) -> Table:
+    """One end of each trip may be headed as in the places' own table, such as GEOID or name."""
+    missing = [end for end in ("from", "to") if not table.guess(end)]
+    if len(missing) == 1:
+        places = [
+            at
+            for header, at in table.extra.items()
+            if any(likely(key, header) or meaning("zones", header) == key for key in ("id", "name"))
+            and {*map(as_text, table.cells(at))} <= {*known}
+        ]
+        if places:
+            table.take(missing[0], places)
+            table.notes.append(f"distances: {table.title(missing[0])!r} is taken as {missing[0]}")
+    return table
 
 
 def _labelled(
@@ -40,29 +57,59 @@ def _labelled(
     if sheet.labels is None:
         rows = [row for row in sheet.rows if any(map(as_text, row))]
         bare = as_text(rows[0][0]) and all(readings(cell) for cell in rows[0] if as_text(cell))
-        return (bare and _in_order(sheet, rows, reading, zones, sites)) or sheet
+        if bare and (ordered := _in_order(sheet._replace(first=0), rows, reading, zones, sites)):
+            return ordered
+        sheet = _as_frame(sheet, rows, known)
+        if sheet.labels is None:
+            return sheet
 
     # A DataFrame: its rows' ids are its index, or its first column, or else it has none.
     header, *body = sheet.rows
-    index = sheet.labels
-    if all(isinstance(row[0], str) and not readings(row[0]) for row in body):
+    index, across = sheet.labels, list(map(as_text, header))
+    if all(as_text(row[0]) not in NO_ROUTE | {""} and not readings(row[0]) for row in body):
         return sheet
-    counted_off = [list(range(len(body))), list(range(len(header)))]
-    are_ids = any(set(zones) == set(map(str, numbers)) for numbers in counted_off)
-    if not index or ([index, list(header)] == counted_off and not are_ids):
+    no_side, no_top = index == list(range(len(body))), across == _counted_off(len(header))
+    are_ids = any(set(zones) == set(_counted_off(len(side))) for side in (body, header))
+    if not index or (no_side and no_top and not are_ids):
         if ordered := _in_order(sheet, body, reading, zones, sites):
             return ordered
         raise RegionError(
             f"{sheet.source}: a matrix of {len(body)} by {len(header)} with no ids does not fit "
             f"{counted(len(zones), 'zone')}. Label its rows and columns, or give the sites."
         )
-    if index == counted_off[0] and list(header) != counted_off[1]:
-        if as_text(header[0]) not in known and all(as_text(row[0]) in known for row in body):
+    if no_side and not no_top:
+        if across[0] not in known and all(as_text(row[0]) in known for row in body):
             return sheet
-        if len(header) == len(body) and "0" not in known:
-            index = list(header)
+        if "0" not in known and (down := _implied_rows(len(body), across, zones, sites)):
+            reading.notes.append(f"distances: the rows have no ids, and are read as {listed(down)}")
+            index = down
     labelled = [[key, *row] for key, row in zip(["", *index], sheet.rows, strict=True)]
     return sheet._replace(rows=labelled)
+
+
+def _counted_off(count: int) -> list[str]:
+    return list(map(str, range(count)))
+
+
+def _as_frame(sheet: Sheet, rows: list[Sequence[Any]], known: Collection[str]) -> Sheet:
+    """The DataFrame behind a file that pandas saved with its rows counted from 0, or with no index."""
+    header, side = list(map(as_text, rows[0])), [as_text(row[0]) for row in rows[1:]]
+    if not side or any(len(row) != len(header) for row in rows):
+        return sheet
+    if not header[0] and side == _counted_off(len(side)):
+        return sheet._replace(rows=[row[1:] for row in rows], labels=list(range(len(side))))
+    no_corner = header == _counted_off(len(header)) or {*header} <= {*known}
+    if no_corner and not {*side} <= {*known}:
+        return sheet._replace(rows=rows, labels=list(range(len(side))))
+    return sheet
+
+
+def _implied_rows(count: int, across: list[str], zones: list[str], sites: list[str]) -> list[str]:
+    """The places down a matrix that has ids only along its top."""
+    square = count == len(across)
+    if square and (len(sites) != count or {*sites} == {*zones}):
+        return across
+    return next((ids for ids in (zones, sites) if len(ids) == count and {*ids} != {*across}), [])
 
 
 def _in_order(
@@ -77,7 +124,7 @@ def _in_order(
                 f"distances: the matrix has no ids. Its rows are {order}, in order"
             )
             body = [[key, *row] for key, row in zip(sides[down], rows, strict=True)]
-            return sheet._replace(rows=[["", *sides[across]], *body], first=0)
+            return sheet._replace(rows=[["", *sides[across]], *body])
     return None
 
 

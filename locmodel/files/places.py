@@ -13,6 +13,7 @@ from .numbers import readings
 from .sheets import as_text
 
 DEGREES, PLANE = ["lat", "lon"], ["x_km", "y_km"]
+FARTHEST_KM = 100_000  # beyond any grid's false origin
 LIMITS = ("capacity_t", "minimum_t")
 
 
@@ -76,12 +77,21 @@ def _plane_scale(table: Table, routed: bool) -> float | None:
     if unit not in KM_IN and reading.distance_unit in KM_IN and not (routed and (named or degrees)):
         unit = reading.distance_unit
         reading.used.add("distance_unit")
+    headers = [table.title(axis) for axis in PLANE]
+    most = max(x.max(), y.max())
     if unit in KM_IN or named:
         unit = unit if unit in KM_IN else "km"
         reading.plane_unit = reading.plane_unit or unit
+        if most * KM_IN[unit] > FARTHEST_KM:
+            bare = stated_unit(headers[0]) not in KM_IN and not routed
+            reading.warnings.append(
+                f"{table.sheet.source}, row {table.row(np.maximum(x, y).argmax())}: a coordinate of "
+                f"{most:,.0f} {unit} is on no map of the Earth. If {' and '.join(headers)} are metres, "
+                + ("give --distance-unit m." if bare else "head them 'x (m)' and 'y (m)'.")
+            )
         return KM_IN[unit]
-    headers = [table.title(axis) for axis in PLANE]
-    what, remedy = f"{' and '.join(headers)} have no unit", "Give it, as with --distance-unit km"
+    what = f"{' and '.join(headers)} have no unit"
+    remedy = f"Give it, as with --distance-unit {'m' if most > 10_000 else 'km'}"
     if routed:
         remedy = f"If they are km, add {flag('x_km', headers[0])}"
     if degrees:

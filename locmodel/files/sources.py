@@ -70,6 +70,14 @@ def _one_sheet(kind: str, path: Path, reading: Reading) -> Sheet:
     sheets = {name: sheet for name, sheet in read_workbook(path).items() if sheet.rows}
     tables = [name for name in sheets if _is_table(sheets[name])] or list(sheets)
     named = [name for name in sheets if _kind(name, _CLOSE) == kind or _kind(name, _LOOSE) == kind]
+    if not named and len(tables) > 1 and kind in ("sites", "distances"):
+        # Sites have no demand, and distances have no coordinates either.
+        roles = {name: _roles(sheets[name], reading) for name in tables}
+        named = [
+            name
+            for name in tables
+            if "demand" not in roles[name] and _located(roles[name]) == (kind == "sites")
+        ]
     if len(named or tables) != 1:
         has = ", ".join(sheets) or "none"
         raise RegionError(
@@ -154,11 +162,8 @@ def _find_zones(path: Path, items: dict[str, Item], reading: Reading) -> dict[st
     scores = {}
     for name in [name for name, item in items.items() if _is_table(item)]:
         sheet = open_table("zones", items[name], reading)
-        roles = max(
-            (reading.known("zones", row[:200]) for row in sheet.rows[:20]), key=len, default=set()
-        )
-        located = sheet.shapes is not None or bool(roles & {"lat", "x_km"})
-        scores[name] = located + ("demand" in roles)
+        roles = _roles(sheet, reading)
+        scores[name] = (sheet.shapes is not None or _located(roles)) + ("demand" in roles)
     best = [name for name, score in scores.items() if score == max(scores.values()) > 0]
     if len(best) > 1:
         raise RegionError(
@@ -166,6 +171,16 @@ def _find_zones(path: Path, items: dict[str, Item], reading: Reading) -> dict[st
             "or give it as a file of its own."
         )
     return {"zones": best[0]} if best else {}
+
+
+def _roles(sheet: Sheet, reading: Reading) -> set[str]:
+    """The columns of a zones table that the sheet seems to have."""
+    rows = (reading.known("zones", row[:200]) for row in sheet.rows[:20])
+    return max(rows, key=len, default=set())
+
+
+def _located(roles: set[str]) -> bool:
+    return bool(roles & {"lat", "x_km"})
 
 
 def _suffix(item: Item) -> str:

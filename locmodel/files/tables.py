@@ -68,13 +68,16 @@ def flows_from_demand(
     tables: dict[str, Table], zones: pd.DataFrame, commodities: pd.DataFrame
 ) -> pd.DataFrame:
     if "demand" not in zones:
-        others = ", ".join(tables["zones"].extra)
+        table = tables["zones"]
+        others = ", ".join(table.extra)
+        numeric = [h for h, at in table.extra.items() if all(map(readings, table.cells(at)))]
+        choice = flag("demand", *numeric) if len(numeric) == 1 else flag("demand")
         what = "there is no demand" + (f" among: {others}" if others else "")
         remedy = (
-            f"Add a demand column in t/day or a flows table, or say which it is with {flag('demand')}. "
+            f"Add a demand column in t/day or a flows table, or say which it is with {choice}. "
             "To count every zone alike, give --column demand=1"
         )
-        raise tables["zones"].error(None, None, what, remedy)
+        raise table.error(None, None, what, remedy)
     if len(commodities) > 1:
         what = "there are several commodities, but no flows to say how much of each"
         raise tables["commodities"].error(1, None, what, "Add a flows table, or keep one commodity")

@@ -1,0 +1,101 @@
+"""Tables as pandas, a GIS or a router saves them, and remedies that work when they are followed."""
+
+import pandas as pd
+import pytest
+from files.test_layouts import PLACED, SQUARE, YARDS, ZONES, assert_is, long
+
+import locmodel as lm
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+@pytest.mark.parametrize("index", [True, False])
+@pytest.mark.parametrize("named", [True, False])
+@pytest.mark.parametrize("turned", [True, False])
+@pytest.mark.parametrize(
+    "matrix", [SQUARE, YARDS, SQUARE.add(1).set_axis([*"PQRS"])], ids=["square", "3", "4"]
+)
+def test_a_matrix_saved_with_no_ids_down_its_side(tmp_path, matrix, turned, named, index):
+    apart = matrix is not SQUARE
+    saved = matrix.T if turned and apart and (named or matrix is YARDS) else matrix
+    frame = pd.DataFrame(saved.to_numpy(), columns=saved.columns if named else None)
+    frame.to_csv(tmp_path / "m.csv", index=index)
+    sites = pd.DataFrame({"id": matrix.index}) if apart else None
+    for distances in (tmp_path / "m.csv", frame):
+        assert_is(lm.read_region(ZONES, sites=sites, distances=distances), matrix)
+
+
+def test_such_a_matrix_keeps_its_row_numbers(tmp_path):
+    (tmp_path / "m.csv").write_text(pd.DataFrame(SQUARE.to_numpy()).to_csv().replace("32", "-1"))
+    with pytest.raises(lm.RegionError, match="row 4: under 'B'"):
+        lm.read_region(ZONES, distances=tmp_path / "m.csv")
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        ("name", "DestinationName", "distance"),
+        ("facility", "GEOID", "dist_km"),
+        ("IN_FID", "NEAR_FID", "NEAR_DIST"),
+        ("from_id", "to_id", "travel_time_p50"),
+    ],
+)
+def test_headers_of_long_tables(headers):
+    table = long(YARDS, headers).assign(ObjectID=range(YARDS.size))
+    sites = pd.DataFrame({"id": YARDS.index})
+    assert_is(lm.read_region(ZONES, sites=sites, distances=table), YARDS)
+
+
+@pytest.mark.parametrize("headers", [("distance", "duration"), ("Total_Miles", "Total_Minutes")])
+def test_the_unit_chooses_between_lengths_and_times(headers):
+    table = long(SQUARE, ("from", "to", headers[0]))
+    table[headers[1]] = table[headers[0]] * 3
+    assert_is(lm.read_region(ZONES, distances=table, distance_unit="mi"), SQUARE)
+    assert_is(lm.read_region(ZONES, distances=table, distance_unit="min"), SQUARE * 3)
+    with pytest.warns(UserWarning, match="looks like a time, but is read in m"):
+        lm.read_region(ZONES, distances=table, distance_unit="m", columns={"km": headers[1]})
+
+
+def test_lost_zeros_are_traced_to_their_column():
+    zones = ZONES.assign(GEOID=["01", "02", "03", "04"])
+    table = long(SQUARE.set_axis([1, 2, 3, 4]).set_axis([1, 2, 3, 4], axis=1))
+    with pytest.raises(lm.RegionError, match="Did you mean '01'"):
+        lm.read_region(zones, distances=table)
+
+
+def test_a_workbook_may_be_given_again_for_its_other_sheets(tmp_path):
+    path = tmp_path / "book.xlsx"
+    with pd.ExcelWriter(path) as book:
+        ZONES.to_excel(book, sheet_name="Sheet1", index=False)
+        YARDS.to_excel(book, sheet_name="Sheet2")
+    assert_is(lm.read_region(path, distances=path), YARDS)
+
+
+def test_eastings_are_metres():
+    zones = ZONES.assign(Easting=[330e3, 333e3, 335e3, 331e3], Northing=3990e3)
+    with pytest.raises(lm.RegionError, match=r"--distance-unit m\b"):
+        lm.read_region(zones)
+    with pytest.warns(UserWarning, match="row 1: .*3,990,000 km.*--distance-unit m"):
+        lm.read_region(zones, distance_unit="km")
+    with pytest.warns(UserWarning, match=r"head them 'x \(m\)'"):
+        lm.read_region(zones.rename(columns={"Easting": "x_km", "Northing": "y_km"}))
+
+
+def test_the_one_column_of_numbers_is_offered_as_demand():
+    with pytest.raises(lm.RegionError, match="--column 'demand=Annual sales'"):
+        lm.read_region(PLACED.rename(columns={"demand": "Annual sales"}).assign(state="OH"))
+
+
+def test_a_copied_coordinate_and_a_rounded_total():
+    with pytest.warns(UserWarning, match=r"row 2 \(B\).*same number"):
+        lm.read_region(PLACED.assign(lon=[139.1, 36.2, 139.2, 139.4]))
+    with pytest.warns(UserWarning, match=r"\(Statewide\).*total"):
+        lm.read_region(pd.concat([PLACED, PLACED[:1].assign(name="Statewide", demand=4300)]))
+
+
+def test_miles_are_suggested_only_where_they_would_explain_it():
+    roads = (SQUARE * 0 + 30).mask(SQUARE == 0, 0)
+    roads.loc["A", "D"] = 2
+    with pytest.warns(UserWarning, match="shorter than the straight line") as caught:
+        lm.read_region(PLACED, distances=roads)
+    assert "miles" not in str(caught[0].message)
