@@ -73,7 +73,7 @@ def test_files_as_people_save_them(tmp_path, text):
         ("demand", "demand (kg/day)", "another unit"),
         ("name", "LAT", "could each be lat"),
         ("NA", '"NA', "quotation mark"),
-        ("demand", "size", "no demand among: size.*--column demand=HEADER"),
+        ("demand", "size", "no demand among: size.*--column demand=size"),
     ],
 )
 def test_bad_zones(tmp_path, old, new, message):
