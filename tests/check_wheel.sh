@@ -14,6 +14,17 @@ if [ $# = 0 ]; then
 fi
 
 $pip install -c "$root/requirements/main.txt" "$1"
+# The wheel holds the code, the live map's files, the data and bare notebooks, and nothing else.
+env/bin/python - <<'END'
+import re
+from importlib.metadata import files
+
+wanted = r"locmodel/(.*\.pyc?|py\.typed|widgets/\w+\.(js|css)|bundle/(data/.*|notebooks/\d\d_\w+\.ipynb))"
+own = {file.as_posix(): file for file in files("locmodel") if file.parts[0] == "locmodel"}
+assert not [name for name in own if not re.fullmatch(wanted, name) or "journal" in name]
+assert "locmodel/widgets/live_map.js" in own and "locmodel/cli/handout.py" not in own
+assert not any("output_type" in file.read_text() for file in own.values() if file.suffix == ".ipynb")
+END
 env/bin/locmodel --version
 env/bin/locmodel solve --centers 4 --out plan
 env/bin/locmodel template region

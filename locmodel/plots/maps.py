@@ -235,7 +235,7 @@ def plot_zones(
     figure, ax = on(ax, SIZE, footnote(region))
     points, labels = _base(ax, region, title)
     _fill(ax, shapely.union_all(land(region)[0]), facecolor="#E4E2DA", edgecolor="none", zorder=1)
-    ax.scatter(*points[amounts > 0].T, 3, colour, linewidths=0, zorder=4)  # the least still shows
+    ax.scatter(*points[amounts > 0].T, 5, colour, linewidths=0, zorder=5)  # the least still shows
     # Give the `largest`, to put several maps on one scale.
     _circles(ax, points, amounts, unit, largest or amounts.max() or 1, color=colour, alpha=0.6)
     top = np.argsort(-amounts, kind="stable")[:named]
