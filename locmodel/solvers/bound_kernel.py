@@ -52,7 +52,7 @@ class Opening(NamedTuple):
 class Steps(NamedTuple):
     """How the prices move."""
 
-    count: int
+    number: int
     length: float  # as a fraction of the way to `target`
     target: float
     known: float  # a bound that is known already
@@ -236,7 +236,7 @@ def ascend(
 
     scale, cap = steps.scale, steps.cap
     best, work, taken = -np.inf, 0, 0
-    while taken < steps.count:
+    while taken < steps.number:
         taken += 1
         take_tied_zones()
         for s in range(count):

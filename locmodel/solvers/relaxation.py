@@ -66,9 +66,10 @@ class Relaxation:
         self.plain = float(
             self.floor.sum() + operating_cost(operating, volume.sum(), exponent).min()
         )
-        # With many zones to a center, a full step throws the prices further than the next can mend.
+        # Rent makes a site take its zones all together or not at all. If they are hundreds, a full
+        # step then throws the prices further than the next can mend.
         crowded = serve.size > MOST_PAIRS and len(volume) > 80 * len(np.unique(at))
-        self.first_length, self.shrink = (0.3, 0.45) if crowded else (1.0, 0.6)
+        self.first_length, self.shrink = (0.3, 0.45) if crowded and self.concave else (1.0, 0.6)
         self.worth = np.zeros(len(serve))  # as last found
         self._reserve(min(max(MOST_PAIRS, PAIRS_A_ZONE * len(volume)), serve.size + 1))
 
@@ -91,7 +92,7 @@ class Relaxation:
         outcome = Outcome(price.copy(), np.zeros(count), np.full(zones, -1), *uses)
         value, taken, work = ascend(self.costs, pairs, opening, steps, price, direction, outcome)
         step = len(pairs.zone) * (5 if self.concave else 1) + 20 * zones
-        self.work += work + steps.count * step
+        self.work += work + steps.number * step
         for use in uses:
             use /= taken
         return value, outcome
@@ -118,9 +119,9 @@ class Relaxation:
         on_core = len(pairs.sites) < len(sites)
         if on_core:
             pairs = self._core(sites, is_open, allowed, cap, use)
-            steps = steps._replace(count=CORE_STEPS)
+            steps = steps._replace(number=CORE_STEPS)
         if self.search.late:  # one step is enough for a bound
-            steps = steps._replace(count=1)
+            steps = steps._replace(number=1)
         opening = Opening(is_open[pairs.sites], need, room, self.charge, allowed.tied)
         value, outcome = self._ascend(pairs, opening, steps, price, direction)
         self.work += 2e5
@@ -161,7 +162,7 @@ class Relaxation:
 
     def _appraise(self, sites: Ints, allowed: Allowed, price: Floats, steps: Steps) -> bool:
         """Find the worth of all these sites at these prices, unless the time runs out."""
-        one_step = steps._replace(count=1)
+        one_step = steps._replace(number=1)
         while True:
             pairs = self._list(sites, allowed, price)
             each = Opening(np.ones(len(pairs.sites), bool), 0, 0, self.charge, allowed.tied)

@@ -132,3 +132,13 @@ def test_a_sweep_leaves_out_the_sizes_that_have_no_plan():
         assert lm.sweep(problem, method="solve")["centers"].tolist() == [2, 3, 4]
     with pytest.raises(ValueError, match="at most 50"):
         lm.sweep(problem, 1, method="solve")
+
+
+@pytest.mark.parametrize("assign", swap.RULES)
+def test_huge_costs_for_unreachable_pairs_do_not_spoil_the_proof(assign):
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        km = np.where(rng.random((6, 6)) < 0.25, 1e12, 1 + rng.random((6, 6))) * (1 - np.eye(6))
+        problem = lm.Problem(km, rng.random(6), volume=1 + rng.random(6), distance=km, capacity=6.5)
+        best = lm.solve(problem, 3, assign)
+        assert best.proven and best.value == pytest.approx(every_plan(problem, 3, assign)[0][0])
