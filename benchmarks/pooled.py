@@ -7,7 +7,9 @@ from itertools import product
 import locmodel as lm
 from locmodel.models import MODELS
 
-if __name__ == "__main__":
+
+def pooled() -> None:
+    """The equations as printed, at three and four centers."""
     lm.solve_pooled(lm.co2_problem(lm.load_tokyo()), 1)  # so that no row pays for compiling
     print("| Fit | Objective | Centers | Value | Under one center a zone | Gap | CPU seconds |")
     print("| --- " * 7 + "|")

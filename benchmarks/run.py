@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 from capacitated import pmedcap, sjc
 from instances import read_instance
+from pooled import pooled
 from timing import LIMIT, apart, peak_mb, show, timed
 from uniform import deadline, zones3000, zones10000
 
@@ -139,7 +140,7 @@ def paper() -> None:
         seconds = timed(
             partial(subprocess.run, ["make", "-s", "paper", *options], cwd=folder, check=True)
         )[1]
-        parts = list(Path(folder, "data/results/paper").iterdir())
+        parts = list(Path(folder, "data/results/all/paper").iterdir())
         same = [
             json.loads(p.read_text()) == json.loads((ROOT / p.relative_to(folder)).read_text())
             for p in parts
@@ -213,7 +214,7 @@ def tsplib(folder: Path) -> None:
 def main() -> None:
     public = orlib, tsplib, pmedcap, sjc  # these read the folder of instances
     own = rmln, startup, tokyo, large, zones3000, zones10000, deadline
-    parts: dict[str, Any] = {f.__name__: f for f in (*own, *public, paper)}
+    parts: dict[str, Any] = {f.__name__: f for f in (*own, pooled, *public, paper)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; all by default")
     parser.add_argument("--instances", type=Path, help="the folder that holds optima.csv")

@@ -23,7 +23,9 @@ def weighted_problem(freight: Freight, cost: float, co2: float) -> Problem:
         cost * freight.transport_yen_km + co2 * inbound,
         cost * freight.delivery_yen_km + co2 * outbound,
     )
-    return _problem(freight, serve, cost * freight.operating, "yen/day" if cost else "t CO2/day")
+    problem = _problem(freight, serve, cost * freight.operating, "yen/day" if cost else "t CO2/day")
+    problem.weights = cost, co2
+    return problem
 
 
 def _problem(freight: Freight, serve: Floats, operating: Floats, unit: str) -> Problem:

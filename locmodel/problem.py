@@ -23,9 +23,10 @@ class Problem:
     A center in use handles at most its `capacity`, and at least its `minimum`.
     """
 
-    # Set by the builders below, for reports alone: no solver reads them.
+    # Set by the builders below, for reports and for `solve_pooled`: no other solver reads them.
     freight: Freight | None = None
     unit: str = ""
+    weights: tuple[float, float] | None = None  # of cost and of CO2
 
     def __init__(
         self,

@@ -118,11 +118,14 @@ class Study:
     def five_seeds(self, fitted: Fitted = "all") -> list[PlanSet]:
         """The protocol, with this run's seed and the next four.
 
-        On the blind fit, the slow sizes from 10 to 19 keep the first seed's plans.
+        The sizes from 10 to 19 take most of the time. They keep the first seed's plans, except in
+        the second and third seeds of the paper's figures.
         """
-        sizes = [u for u in SIZES if fitted == "all" or not 10 <= u < 20]
-        first = self.protocol(fitted=fitted)
-        return [first | self.protocol(MODELS, sizes, fitted=fitted, seed=s) for s in self.seeds]
+        runs, quick = [self.protocol(fitted=fitted)], [*range(1, 10), 20]
+        for seed in self.seeds[1:]:
+            sizes = SIZES if fitted == "all" and seed <= self.seed + 2 else quick
+            runs.append(runs[0] | self.protocol(MODELS, sizes, fitted=fitted, seed=seed))
+        return runs
 
     def optimum(self, objective: str, centers: int, fitted: Fitted = "all") -> Solution:
         """`solve` under the nearest rule, with effort enough for a proof up to four centers."""

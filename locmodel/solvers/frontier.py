@@ -6,9 +6,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..freight import Freight
+from ..freight import Freight, NoRoute
 from ..models import weighted_problem
 from ..solution import Solution
+from .limits import NoPlan
 from .sizes import tabulate
 from .swap import swap_search
 
@@ -24,7 +25,13 @@ def carbon_sweep(freight: Freight, sizes: Iterable[int], descents: int = 60) -> 
 
     def best(cost: float, co2: float, hints: Iterable[Solution] = ()) -> Solution:
         problem, near = weighted_problem(freight, cost, co2), [plan.sites for plan in hints]
-        plans = [swap_search(problem, u, descents=descents, hints=near) for u in sizes]
+        plans = []
+        for u in sizes:
+            try:
+                plans.append(swap_search(problem, u, descents=descents, hints=near))
+            except (NoPlan, NoRoute):  # a size with no plan has no corner
+                if u == sizes[-1] and not plans:
+                    raise
         return min(plans, key=lambda plan: plan.value)
 
     plans, tried = corners([best(1, 0), best(0, 1)]), set()

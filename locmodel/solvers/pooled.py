@@ -103,18 +103,11 @@ def _network(problem: Problem) -> tuple[Freight, Network]:
             "solve_pooled cannot keep a capacity or a minimum: the printed equations have no limit "
             "on a center's size. Remove the limits, or use solve"
         )
-    if problem.unit == "t CO2/day":
-        return freight, Network.of(freight, co2=1)
-    if problem.unit != "yen/day":
+    if problem.weights is None:
         raise ValueError(
             "a distance_problem has no inbound leg, so it has nothing to pool: use solve"
         )
-    # What the problem charges beyond equation (1) is its price of CO2.
-    cost = freight.serve(freight.transport_yen_km, freight.delivery_yen_km)
-    co2 = freight.serve(*freight.co2_t_km)
-    routed = np.True_ if freight.no_route is None else ~freight.no_route
-    price = (problem.serve - cost).sum(where=routed) / (co2.sum(where=routed) or 1)
-    return freight, Network.of(freight, cost=1, co2=price)
+    return freight, Network.of(freight, *problem.weights)
 
 
 def _check_reach(freight: Freight, net: Network, sites: Ints) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import counted, one_of, warn, whole
+from ..freight import NoRoute
 from ..problem import Problem
 from ..solution import Solution
 from .limits import NoPlan
@@ -40,7 +41,7 @@ def plans_for(
         for u in sizes:
             try:
                 plans.append(search(problem, u, **options))
-            except NoPlan as refusal:  # limits on size may rule out some numbers and not others
+            except (NoPlan, NoRoute) as refusal:  # they may rule out some numbers and not others
                 refusals.append((u, refusal))
             shown.update()
     if not plans:
