@@ -82,7 +82,7 @@ def _base(
     ax.plot([x, x + length], [y, y], color=INK, linewidth=1.6, solid_capstyle="butt")
     ax.text(x + length / 2, y + 0.012 * span, f"{length:g} km", ha="center", size=8)
     if len(supplies):
-        ax.scatter(*supplies.T, 42, "w", marker="^", ec=INK, lw=0.9, zorder=6, label="Supply point")
+        ax.scatter(*supplies.T, 32, "w", marker="^", ec=INK, lw=0.8, zorder=6, label="Supply point")
     return points, Labels(ax, markers=supplies, dots=points)
 
 
@@ -119,11 +119,11 @@ def _colours(plan: Solution, points: Floats) -> list[str]:
 
     weights, centers = plan.problem.volume + 1e-12, points[plan.sites]
     middle = np.average(points, axis=0, weights=weights)
-    turns = np.linspace(np.pi, -np.pi, len(AREAS) - 1, endpoint=False)
+    turns = np.linspace(np.pi, -np.pi, len(AREAS), endpoint=False)
     ring = np.median(np.hypot(*(points - middle).T)) * np.column_stack(
         [np.cos(turns), np.sin(turns)]
     )
-    homes, order = np.vstack([middle + ring, middle]), np.argsort(-plan.shares, kind="stable")
+    homes, order = middle + ring, np.argsort(-plan.shares, kind="stable")
     first, colours = order[: len(AREAS)], np.full(len(centers), -1)
     away = ((centers[first, None] - homes) ** 2).sum(axis=2) * (plan.shares[first, None] + 1e-6)
     colours[first] = linear_sum_assignment(away)[1]
