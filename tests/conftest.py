@@ -1,3 +1,4 @@
+import signal
 from itertools import combinations, product
 from pathlib import Path
 
@@ -8,6 +9,9 @@ import locmodel as lm
 
 ROOT = Path(__file__).parent.parent
 TOY = ROOT / "tests" / "toy"
+
+# A shell's background job ignores Ctrl-C, and the tests that send one would then never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
