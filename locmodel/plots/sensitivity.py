@@ -55,3 +55,4 @@ def _bars(ax: Any, rows: pd.DataFrame, effect: str, centers: float) -> None:
     ax.set_yticks(range(len(labels)), labels, size=8.5)
     if rows.empty:
         ax.set_title("No parameter changes it", size=9)
+        ax.set_xticks([origin])

@@ -41,7 +41,8 @@ HINTS = {
     "Trucks": "Transport runs into a center, and delivery out of it.",
     "Demand": "The core is the innermost half of the demand.",
     "Sites": "The sizes bind each center that is in use. A place's button takes it off its list.",
-    "Tokyo": "The paper's survey is not available, so demand and rates are our reconstruction.",
+    "Tokyo": "The paper's survey is not available, so demand and rates are our reconstruction. "
+    "The baseline stays on the Tokyo that the panel opened with.",
 }
 OBJECTIVES = [("Cost", "cost"), ("CO₂", "co2"), ("Cost with a carbon price", "carbon")]
 RULES = [("Nearest center", "nearest"), ("Cheapest center", "cheapest")]

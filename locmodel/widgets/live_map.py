@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 import traitlets
 
-from ..checks import Floats, counted
+from ..checks import Bools, Floats, counted
 from ..freight import operating_cost
 from ..plots.canvas import AREAS
 from ..plots.shapes import border_marks, land, plane
@@ -43,7 +43,7 @@ class LiveMap(anywidget.AnyWidget):
     ) -> None:
         self.colours: dict[int, str] = {}  # of each center in the last plan shown
         self._last: Solution | None = None
-        self._freight = freight_view(region, region.demand)
+        self._freight, self._served = freight_view(region, region.demand), region.served
         super().__init__(ground=ground(region) | {"sized": sized})
         self.add_class("locmodel-map")
         self.show(None)
@@ -60,9 +60,10 @@ class LiveMap(anywidget.AnyWidget):
         """Draw a plan, or none. The `marks` are baseline, candidate, fixed and forbidden sites."""
         view: dict[str, Any] = {"centers": [], "served_by": [], "km": [], "named": []}
         if plan is not None:
+            if self._last is None or plan.problem is not self._last.problem:
+                self._freight = freight_view(plan.freight.region, plan.problem.volume)
             self.colours, self._last = recolour(self.colours, self._last, plan), plan
-            self._freight = freight_view(plan.freight.region, plan.problem.volume)
-            view = plan_view(plan, self.colours)
+            view = plan_view(plan, self.colours, self._served)
         if named is not None:
             view["named"] = list(map(int, named))
         view["moves"] = [[int(old), int(new)] for old, new in moves if old != new]
@@ -113,9 +114,9 @@ def freight_view(region: Region, demand: Floats) -> dict[str, Any]:
     }
 
 
-def plan_view(plan: Solution, colours: dict[int, str]) -> dict[str, Any]:
+def plan_view(plan: Solution, colours: dict[int, str], served: Bools) -> dict[str, Any]:
     served_by = np.searchsorted(plan.sites, plan.assignment)
-    zones = np.bincount(served_by[plan.freight.region.served], minlength=len(plan.sites))
+    zones = np.bincount(served_by[served], minlength=len(plan.sites))
     volumes = plan.problem.handled(plan.assignment)[plan.sites]
     costs, unit = center_costs(plan)
     centers = [

@@ -57,6 +57,7 @@ class Panel(w.VBox):
         self._pins: dict[str, Solution] = {}
         self.plan: Solution | None = None
         self._verdict = ""
+        self._asked, self._answered = 0, -1  # counts of changes: equal once the last has a verdict
         self._jobs = Latest(self._fail)
         self._controls = Controls(region, self._tokyo, self._changed)
         self._map = LiveMap(region, self._clicked) if region.located else None
@@ -169,15 +170,19 @@ class Panel(w.VBox):
             self._notice.value = message(f"No center may open at {self.region.names[zone]}.")
 
     def _changed(self) -> None:
-        self._notice.value = ""
+        """Says so at once, as the thread may be held up: a kernel that compiles cannot stop."""
+        self._asked += 1
+        self._status.value, self._links.value, self._notice.value = BUSY.format("Solving…"), "", ""
         self._jobs.submit(self._redraw)
 
     def _settled(self) -> Solution | None:
-        """The plan on show, if no work is under way: it may have come from a longer search."""
-        return self.plan if self._jobs.wait(0) else None
+        """The plan on show, if it answers the controls: it may have come from a longer search."""
+        return self.plan if self._answered == self._asked else None
 
     def _other_chart(self, _: Any) -> None:
-        self._jobs.submit(self._draw_chart if self._settled() else self._redraw)
+        self._jobs.submit(
+            lambda stop: (self._draw_chart if self._settled() else self._redraw)(stop)
+        )
 
     def _search_longer(self) -> None:
         self._jobs.submit(lambda superseded: self._redraw(superseded, longer=True))
@@ -189,6 +194,7 @@ class Panel(w.VBox):
 
     def _redraw(self, superseded: Stop, longer: bool = False) -> None:
         """The plan first, then its proof, then the chart. A newer change stops the work."""
+        asked, self._answered = self._asked, -1
         self._status.value, self._links.value = BUSY.format("Solving…"), ""
         for chart in self._charts.children:
             chart.value = ""
@@ -200,6 +206,7 @@ class Panel(w.VBox):
         if superseded(PAUSE):
             return
         saved = replace(scenario, name=self._changes()).to_json(region, plan).encode()
+        self._offer(saved, plan)
         best = plan
         if longer or plan.problem.serve.size <= FEW_TO_PROVE:
             best = prove(scenario, plan, LONG if longer else QUICK, superseded)
@@ -207,10 +214,13 @@ class Panel(w.VBox):
             return
         if longer:
             self._show(plan := best)
-        self._links.value = download_link("Save scenario", "scenario.json", saved)
-        self._links.value += download_link("Download plan", "plan.csv", plan_csv(plan))
-        self._verdict = verdict(plan, best)
+            self._offer(saved, plan)
+        self._verdict, self._answered = verdict(plan, best), asked
         self._draw_chart(superseded)
+
+    def _offer(self, saved: bytes, plan: Solution) -> None:
+        scenario = download_link("Save scenario", "scenario.json", saved)
+        self._links.value = scenario + download_link("Download plan", "plan.csv", plan_csv(plan))
 
     def _show(self, plan: Solution | None) -> None:
         self.plan, self._baseline = plan, self._baseline or plan
@@ -243,7 +253,8 @@ class Panel(w.VBox):
     def _fail(self, error: Exception) -> None:
         """The map stays, bare, so that a click can take back the one that left no plan."""
         self._show(None)
-        self._status.value = message(f"No plan: {error}.")
+        self._links.value = ""
+        self._status.value = message(f"No plan: {error}.".replace("No plan: no plan", "No plan"))
 
 
 def _picture(figure: Page, about: str) -> str:

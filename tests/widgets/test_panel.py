@@ -1,3 +1,4 @@
+import threading
 import warnings
 from dataclasses import replace
 
@@ -73,6 +74,53 @@ def test_a_longer_search_shows_and_pins_its_better_plan(toy, quick, monkeypatch)
     assert f"{optimum:,.0f}" in panel._totals.value and f"{optimum:,.0f}" in panel._table.value
 
 
+def hold(monkeypatch, owner, name, answer=lambda *_: None):
+    """Make a step wait. Returns the events that it has begun, and that it may go on."""
+    begun, release = threading.Event(), threading.Event()
+
+    def held(*arguments):
+        begun.set()
+        release.wait(60)
+        return answer(*arguments)
+
+    monkeypatch.setattr(owner, name, held)
+    return begun, release
+
+
+def test_a_proof_that_cannot_stop_neither_delays_saving_nor_hides_a_change(toy, quick, monkeypatch):
+    begun, release = hold(monkeypatch, panel_module, "prove", prove)
+    panel = lm.explore(toy)
+    assert begun.wait(300)
+    offered = panel._links.value
+    panel.scenario = lm.Scenario(centers=2)
+    status, links = panel._status.value, panel._links.value
+    release.set()
+    assert "Save scenario" in offered and "Solving" in status and not links
+    assert len(settled(panel).plan.sites) == 2
+
+
+def test_a_longer_search_s_plan_survives_a_chart_under_way(toy, quick, monkeypatch):
+    poor = lm.evaluate(lm.cost_problem(toy), range(4))
+    monkeypatch.setattr(panel_module, "quick_plan", lambda *_: poor)
+    panel = settled(lm.explore(toy))
+    begun, release = hold(monkeypatch, panel_module.Panel, "_draw_chart")
+    panel._longer.click()
+    assert begun.wait(300)
+    better = panel.plan
+    panel.pin()
+    panel._charts.selected_index = 1
+    release.set()
+    assert settled(panel).plan is better and better.value < poor.value
+    assert f"{better.value:,.0f}" in panel._table.value
+
+
+def test_the_map_s_demand_follows_the_plan(toy):
+    shown = LiveMap(toy)
+    for growth in 0, 1:
+        shown.show(lm.Scenario(core_growth=growth, suburb_growth=growth).solve(toy))
+        assert shown.view["demand"] == pytest.approx(toy.demand * (1 + growth), abs=1e-3)
+
+
 def test_a_typed_number_means_what_it_shows(controls):
     typed = {"delivery_loading": 50, "core_growth": -12.5, "land_price_factor": 7.77}
     for name, value in typed.items():
@@ -125,7 +173,7 @@ def test_clicks_fix_forbid_and_free(toy, quick):
 def test_it_opens_where_the_baseline_has_no_plan(toy, quick):
     tight = replace(toy, zones=toy.zones.assign(minimum_t=toy.demand.sum() / 2 + 1))
     panel = settled(lm.explore(tight))
-    assert panel.plan is None and "No plan" in panel._status.value
+    assert panel.plan is None and "No plan can meet the limits" in panel._status.value
     panel.scenario = lm.Scenario(centers=1)
     assert settled(panel)._map.view["marks"]["baseline"] == panel.plan.sites.tolist()
 

@@ -2,6 +2,7 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import locmodel as lm
@@ -75,3 +76,9 @@ def test_a_move_that_leaves_no_plan_is_shown(toy):
 def test_a_bad_step(toy, step):
     with pytest.raises(ValueError, match="step must"):
         lm.Scenario().sensitivity(toy, step)
+
+
+def test_an_effect_that_nothing_changes_has_no_scale():
+    towns = pd.DataFrame({"id": ["A", "B"], "x_km": [0, 10], "y_km": 0, "demand": [5, 9]})
+    co2 = plot_sensitivity(lm.Scenario(centers=2).sensitivity(lm.read_region(towns))).axes[1]
+    assert co2.get_title() == "No parameter changes it" and co2.get_xticks().tolist() == [0]
