@@ -106,3 +106,17 @@ def test_a_carbon_price_adds_the_two_models(toy):
 def test_impossible_requests_name_the_value(toy, call, message):
     with pytest.raises(ValueError, match=message):
         call(lm.cost_problem(toy))
+
+
+def test_one_way_roads_are_read_the_right_way_round():
+    zones = pd.DataFrame({"name": ["A", "B"], "x_km": [0, 3], "y_km": 0, "demand": [1, 10]})
+    legs = pd.DataFrame({"from": ["A", "B"], "to": ["B", "A"], "km": [7, 9]})
+    plan = lm.evaluate(lm.cost_problem(lm.read_region(zones, distances=legs)), ["A"])
+    assert plan.zones()["distance_km"].tolist() == [0, 7]
+    assert plan.score()["delivery_yen"] == 10 * 7 * 320
+    assert lm.expand(plan).cost_yen() == pytest.approx(plan.value)
+
+
+def test_the_gap_is_a_share_of_the_value(toy):
+    plan = lm.evaluate(lm.cost_problem(toy), [0])
+    assert replace(plan, bound=0.75 * plan.value).gap == pytest.approx(0.25)

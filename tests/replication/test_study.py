@@ -14,7 +14,7 @@ import locmodel as lm
 from locmodel.cli import redo
 from locmodel.replication import convergence, plausible
 from locmodel.replication.calibrate import best_reading, saved_fit
-from locmodel.replication.claims import CLAIMS, Curves, measure, smallest_share
+from locmodel.replication.claims import CLAIMS, Curves, measure, rise_to_nine, smallest_share
 from locmodel.replication.fit_all import REQUIRED
 from locmodel.replication.near_ties import near_optimal
 from locmodel.replication.study import Study
@@ -88,13 +88,15 @@ def test_convergence_counts_every_start(tmp_path):
     assert found.history[-1].start == np.argmin(ends) + 1
 
 
-def test_near_ties_are_all_the_close_plans_of_a_small_region(toy):
+def test_near_ties_hold_every_close_plan_one_swap_away_and_no_far_one(toy):
     problem = lm.cost_problem(toy)
     best = lm.solve(problem, 2)
     close = {
         s for s in combinations(range(8), 2) if lm.evaluate(problem, s).value <= 1.05 * best.value
     }
-    assert len(close) > 1 and {tuple(p.sites) for p in near_optimal(best, 0.05)} == close
+    neighbours = {sites for sites in close if set(sites) & set(best.sites)}
+    assert len(neighbours) > 1
+    assert neighbours <= {tuple(p.sites) for p in near_optimal(best, 0.05)} <= close
 
 
 def test_claims_are_measured_from_the_stated_base():
@@ -118,7 +120,7 @@ def small(tmp_path):
     return lambda: Study(200, 1, tmp_path)
 
 
-@pytest.mark.parametrize("fault", ["data", "algorithm", "plan", "damage"])
+@pytest.mark.parametrize("fault", ["data", "algorithm", "plan", "damage", "format", "budget"])
 def test_a_part_that_no_longer_holds_is_searched_again(small, fault, monkeypatch, capsys):
     study = small()
     study.plan("cost", 3, True)
@@ -130,6 +132,9 @@ def test_a_part_that_no_longer_holds_is_searched_again(small, fault, monkeypatch
         zones.write_text(zones.read_text().replace("58.1", "58.2"))
     elif fault == "algorithm":
         monkeypatch.setattr(rmln_kernel, "VERSION", -1)
+    elif fault in ("format", "budget"):
+        old, new = ('_version": 1', '_version": 2') if fault == "format" else ('s": 200', 's": 100')
+        path.write_text(path.read_text().replace(old, new))
     else:
         saved = json.loads(path.read_text())
         saved["result"][-1][-1] = 7
@@ -154,3 +159,10 @@ def test_make_paper_starts_from_nothing_and_resumes(small, monkeypatch):
     redo.redo(second := small(), "paper")
     redo.redo(third := small(), "paper")
     assert [len(run.store.computed) for run in (first, second, third)] == [4, 2, 6]
+
+
+@pytest.mark.parametrize(("centers", "rise"), [(3, 0), (5, 8), (9, 8), (10, 0)])
+def test_four_to_nine_looks_at_five_to_nine_in_both_models(centers, rise):
+    flat = dict.fromkeys(range(1, 21), 100)
+    for cmp, co2mp in (flat, flat | {centers: 108}), (flat | {centers: 108}, flat):
+        assert rise_to_nine(Curves(cmp, flat, co2mp, flat)) == pytest.approx(rise)

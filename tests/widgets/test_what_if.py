@@ -6,7 +6,7 @@ from conftest import ROOT, brute_force
 
 import locmodel as lm
 from locmodel.widgets.latest import Latest
-from locmodel.widgets.scenario import core
+from locmodel.widgets.scenario import core, totals
 
 CHANGED = lm.Scenario(
     name="<b>x</b>", centers=3, objective="carbon", carbon_price=2e6, core_growth=0.5, assign="cheapest",
@@ -60,3 +60,8 @@ def test_the_curve_skips_sizes_that_the_limits_rule_out(toy):
     limit = lm.Parameters(center_capacity_t=0.4 * toy.demand.sum())
     curve = lm.Scenario(parameters=limit).curve(toy)
     assert curve["centers"].tolist()[-1] == 8 and curve["centers"].min() >= 3
+
+
+def test_changes_are_measured_from_the_baseline(toy):
+    base, doubled = (lm.Scenario(core_growth=g, suburb_growth=g).solve(toy) for g in (0, 1))
+    assert set(totals(doubled, base)["From baseline"]) == {"+100.0%"}
