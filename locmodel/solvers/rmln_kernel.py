@@ -221,13 +221,18 @@ def search(
                     value = sums[k] + operating[ten[k]] * scale
                     better = (value < least) | ((value == least) & (ten[k] < j))
                     least, j = min(value, least), ten[k] if better else j
-                if neighbourhood == MEDIANS and s >= len(fixed):
-                    j = _best_median(t, member[s])
                 target[s] = j
                 for w in range(words):
                     memo[row[s], w] = member[s, w]
                 memo[row[s], words], memo[row[s], words + 1] = sites[s] + 1, j
                 memo_cost[row[s], words + 2] = cost[s]
+
+            # In a loop of its own, so that the one above has no call to make room for.
+            for m in range(misses if neighbourhood == MEDIANS else 0):
+                s = missed[m]
+                if s >= len(fixed):
+                    target[s] = _best_median(t, member[s])
+                memo[row[s], words + 1] = target[s]
 
             total, moved = 0.0, False
             for s in range(centers):
