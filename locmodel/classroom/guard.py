@@ -1,9 +1,12 @@
 """Run a student's function, and stop it if it does not end."""
 
 import ctypes
+import sys
 import threading
 from collections.abc import Callable
 from typing import Any
+
+GRACE_SECONDS = 5.0  # for a long NumPy call to return, since Python cannot interrupt one
 
 
 class EndlessError(Exception):
@@ -38,12 +41,28 @@ def within(seconds: float, job: Callable[[], Any]) -> Any:
 
 
 def _stop(worker: threading.Thread, ended: threading.Event) -> bool:
-    """Raise SystemExit in the thread: again and again, as a bare `except` may swallow it."""
-    for _ in range(200):
+    """Raise an exception in the thread, and say whether that ended it."""
+    for _ in range(20):  # again, in case a variable holds on to the last one
         if ended.is_set() or not worker.is_alive():
             worker.join()
             return True
         ident = ctypes.c_ulong(worker.ident or 0)
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(SystemExit))
-        ended.wait(0.01)
-    return False
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(_Stop))
+        ended.wait(GRACE_SECONDS / 20)
+    return ended.is_set()
+
+
+class _Stop(BaseException):
+    """If a bare `except` swallows it, it comes again at the next line, which is outside that `try`."""
+
+    def __init__(self) -> None:
+        self.thread = threading.current_thread()
+
+    def __del__(self) -> None:
+        if threading.current_thread() is self.thread:
+            sys._getframe(1).f_trace = _raise_stop
+            sys.settrace(lambda *_: None)
+
+
+def _raise_stop(*_: Any) -> None:
+    raise _Stop

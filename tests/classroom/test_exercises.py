@@ -1,6 +1,7 @@
 """The checks pass right answers, fail wrong ones, and name a mistake only when it is that one."""
 
 import threading
+import time
 from itertools import count, product
 
 import numpy as np
@@ -215,12 +216,22 @@ def spin(*_):
 def stubborn(*_):
     while True:
         try:  # noqa: SIM105
-            np.zeros(2).sum()
+            time.sleep(0.001)  # all of its time is spent inside the `try`
         except:  # noqa: E722
             pass
 
 
-@pytest.mark.parametrize("answer", [spin, stubborn, lambda *_: (0 for _ in count() if not count)])
+def doubly_stubborn(*_):
+    while True:
+        try:
+            stubborn()
+        except BaseException as error:
+            last = error  # noqa: F841
+
+
+@pytest.mark.parametrize(
+    "answer", [spin, stubborn, doubly_stubborn, lambda *_: (0 for _ in count() if not count)]
+)
 def test_an_endless_loop_is_stopped(monkeypatch, answer):
     monkeypatch.setattr(marking, "SECONDS", 0.05)
     before = set(threading.enumerate())

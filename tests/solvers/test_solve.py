@@ -194,7 +194,8 @@ def test_the_frontier_holds_the_best_plan_at_every_carbon_price(toy):
 def test_sizes_that_cannot_reach_every_zone_are_left_out():
     zones = pd.DataFrame({"name": list("ABC"), "demand": 1})
     legs = pd.DataFrame({"from": list("AAB"), "to": list("BCC"), "km": [5, None, None]})
-    region = lm.read_region(zones, distances=legs)
+    with pytest.warns(UserWarning, match="no other site reaches C"):
+        region = lm.read_region(zones, distances=legs)
     with pytest.warns(UserWarning, match="1 center is left out"):
         assert lm.sweep(lm.cost_problem(region), method="solve")["centers"].tolist() == [2, 3]
     assert {len(plan.sites) for plan in carbon_sweep(Freight.of(region), [1, 2])} == {2}
