@@ -27,6 +27,16 @@ _UNITS = {  # a header that states another unit is refused, unless the user name
 }
 
 
+def plain(key: str) -> str:
+    """Full-width digits match their plain forms, and so does a 7 that was saved as 7.0."""
+    return re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFKC", key))
+
+
+def loosely(key: str) -> str:
+    """Ids that are alike in this form are worth a hint, but are not the same."""
+    return key.lstrip("0").casefold()
+
+
 @dataclass
 class Reading:
     """What the user asked of one `read_region`, and what it has to tell them."""
@@ -55,7 +65,7 @@ class Reading:
 class Table:
     """A sheet's data rows under its header. Whatever is skipped or assumed goes into `notes`."""
 
-    POINTED: tuple[str, ...] = (",", "")  # the delimiters that make a bare 1.234 a decimal
+    POINTED: tuple[str, ...] = (",", " ", "")  # the delimiters that make a bare 1.234 a decimal
 
     def __init__(self, kind: str, sheet: Sheet, reading: Reading) -> None:
         self.kind, self.sheet, self.reading, self.notes = kind, sheet, reading, reading.notes
@@ -74,11 +84,18 @@ class Table:
         self._find_columns()
 
     def _find_header(self, rows: list[Sequence[Any]]) -> int:
-        scores = [len(self.reading.known(self.kind, row[:200])) for row in rows]
+        # A sure name counts twice, as a row of labels above the header may hold likely ones.
+        scores = [
+            len(self.reading.known(self.kind, row[:200]))
+            + len({meaning(self.kind, cell) for cell in row[:200]} - {None})
+            for row in rows
+        ]
         if not any(scores):
+            first = listed(list(filter(None, map(as_text, rows[0])))) if rows else "nothing"
             raise RegionError(
-                f"{self.sheet.source}: found no header row. Add one that names the columns, from: "
-                f"{', '.join(HEADERS[self.kind])}. Or say which is which, with --column ROLE=HEADER."
+                f"{self.sheet.source}: found no header row with a known name; it starts with {first}. "
+                f"Name the columns, from: {', '.join(HEADERS[self.kind])}. "
+                "Or say which is which, with --column ROLE=HEADER."
             )
         return scores.index(max(scores))
 
@@ -204,6 +221,21 @@ class Table:
     def text(self, column: str, blank: bool = False) -> list[str]:
         codes, texts = self.coded(column, blank)
         return [texts[code] for code in codes.tolist()]
+
+    def look_up(self, column: str, row_of: dict[str, int], where: str) -> Ints:
+        """The row that each cell names, in another table."""
+        codes, texts = self.coded(column)
+        row_of = {plain(key): row for key, row in row_of.items()} | row_of
+        rows = np.array([row_of.get(t, row_of.get(plain(t), -1)) for t in texts], np.int64)[codes]
+        for index in np.flatnonzero(rows < 0):
+            text, remedy = texts[codes[index]], "Correct it, or add it there"
+            for key in row_of:
+                if loosely(key) == loosely(text):
+                    remedy = f"Did you mean {key!r}? Write it so"
+                elif key.startswith(f"{text} ("):
+                    remedy = f"Several places have that name: write one such as {key!r}, or use ids"
+            raise self.error(index, column, f"unknown id {text!r}: it is not in {where}", remedy)
+        return rows
 
     def unique(self, column: str, values: Sequence[Any], remedy: str) -> None:
         first: dict[Any, int] = {}

@@ -1,8 +1,7 @@
 """A table of distances: its unit, which places its ids mean, and whether it is complete."""
 
-import unicodedata
-from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 
 from ..checks import Bools, Floats, Ints, counted
 from ..region import KM_IN, Region, listed
-from .columns import Table
+from .columns import Table, loosely, plain
 from .headers import TIMES, likely, split_unit, stated_unit
 from .matrix import Matrix
 from .numbers import NO_ROUTE
@@ -25,30 +24,10 @@ class Legs(NamedTuple):
     entry: Ints  # its index in the table
 
 
-def plain(key: object) -> str:
-    """Full-width digits match their plain forms."""
-    return unicodedata.normalize("NFKC", str(key))
-
-
 def keys_of(places: pd.DataFrame) -> list[list[str]]:
     """The columns by which another table could name these places, the id first."""
     columns = [c for c in places if c in ("id", "name") or likely("id", c) or likely("name", c)]
-    return [list(map(str, places[c])) for c in columns if places[c].is_unique]
-
-
-def unknown_id(table: Table, column: str, at: int, ids: Iterable[str], where: str) -> Exception:
-    codes, texts = table.coded(column)
-    text, remedy = texts[codes[at]], "Correct it, or add it there"
-    for key in ids:
-        if _loosely(key) == _loosely(text):
-            remedy = f"Did you mean {key!r}? Write it so"
-        elif key.startswith(f"{text} ("):
-            remedy = f"Several places have that name: write one such as {key!r}, or use ids"
-    return table.error(at, column, f"unknown id {text!r}: it is not in {where}", remedy)
-
-
-def _loosely(key: str) -> str:
-    return key.lstrip("0").casefold()
+    return [list(map(str, places[c])) for c in columns if c != "demand" and places[c].is_unique]
 
 
 def _lengths(table: Table) -> Floats:
@@ -105,7 +84,7 @@ class Distances:
         def fit(keys: list[str]) -> list[float]:  # a near miss decides which error is shown
             return [
                 max(_overlap({*map(form, keys)}, {*map(form, side)}) for side in self.sides)
-                for form in (plain, _loosely)
+                for form in (plain, loosely)
             ]
 
         return max(keys_of(places), key=fit)
@@ -133,10 +112,13 @@ class Distances:
         keys = set(map(plain, self.zone_keys))
         first = _overlap(self.sides[0], keys) > _overlap(self.sides[1], keys)
         held, named = self.sides if first else self.sides[::-1]
-        if not named or held != keys or named == keys:
+        if not named or named == keys:
             return None
-        strangers, alike = named - keys, set(map(_loosely, keys))
-        if any(_loosely(key) in alike for key in strangers):
+        # Where a few zones are misspelt or left out, the message must name those, and not a site.
+        if held != keys and (named & keys or _overlap(held, keys) <= 0.5):
+            return None
+        strangers, alike = named - keys, set(map(loosely, keys))
+        if any(loosely(key) in alike for key in strangers):
             return None  # a slip, which `legs` reports
         if named & keys and (not self.wide or len(named) == len(keys)):
             return None
@@ -152,7 +134,8 @@ class Distances:
     def numbered_apart(self) -> bool:
         """Whether some id is at a distance from itself, as when sites and zones both count from 1."""
         (start, origins), (end, destinations) = self.coded.values()
-        twin = pd.Index(destinations).get_indexer(pd.Index(origins))
+        code = {plain(key): n for n, key in enumerate(destinations)}
+        twin = np.array([code.get(plain(key), -1) for key in origins])
         own = self.length[twin[start] == end]
         return bool(((own > 0) & (own < np.inf)).any())
 
@@ -173,8 +156,9 @@ class Distances:
         # An id that a site and a zone share means the site on the sites' side, and after a supply.
         near, far = ("to", "from") if turned else ("from", "to")
         sites_first, zones_first = as_zone | as_site | as_supply, as_site | as_zone | as_supply
-        start, end = self._rows(near, sites_first), self._rows(far, zones_first)
-        end = np.where(start >= count, self._rows(far, sites_first), end)
+        rows = partial(self.table.look_up, where="zones, sites or supplies")
+        start = rows(near, sites_first)
+        end = np.where(start >= count, rows(far, sites_first), rows(far, zones_first))
         if turned and not self.wide:
             start, end = end, start
         for at in np.flatnonzero(pd.Index(start * (count + len(as_supply)) + end).duplicated()):
@@ -185,16 +169,6 @@ class Distances:
         length = np.where((start == end) & np.isinf(self.length), 0, self.length)
         index = np.flatnonzero(~self._other_half(start, end, length))
         return Legs(start[index], end[index], length[index], index)
-
-    def _rows(self, column: str, row_of: dict[str, int]) -> Ints:
-        codes, texts = self.coded[column]
-        row_of = {plain(key): row for key, row in row_of.items()} | row_of
-        rows = np.array([row_of.get(t, row_of.get(plain(t), -1)) for t in texts], np.int64)[codes]
-        if (rows < 0).any():
-            raise unknown_id(
-                self.table, column, int(rows.argmin()), row_of, "zones, sites or supplies"
-            )
-        return rows
 
     def _other_half(self, start: Ints, end: Ints, length: Floats) -> Bools:
         """The blank half of a triangular matrix, which repeats the other and bars no route."""

@@ -65,27 +65,28 @@ def geocodes(table: Table, places: pd.DataFrame, zones: pd.DataFrame) -> Iterato
         return
     near = rest[spread <= max(50, 4 * usual)][:2000]
     gap = straight_km(points[far], near, True).min(axis=1)
-    unexplained = np.ones(len(gap), bool)
-    for slip, mend in _SLIPS.items():
-        mended = straight_km(mend(points[far]), near, True).min(axis=1)
-        fits = unexplained & (mended < np.maximum(gap / 10, np.minimum(2 * usual, gap / 4)))
-        if fits.any():
+    mended = [straight_km(mend(points[far]), near, True).min(axis=1) for mend in _SLIPS.values()]
+    fits = np.array(mended) < np.maximum(gap / 10, np.minimum(2 * usual, gap / 4))
+    # Near Greenwich or the equator a true place may fit by chance, if others lie about as far out.
+    fits &= gap > min(300, 2 * gap[~fits.any(axis=0)].max(initial=0))
+    for n, slip in enumerate(_SLIPS):
+        if (first := fits[n] & ~fits[:n].any(axis=0)).any():
             marks = far.copy()
-            marks[far], unexplained = fits, unexplained & ~fits
+            marks[far] = first
             yield (
-                f"{_rows(table, places, marks)}: {gap[fits].min():,.0f} km from the other places, "
+                f"{_rows(table, places, marks)}: {gap[first].min():,.0f} km from the other places, "
                 f"but among them if it has {slip}. Check the coordinates, and correct them."
             )
 
 
 def totals(table: Table, zones: pd.DataFrame, demand: Floats) -> Iterator[str]:
-    """A row whose demand is the sum of the others. Short of exactly that, its name must say so too."""
+    """A row whose demand is the sum of the others. Beyond rounding, its name must say so too."""
     named = np.array([bool(_SUMS.search(name)) for name in zones["name"]])
     top = demand == demand.max()
     parts, error = int((demand[~top] > 0).sum()), abs(demand[~top].sum() - demand.max())
-    # Parts that were rounded to a few decimals need not add up exactly.
-    step = next((10.0**-n for n in range(7) if np.allclose(demand.round(n), demand, 0, 1e-9)), 0)
-    rounding = min(step * parts**0.5 / 2, 2e-4 * demand.max()) if step < 1 else 0
+    # Figures that were rounded, to decimals or to thousands, need not add up exactly.
+    digits = (n for n in range(-3, 7) if np.allclose(demand.round(n), demand, 0, 1e-9))
+    rounding = min(10.0 ** -next(digits, 9) * parts**0.5, 1e-3 * demand.max())
     exact = parts > 2 and demand.max() >= 10 and error <= rounding + 1e-9 * demand.max()
     marks = top & (exact | (named & (parts > 1) & (error <= 0.02 * demand.max())))
     for row in np.flatnonzero(named & (demand > 0)):  # a subtotal, of the rows just above or below
@@ -114,7 +115,7 @@ def rents(table: Table, places: pd.DataFrame) -> Iterator[str]:
 
 def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
     """Stand-ins for "no route", and lengths that disagree with the coordinates."""
-    real = np.isfinite(legs.length) & (legs.start != legs.end)
+    real = np.isfinite(legs.length) & ((legs.start != legs.end) | (legs.length > 0))
     start, end, length, index = (array[real] for array in legs)
     if not len(length):
         return
@@ -142,18 +143,16 @@ def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
             sound &= ~huge
             if unit in KM_IN and not DETOURS[0] <= pace * KM_IN[unit] <= DETOURS[1]:
                 yield f"{pairs(sound)}: {_another_unit(pace, unit)}"
-            # The km of slack is for coordinates and distances that were rounded.
-            elif (
-                unit in KM_IN and (short := sound & (length * KM_IN[unit] < 0.95 * line - 1)).any()
-            ):
-                miles = unit == "km" and (length * KM_IN["mi"] > 0.95 * line - 1)[short].all()
-                yield (
-                    f"{pairs(short)}: shorter than the straight line, which for the first is "
-                    f"{line[short][0] / KM_IN[unit]:,.1f} {unit}. Check these distances and the "
-                    "places' coordinates."
-                    + " If all are in miles, give --distance-unit mi."
-                    * int(miles)
-                )
+            elif unit in KM_IN:
+                least = 0.95 * line - 1  # a km of slack, for rounded coordinates and distances
+                if (short := sound & (length * KM_IN[unit] < least)).any():
+                    miles = unit == "km" and (length * KM_IN["mi"] > least)[short].all()
+                    hint = " If all are in miles, give --distance-unit mi." if miles else ""
+                    yield (
+                        f"{pairs(short)}: shorter than the straight line, which for the first is "
+                        f"{line[short][0] / KM_IN[unit]:,.1f} {unit}. Check these distances and the "
+                        f"places' coordinates.{hint}"
+                    )
     else:
         zero &= ~_one_spot(start, end, length, region)
         if unit in KM_IN and (long := ~huge & (length * KM_IN[unit] > 25_000)).any():
@@ -179,9 +178,12 @@ def _one_spot(start: Ints, end: Ints, length: Floats, region: Region) -> Bools:
     zeros = np.bincount(np.append(start, end), np.tile(length == 0, 2), len(site))
     both_ways = site[start].any() and site[end].any()
     in_one_zone = site & (zeros <= 1 + both_ways)
-    reach = np.bincount(end, length, len(site))  # twins are equally far from all the rest
+    # Twins are equally far from all the rest.
+    reach = np.bincount(end, length * (start != end), len(site))
     twins = (reach[start] == reach[end]) & (reach[end] > 0)
-    return in_one_zone[start] | in_one_zone[end] | twins
+    # In whole km or minutes, neighbours round to 0, and then many more round to 1.
+    rounded = (length % 1 == 0).all() and (length == 1).sum() >= 4 * (length == 0).sum()
+    return in_one_zone[start] | in_one_zone[end] | twins | rounded
 
 
 def _stand_ins(length: Floats) -> list[float]:

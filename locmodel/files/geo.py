@@ -1,15 +1,17 @@
-"""GeoJSON and GeoDataFrames, as sheets whose rows have a shape in longitude and latitude."""
+"""GeoJSON, GeoDataFrames and WKT, as sheets whose rows have a shape in longitude and latitude."""
 
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .columns import Table
 from .headers import likely, meaning
-from .sheets import RegionError, Sheet, decode, from_frame
+from .sheets import RegionError, Sheet, as_text, decode, from_frame
 
 
 def read_geojson(path: Path, encoding: str | None) -> Sheet:
@@ -61,7 +63,23 @@ def from_geoframe(name: str, frame: pd.DataFrame) -> Sheet:
         raise
 
 
-def _placed(sheet: Sheet, geometries: list[Any], crs: Any) -> Sheet:
+def take_wkt(table: Table) -> None:
+    """Place a table by its first column of well-known text, as in POINT (139.7 35.7), if it has one."""
+    for header, at in table.extra.items():
+        texts = list(map(as_text, table.cells(at)))
+        if any(re.match(r"(?i)(multi)?(point|polygon)[ zm]*\(", text) for text in texts):
+            import shapely
+
+            shapes = list(shapely.from_wkt(np.array(texts, object), on_invalid="ignore"))
+            table.sheet = _placed(table.sheet, shapes, None, table.row)
+            table.take("geometry", [at])
+            table.notes.append(f"{table.kind}: {header!r} is read as longitude and latitude")
+            return
+
+
+def _placed(
+    sheet: Sheet, geometries: list[Any], crs: Any, number: Callable[[Any], int] = lambda n: n + 1
+) -> Sheet:
     """A polygon stands at its centroid, found in its own coordinate system."""
     import shapely
 
@@ -70,7 +88,7 @@ def _placed(sheet: Sheet, geometries: list[Any], crs: Any) -> Sheet:
         return sheet
     for row in np.flatnonzero(shapely.get_dimensions(shapes) == 1):
         raise RegionError(
-            f"{sheet.source}, row {row + 1}: this is a line. Give points or polygons."
+            f"{sheet.source}, row {number(row)}: this is a line. Give points or polygons."
         )
     centroids = shapely.centroid(shapes)
     lon, lat = shapely.get_x(centroids), shapely.get_y(centroids)
@@ -88,7 +106,7 @@ def _placed(sheet: Sheet, geometries: list[Any], crs: Any) -> Sheet:
     points = np.column_stack([lat, lon])
     for row in np.flatnonzero((abs(points) > 180).any(axis=1) & ~shapely.is_missing(shapes)):
         raise RegionError(
-            f"{sheet.source}, row {row + 1}: the coordinates are not degrees, nor in a coordinate "
+            f"{sheet.source}, row {number(row)}: the coordinates are not degrees, nor in a coordinate "
             "system that it states. State the right crs, or export it as EPSG:4326."
         )
     return sheet._replace(shapes=shapes, points=points)

@@ -1,5 +1,6 @@
 """A wide matrix of distances, read as if it were the long table: a row for each cell."""
 
+import re
 from collections.abc import Collection, Sequence
 from typing import Any, SupportsIndex
 
@@ -9,9 +10,11 @@ import pandas as pd
 from ..checks import counted
 from ..region import listed
 from .columns import Reading, Table
-from .headers import likely, meaning
+from .headers import likely, meaning, split_unit
 from .numbers import NO_ROUTE, readings
 from .sheets import RegionError, Sheet, as_text
+
+_MARGINS = "min(imum)?|max(imum)?|mean|average|avg|median|supply|capacity|fixedcosts?"
 
 
 def distance_table(
@@ -139,7 +142,7 @@ def _are_words(cells: list[str]) -> bool:
 class Matrix(Table):
     """Rows are `from`, and columns `to`."""
 
-    POINTED = (",",)
+    POINTED = (",", " ")
 
     def __init__(self, sheet: Sheet, reading: Reading, known: Collection[str]) -> None:
         self.known = known
@@ -152,7 +155,7 @@ class Matrix(Table):
     def _find_columns(self) -> None:
         self.columns = [0]  # until they are known, an error's index is a row
         self._square_off()
-        # A column with no number is a margin, or the ids, or else remarks on the rows.
+        # A column with no number is a gap, or the ids, or else remarks on the rows.
         labels, first = list(map(as_text, self.header)), self.rows[:50]
         texts = [
             list(filter(None, (as_text(row[at]) for row in first))) for at in range(len(labels))
@@ -171,21 +174,32 @@ class Matrix(Table):
         remarks = [
             at
             for at in self.spare
-            if labels[at] not in self.known and (at in words or meaning("zones", labels[at]))
+            if self._is_margin(labels[at])
+            or (labels[at] not in self.known and (at in words or meaning("zones", labels[at])))
         ]
         if any(
             texts[at] != texts[left] and {*texts[at]} <= {*texts[left]}
             for at in set(remarks) & {*words}
         ):
             raise self.lacks("from", ", and likewise to and km")  # two columns of ids: it is long
-        if remarks:
-            self.notes.append(f"distances: not used: {', '.join(labels[at] for at in remarks)}")
+        unused = [labels[at] for at in remarks]
+        for index in reversed(range(len(self.rows))):
+            if self._is_margin(label := as_text(self.rows[index][left])):
+                unused.append(label)
+                del self.rows[index], self.positions[index]
+        if unused:
+            self.notes.append(f"distances: not used: {', '.join(unused)}")
         columns = [at for at in self.spare if at not in remarks and (labels[at] or texts[at])]
         if not columns:
             remedy = "Give columns from, to and km, or a matrix with ids along its top and its side"
             raise self.error(None, None, "found no distances", remedy)
         self.columns = columns
         self._label([as_text(row[left]) for row in self.rows], [labels[at] for at in columns])
+
+    def _is_margin(self, label: str) -> bool:
+        """A row or a column of figures about the places, which would pass for one more site."""
+        about = likely("demand", label) or re.fullmatch(_MARGINS, split_unit(label)[0])
+        return bool(about) and label not in self.known
 
     def _square_off(self) -> None:
         """Give every row the header's width, and drop the footnotes."""

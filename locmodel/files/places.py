@@ -8,13 +8,15 @@ import pandas as pd
 from ..checks import Floats, counted
 from ..region import KM_IN, listed
 from .columns import YES, Table
+from .geo import take_wkt
 from .headers import flag, meaning, squeeze, stated_unit
 from .numbers import readings
-from .sheets import as_text
+from .sheets import RegionError, as_text
 
 DEGREES, PLANE = ["lat", "lon"], ["x_km", "y_km"]
 FARTHEST_KM = 100_000  # beyond any grid's false origin
 LIMITS = ("capacity_t", "minimum_t")
+OR_DISTANCES = ". Without coordinates, give the distances (--distances)"
 
 
 def axes_of(places: pd.DataFrame) -> list[str]:
@@ -39,27 +41,39 @@ def read_places(table: Table, routed: bool, beside: pd.DataFrame | None = None) 
 def _points(table: Table, routed: bool, wanted: list[str]) -> pd.DataFrame:
     kinds = sorted([DEGREES, PLANE], key=lambda axes: (axes[0] not in table.chosen, axes != wanted))
     axes = next((axes for axes in kinds if all(axis in table for axis in axes)), None)
-    if table.sheet.points is not None:
-        if axes is None:
-            return _geometry(table)
-        table.notes.append(f"{table.kind}: placed by {' and '.join(axes)}, not by the geometry")
+    if axes is None and table.sheet.points is None:
+        axes = _likely_axes(table)
     if axes is None:
-        found = {axis for axis in DEGREES + PLANE if axis in table or table.guesses(axis)}
-        if "x_km" in table or (found >= {*PLANE} and not found >= {*DEGREES}):
-            axes = PLANE
-        elif found & {*DEGREES}:
-            axes = DEGREES
-    for axis in axes or ():
+        return _geometry(table, routed)
+    if table.sheet.points is not None:
+        table.notes.append(f"{table.kind}: placed by {' and '.join(axes)}, not by the geometry")
+    for axis in axes:
         if not table.guess(axis):
             raise table.lacks(axis)
     scale = _plane_scale(table, routed) if axes == PLANE else 1
-    if axes is None or scale is None:
+    if scale is None:
         return pd.DataFrame(index=range(len(table)))
     return pd.DataFrame({axis: table.numbers(axis, signed=True) * scale for axis in axes})
 
 
-def _geometry(table: Table) -> pd.DataFrame:
-    points = table.sheet.points
+def _likely_axes(table: Table) -> list[str] | None:
+    found = {axis for axis in DEGREES + PLANE if axis in table or table.guesses(axis)}
+    if "x_km" in table or (found >= {*PLANE} and not found >= {*DEGREES}):
+        return PLANE
+    return DEGREES if found & {*DEGREES} else None
+
+
+def _geometry(table: Table, routed: bool) -> pd.DataFrame:
+    """The places of the table's shapes, or no columns if it has none."""
+    if table.sheet.points is None:
+        try:
+            take_wkt(table)
+        except RegionError as error:
+            if not routed:
+                raise
+            table.notes.append(f"{table.kind}: the geometry is not used. {error}")
+    if (points := table.sheet.points) is None:
+        return pd.DataFrame(index=range(len(table)))
     for index in np.flatnonzero(np.isnan(points).any(axis=1)):
         raise table.error(index, None, "it has no geometry", "Give it one, or delete it")
     if polygons := sum(shape.area > 0 for shape in table.sheet.shapes):
@@ -184,7 +198,7 @@ def read_zones(table: Table, routed: bool, has_flows: bool) -> pd.DataFrame:
         table.guess("demand")
     zones = read_places(table, routed)
     if not routed and not axes_of(zones):
-        raise table.lacks("lat", ". Without coordinates, give the distances (--distances)")
+        raise table.lacks("lat", OR_DISTANCES)
     if even:
         zones["demand"] = 1.0
         table.reading.used.add(("demand", "1"))
@@ -200,18 +214,14 @@ def read_zones(table: Table, routed: bool, has_flows: bool) -> pd.DataFrame:
 
 
 def read_sites(table: Table, routed: bool, zones: pd.DataFrame) -> pd.DataFrame:
-    marks = table.text("candidate", blank=True) if "candidate" in table else []
-    if {mark.casefold() for mark in marks} - YES.keys() and squeeze(
-        table.title("candidate")
-    ) == "candidate":
-        del table.at["candidate"]  # here it heads the candidates' names
+    if "candidate" in table and squeeze(table.title("candidate")) == "candidate":
+        marks = {mark.casefold() for mark in table.text("candidate", blank=True)}
+        if marks - YES.keys():
+            del table.at["candidate"]  # here it heads the candidates' names
     sites = read_places(table, routed, zones)
-    if (
-        not routed
-        and not axes_of(sites)
-        and not sites["id"].isin([*zones["id"], *zones["name"]]).all()
-    ):
-        raise table.lacks("lat", ". Without coordinates, give the distances (--distances)")
+    are_zones = sites["id"].isin([*zones["id"], *zones["name"]]).all()
+    if not (routed or axes_of(sites) or are_zones):
+        raise table.lacks("lat", OR_DISTANCES)
     return _with_site_columns(table, sites)
 
 
@@ -233,12 +243,10 @@ def _with_site_columns(table: Table, places: pd.DataFrame) -> pd.DataFrame:
         table.notes.append(
             f"{table.kind}: kept but not used by the model: {', '.join(table.extra)}"
         )
-    for header in [
-        h for h in table.extra if squeeze(h).startswith("capacity") and h != "capacity_t"
-    ]:
-        table.notes.append(
-            f"{table.kind}: to limit a center's size, add {flag('capacity_t', header)}"
-        )
+    for header in table.extra:
+        if squeeze(header).startswith("capacity") and header != "capacity_t":
+            remedy = flag("capacity_t", header)
+            table.notes.append(f"{table.kind}: to limit a center's size, add {remedy}")
     return places
 
 

@@ -19,7 +19,7 @@ from .distances import Distances, keys_of, with_distances
 from .geo import borders, read_outline
 from .headers import HEADERS, UNITS, squeeze
 from .matrix import distance_table
-from .places import DEGREES, axes_of, read_places, read_sites, read_zones
+from .places import DEGREES, OR_DISTANCES, axes_of, read_places, read_sites, read_zones
 from .sheets import RegionError, Sheet, as_text
 from .sites import join_sites
 from .sources import is_geojson, open_region, open_table
@@ -165,7 +165,7 @@ def _assemble(sheets: dict[str, Sheet], reading: Reading) -> Region:
         flows = flows_from_demand(tables, zones, commodities)
     region = Region(
         zones=zones, supplies=supplies, commodities=commodities, flows=flows,
-        borders=borders(sheets["zones"], zones["id"].tolist()) if "lat" in zones else None,
+        borders=borders(tables["zones"].sheet, zones["id"].tolist()) if "lat" in zones else None,
         **read_settings(tables.get("settings"), axes_of(zones) or DEGREES),
     )  # fmt: skip
     reading.warnings += doubts.totals(tables["zones"], zones, region.demand)
@@ -234,9 +234,7 @@ def _located_or_not(region: Region, tables: dict[str, Table], routed: bool) -> R
     if not lacking:
         return region
     if not routed:
-        raise tables[lacking].lacks(
-            (axes or DEGREES)[0], ". Without coordinates, give the distances"
-        )
+        raise tables[lacking].lacks((axes or DEGREES)[0], OR_DISTANCES)
     reading.notes.append(f"no coordinates for the {lacking}: there is no map")
     if region.center is not None:
         reading.warnings.append(

@@ -93,6 +93,9 @@ def read_text(path: Path, known: Callable[[list[Any]], int], encoding: str | Non
 
     head = [line[:20_000] for line in text[:1_000_000].splitlines()[:50]]
     delimiter = max(",;\t|", key=merit)
+    if all(delimiter not in line and len(line.split()) > 2 for line in head if line.strip()):
+        delimiter = " "  # as NumPy and R write a table; fewer words may be one column of names
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a cell may hold a whole polygon
     rows: list[tuple[str, ...]] = []  # the garbage collector would crawl over millions of lists
     try:
         # Padding after a closing quote is harmless, but strict parsing would refuse it.

@@ -30,13 +30,7 @@ def join_sites(
     joined = pd.concat(
         [zones.assign(candidate=marked), added.assign(candidate=False)], ignore_index=True
     )
-    joined = joined.fillna(
-        {
-            c: 0 if c == "demand" else ""
-            for c in zones
-            if c == "demand" or zones[c].dtype.kind == "O"
-        }
-    )
+    joined = joined.fillna({c: "" for c in zones if zones[c].dtype.kind == "O"} | {"demand": 0})
     joined.loc[rows, "candidate"] = sites["candidate"].to_numpy() if "candidate" in sites else True
     for column in own:
         theirs = pd.Series(sites[column].to_numpy(), rows).reindex(joined.index)

@@ -5,10 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Ints
 from ..parameters import LAND_CURVES
 from .columns import Table
-from .distances import plain, unknown_id
 from .headers import flag, squeeze
 from .numbers import readings
 from .places import read_names
@@ -29,16 +27,6 @@ def read_commodities(tables: dict[str, Table], notes: list[str]) -> pd.DataFrame
     return read_names(table).assign(**rates)
 
 
-def _rows(table: Table, column: str, ids: pd.Series, what: str) -> Ints:
-    """The row of `ids` that each cell names. Full-width digits match their plain forms."""
-    index = {plain(i): row for row, i in enumerate(ids)} | {i: row for row, i in enumerate(ids)}
-    codes, texts = table.coded(column)
-    rows = np.array([index.get(text, index.get(plain(text), -1)) for text in texts])[codes]
-    if (rows < 0).any():
-        raise unknown_id(table, column, int(rows.argmin()), ids, what)
-    return rows
-
-
 def read_flows(
     tables: dict[str, Table], zones: pd.DataFrame, supplies: pd.DataFrame, commodities: pd.DataFrame
 ) -> pd.DataFrame:
@@ -48,7 +36,8 @@ def read_flows(
     links = {"supply": "supplies", "zone": "zones", "commodity": "commodities"}
     for (column, kind), target in zip(links.items(), (supplies, zones, commodities), strict=True):
         if kind in tables and (column in table or column == "zone" or len(target) > 1):
-            flows[column] = target["id"].to_numpy()[_rows(table, column, target["id"], kind)]
+            row_of = {key: row for row, key in enumerate(target["id"])}
+            flows[column] = target["id"].to_numpy()[table.look_up(column, row_of, kind)]
         else:
             flows[column] = np.full(len(table), target["id"].iloc[0] if len(target) else "")
             if column in table:
@@ -98,10 +87,8 @@ def read_settings(table: Table | None, axes: list[str]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     # The version comes first: a later format may have keys that this one does not know.
     for index in sorted(range(len(keys)), key=lambda i: keys[i] != "formatversion"):
-        key, value = (
-            allowed.get(keys[index].replace("centre", "center").replace("city", "")),
-            values[index],
-        )
+        key = allowed.get(keys[index].replace("centre", "center").replace("city", ""))
+        value = values[index]
         number = min(readings(value).values(), key=abs, default=None)
         if key is None:
             remedy = f"Use one of {', '.join(allowed.values())}"

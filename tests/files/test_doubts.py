@@ -147,3 +147,36 @@ def test_two_places_at_one_spot_are_0_apart():
     yards = roads.iloc[2:5].rename(index=lambda name: f"Yard at {name}")
     for distances in (roads, yards):
         assert not lm.read_region(zones[["name", "demand"]], distances=distances).located
+
+
+@pytest.mark.parametrize("digits", [0, -2])
+def test_a_total_of_figures_that_were_rounded(digits):
+    zones, _ = clean(5)
+    zones["demand"] = zones["demand"] * 10.0**-digits * 10.37
+    total = zones.iloc[:1].assign(name="Kanto", demand=zones["demand"].sum() + 10**-digits)
+    table = pd.concat([zones, total]).round({"demand": digits})
+    assert table["demand"][:-1].sum() != table["demand"].iloc[-1]
+    assert "(Kanto): a demand of" in warning(table)
+
+
+@pytest.mark.parametrize("located", [True, False])
+def test_a_stand_in_within_a_zone(located):
+    zones, roads = clean(3)
+    zones, own = zones if located else zones[["name", "demand"]], np.eye(len(roads))
+    assert lm.read_region(zones, distances=roads + 2 * own).located == located
+    assert "(P0 to P0: 9999)" in warning(zones, distances=roads + 9999 * own)
+
+
+def test_neighbours_may_round_to_0_minutes():
+    along = np.array([0, 0.3, 1.2, 2.1, 3.2, 4.1, 5.6, 9])
+    zones = pd.DataFrame({"name": [*"ABCDEFGH"], "demand": 1})
+    minutes = abs(along - along[:, None]).round()
+    assert minutes[0, 1] == 0
+    assert len(lm.read_region(zones, distances=minutes, distance_unit="min").zones) == 8
+
+
+def test_a_town_across_greenwich_has_lost_no_sign():
+    rng = np.random.default_rng(0)
+    points = np.vstack([[51.5, -0.6] + rng.uniform(-0.1, 0.1, (9, 2)), [51.5, 0.6], [52.3, -0.6]])
+    zones = pd.DataFrame(points, columns=["lat", "lon"]).assign(demand=1)
+    assert lm.read_region(zones).located

@@ -93,3 +93,21 @@ def test_km_are_never_exported_as_degrees(toy):
     features = json.loads(plan_geojson(lm.solve(lm.cost_problem(toy), 1)))["features"]
     assert [f["geometry"] for f in features] == [None] * 8
     assert [f["properties"]["x_km"] for f in features] == toy.zones["x_km"].tolist()
+
+
+@pytest.mark.parametrize("radius", [0, 0.02])
+def test_shapes_as_well_known_text(tmp_path, radius):
+    points = shapely.points(LON_LAT)
+    shapes = shapely.buffer(points, radius, quad_segs=1000) if radius else points  # a long cell
+    table = pd.DataFrame(ABOUT).assign(WKT=shapely.to_wkt(shapes, rounding_precision=-1))
+    table.to_csv(tmp_path / "z.csv", index=False)
+    region = lm.read_region(tmp_path / "z.csv")
+    assert region.zones[["lon", "lat"]].to_numpy() == pytest.approx(LON_LAT)
+    assert (region.borders is not None) == bool(radius)
+
+
+def test_well_known_text_in_metres_places_nothing():
+    table = pd.DataFrame(ABOUT).assign(geom=shapely.to_wkt(shapely.points(mercator(LON_LAT))))
+    with pytest.raises(lm.RegionError, match="row 1: the coordinates are not degrees"):
+        lm.read_region(table)
+    assert not lm.read_region(table, distances=5 - 5 * np.eye(3)).located

@@ -1,5 +1,6 @@
 """Tables as pandas, a GIS or a router saves them, and remedies that work when they are followed."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from files.test_layouts import PLACED, SQUARE, YARDS, ZONES, assert_is, long
@@ -99,3 +100,45 @@ def test_miles_are_suggested_only_where_they_would_explain_it():
     with pytest.warns(UserWarning, match="shorter than the straight line") as caught:
         lm.read_region(PLACED, distances=roads)
     assert "miles" not in str(caught[0].message)
+
+
+@pytest.mark.parametrize("matrix", [SQUARE, YARDS], ids=["square", "yards"])
+def test_a_matrix_that_numpy_saved(tmp_path, matrix):
+    np.savetxt(tmp_path / "m.txt", matrix * 1.001, fmt="%.3f")
+    sites = None if matrix is SQUARE else pd.DataFrame({"id": matrix.index})
+    assert_is(lm.read_region(ZONES, sites=sites, distances=tmp_path / "m.txt"), matrix * 1.001)
+
+
+@pytest.mark.parametrize("label", ["Demand", "Min", "Capacity (t)"])
+def test_a_margin_of_a_matrix_is_no_site(label):
+    matrix = pd.concat([YARDS, YARDS.min().rename(label).to_frame().T])
+    for distances in matrix, matrix.T:
+        region = lm.read_region(ZONES, distances=distances)
+        assert_is(region, YARDS)
+        assert f"distances: not used: {label}" in region.notes
+    assert_is(lm.read_region(ZONES, sites=matrix.reset_index(names="id"), distances=matrix), matrix)
+
+
+def test_ids_that_were_saved_as_floats(tmp_path):
+    matrix = SQUARE.set_axis([1, 2, 3, 4]).set_axis([1, 2, 3, 4], axis=1)
+    long(matrix).astype(float).to_csv(tmp_path / "od.csv", index=False)
+    assert_is(lm.read_region(ZONES.assign(id=matrix.index), distances=tmp_path / "od.csv"), matrix)
+
+
+def test_a_null_from_a_gis_is_no_route():
+    roads = long(SQUARE).astype(str).replace("12", "<Null>")
+    with pytest.raises(ValueError, match="C"):
+        lm.evaluate(lm.distance_problem(lm.read_region(ZONES, distances=roads)), ["A"])
+
+
+def test_a_misspelt_zone_is_named_and_not_a_site():
+    zones = pd.DataFrame({"name": [*"ABCDEF"], "demand": 1})
+    roads = pd.DataFrame(np.arange(1, 13).reshape(2, 6), [*"PQ"], [*"ABCDE", "Ff"])
+    with pytest.raises(lm.RegionError, match="unknown id 'Ff'"):
+        lm.read_region(zones, distances=long(roads))
+
+
+def test_the_header_is_found_under_a_row_of_labels(tmp_path):
+    text = "Town,Population,Area\n" + ZONES.to_csv(index=False)
+    (tmp_path / "z.csv").write_text(text)
+    assert_is(lm.read_region(tmp_path / "z.csv", distances=SQUARE), SQUARE)
