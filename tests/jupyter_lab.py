@@ -8,7 +8,6 @@ import socket
 import subprocess
 import sys
 import time
-import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -50,7 +49,10 @@ def serve(home):
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
     server = Server(home, f"http://127.0.0.1:{port}", secrets.token_hex(16))
-    folders = ("JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR", "JUPYTER_DATA_DIR")
+    folders = (
+        "JUPYTERLAB_SETTINGS_DIR", "JUPYTERLAB_WORKSPACES_DIR", "JUPYTER_CONFIG_DIR",
+        "JUPYTER_DATA_DIR", "IPYTHONDIR",
+    )  # fmt: skip
     environment = {name: str(home / name) for name in folders} | {"JUPYTER_TOKEN": server.token}
     command = [
         sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1",
@@ -61,7 +63,7 @@ def serve(home):
             for _ in range(PATIENCE_MS // 200):
                 assert process.poll() is None, "JupyterLab stopped"
                 with suppress(OSError):
-                    urllib.request.urlopen(f"{server.address}/api?token={server.token}").close()
+                    socket.create_connection(("127.0.0.1", port)).close()
                     break
                 time.sleep(0.2)
             yield server

@@ -1,15 +1,16 @@
 """The what-if panel's controls, and how they map to a Scenario."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import ipywidgets as w
 
 from ..region import Region
 from .inputs import Dial, Limit, Places, Scale, labelled
-from .scenario import Scenario
+from .scenario import Scenario, differences, settings
 from .tokyos import FITS, Tokyo
 
 FACTOR, LOADING, GROWTH = Scale(0, 3, 0.05), Scale(10, 100, 1, most=100), Scale(-90, 200, 5)
@@ -114,14 +115,14 @@ class Controls:
         values = {name: control.value for name, control in self.inputs.items()}
         if values["objective"] != "carbon":  # the box is greyed out, and keeps its price for later
             values["carbon_price"] = 0.0
-        own = {name: values.pop(name) for name in asdict(self._base.parameters) if name in values}
+        own = {name: values.pop(name) for name in vars(self._base.parameters) if name in values}
         return replace(self._base, parameters=replace(self._base.parameters, **own), **values)
 
     def show(self, scenario: Scenario, tokyo: Tokyo | None = None) -> None:
         """Set every control, or none if the scenario names a place that is not here."""
         for place in (*scenario.fixed, *scenario.forbidden):
             self._region.position(place)
-        values = vars(scenario) | asdict(scenario.parameters)
+        values = settings(scenario)
         with self._as_one_change():
             self._base = scenario
             self.inputs["centers"].max = max(self.inputs["centers"].max, scenario.centers)
@@ -130,9 +131,29 @@ class Controls:
             if tokyo:
                 self.fit.value, self.roads.value = tokyo
 
+    def reword(self, error: Exception) -> str:
+        """The library's message, with the label of a control in place of its parameter's name."""
+        about = re.match(r"(\w+)( (must be|is \d+, but) .*)", str(error), re.DOTALL)
+        if about and about[1] in self.inputs:
+            return str(self.inputs[about[1]].description + about[2])
+        return str(error)
+
+    def changes(self, base: Scenario) -> list[str]:
+        """The settings that differ from the base's, as their controls show them."""
+        return [
+            _reading(self.inputs[name]) if name in self.inputs else f"{name}: {value}"
+            for name, value in differences(self.read(), base).items()
+        ]
+
     def cycle(self, site: int) -> None:
         """A free site becomes fixed, a fixed one forbidden, and a forbidden one free."""
         fixed, forbidden = (site in sites for sites in self.marks.values())
         with self._as_one_change():
             self.inputs["fixed"].include(site, not fixed and not forbidden)
             self.inputs["forbidden"].include(site, fixed)
+
+
+def _reading(control: Any) -> str:
+    """A control with no `label`, unlike a menu, shows its value."""
+    shown = control.label if hasattr(control, "label") else f"{control.value:,.12g}"
+    return f"{control.description}: {shown}"

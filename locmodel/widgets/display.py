@@ -2,7 +2,6 @@
 
 import base64
 import inspect
-import io
 import re
 from collections.abc import Callable
 from html import escape
@@ -11,7 +10,6 @@ from typing import Any
 import pandas as pd
 from IPython.display import Code, Markdown, display
 
-from ..plots.canvas import Page
 from ..solution import as_text
 
 
@@ -45,18 +43,11 @@ def source(*functions: Callable[..., Any]) -> Any:
     return Code("\n\n".join(map(inspect.getsource, functions)), language="python")
 
 
-def quick_png(figure: Page, dpi: int = 100) -> bytes:
-    """For a live widget, where time matters more than size."""
-    buffer = io.BytesIO()
-    figure.pixels(dpi).save(buffer, "png", compress_level=1)
-    return buffer.getvalue()
-
-
 def message(text: str, colour: str = "#B00020") -> str:
     return as_text(f'<div style="color:{colour};line-height:1.4">{escape(text)}</div>')
 
 
-def table_html(table: Any) -> str:
+def table_html(table: pd.DataFrame) -> str:
     return f'<div class="jp-RenderedHTMLCommon" style="line-height:1.3">{Shown(table)._repr_html_()}</div>'
 
 

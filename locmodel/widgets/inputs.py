@@ -1,4 +1,7 @@
-"""Single controls. Each has a `widget` to show, and a `value` in the library's own units."""
+"""Single controls. Each has a `widget` to show, and a `value` in the library's own units.
+
+As on a dropdown, `description` names the control and `label` is its value as shown.
+"""
 
 import re
 from collections.abc import Callable
@@ -39,7 +42,7 @@ class Dial:
     """
 
     def __init__(self, label: str, scale: Scale, changed: Callable[[], None]) -> None:
-        self._label, self._scale, self._changed = label, scale, changed
+        self.description, self._scale, self._changed = label, scale, changed
         self._unit = 100 if "(%)" in label else 1
         self._given = 0.0
         self.box = w.FloatText(**labelled(label, "260px"))
@@ -66,11 +69,15 @@ class Dial:
         return float(f"{value * self._unit:.12g}")
 
     @property
+    def label(self) -> str:
+        return f"{self.box.value:,.12g}"
+
+    @property
     def value(self) -> float:
         if self.box.value == self._shown(self._given):  # so that it comes back to its last bit
             return self._given
         least = -100 if self._scale.low < 0 else 0
-        typed = number(self._label, self.box.value, least, self._scale.most)
+        typed = number(self.description, self.box.value, least, self._scale.most)
         return float(f"{typed / self._unit:.12g}")
 
     @value.setter
@@ -83,17 +90,22 @@ class Limit:
     """A number, or nothing for no limit."""
 
     def __init__(self, label: str, changed: Callable[[], None]) -> None:
+        self.description = label
         self.widget = w.Text(placeholder="no limit", continuous_update=False, **labelled(label))
         self.widget.observe(lambda _: changed(), "value")
 
     @property
+    def label(self) -> str:
+        return str(self.widget.value.strip())
+
+    @property
     def value(self) -> float | None:
-        label, text = self.widget.description, self.widget.value.strip()
+        name, text = self.description, self.label
         try:
             typed = float(re.sub(r"(?<=\d),(?=\d{3}\b)", "", text)) if text else None
         except ValueError:
-            raise ValueError(f"{label} must be a number or empty, got {text!r}") from None
-        return None if typed is None else number(label, typed)
+            raise ValueError(f"{name} must be a number or empty, got {text!r}") from None
+        return None if typed is None else number(name, typed)
 
     @value.setter
     def value(self, value: float | None) -> None:
@@ -112,7 +124,7 @@ class Places:
     """A list of places, by id: a menu adds one, and its button takes it off."""
 
     def __init__(self, label: str, region: Region, changed: Callable[[], None]) -> None:
-        self._labels, self._changed = place_labels(region), changed
+        self.description, self._labels, self._changed = label, place_labels(region), changed
         self._region, self._ids = region, region.zones["id"].tolist()
         self._buttons: dict[str, Any] = {}
         options = [("choose…", ""), *((name, key) for key, name in self._labels.items())]
@@ -139,6 +151,10 @@ class Places:
         for gone in old.values():
             gone.close()
         self._changed()
+
+    @property
+    def label(self) -> str:
+        return " + ".join(self._labels.get(key, key) for key in self.value)
 
     @property
     def positions(self) -> list[int]:

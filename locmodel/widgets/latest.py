@@ -3,8 +3,12 @@
 import threading
 from collections.abc import Callable
 
-# A job is given a function that says whether it is superseded, after waiting that many seconds to see.
-Job = Callable[[Callable[..., bool]], None]
+# A job is given a function to call now and then. It raises once a newer job is waiting.
+Job = Callable[[Callable[..., None]], None]
+
+
+class Superseded(Exception):
+    """Ends a job whose answer nobody wants any more."""
 
 
 class Latest:
@@ -27,8 +31,9 @@ class Latest:
     def wait(self, timeout: float | None = None) -> bool:
         return self._idle.wait(timeout)
 
-    def _superseded(self, seconds: float = 0) -> bool:
-        return self._newer.wait(seconds)
+    def _give_way(self, pause: float = 0) -> None:
+        if self._newer.wait(pause):
+            raise Superseded
 
     def _work(self) -> None:
         while True:
@@ -39,7 +44,7 @@ class Latest:
                     self._idle.set()
                     return
             try:
-                job(self._superseded)
+                job(self._give_way)
             except Exception as error:  # a thread has no one to raise to, so the user is shown it
-                if not self._superseded():
+                if not self._newer.is_set():
                     self._on_error(error)

@@ -1,27 +1,40 @@
 """The what-if panel. It holds no model of its own: see `scenario`."""
 
 import base64
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import ipywidgets as w
 
 from ..files.export import plan_csv
+from ..freight import NoRoute
 from ..plots.canvas import COLOURS, Page
 from ..plots.charts import plot_sweep
 from ..plots.sensitivity import plot_sensitivity
 from ..region import Region
 from ..solution import Solution
+from ..solvers.swap import Search
 from .controls import Controls
 from .display import download_link, message, table_html
 from .inputs import button
 from .latest import Latest
 from .live_map import LiveMap
 from .proof import prove, verdict
-from .scenario import Scenario, compare, quick_curve, quick_plan, totals
+from .scenario import (
+    Scenario,
+    Watch,
+    compare,
+    fingerprint,
+    quick_curve,
+    quick_plan,
+    saved_form,
+    totals,
+)
+from .sensitivity import sensitivity
 from .tokyos import TOKYOS, Tokyo, region_of, which_tokyo
 
 BUSY = '<i class="fa fa-spinner fa-spin"></i> {}'
@@ -35,7 +48,7 @@ STYLE = """<style>
 .locmodel-panel .locmodel-status .widget-html-content { line-height: 1.3; align-self: center; }
 .locmodel-panel .locmodel-charts { --jp-widgets-horizontal-tab-width: 220px; }
 </style>"""
-Stop = Callable[..., bool]
+GiveWay = Callable[..., None]  # see `Latest`
 
 
 class Panel(w.VBox):
@@ -51,6 +64,7 @@ class Panel(w.VBox):
         self._regions = {self._tokyo: region}
         self._default = Scenario(name="Baseline", centers=min(4, int(region.candidate.sum())))
         self._problem = lru_cache(1)(Scenario.problem)
+        self._fingerprint = cache(fingerprint)  # it takes as long as to build a problem
         self._baseline: Solution | None = None
         with suppress(ValueError):  # if the region's own limits forbid it, the first plan serves
             self._baseline = self._solve(self._default, region)
@@ -123,7 +137,7 @@ class Panel(w.VBox):
         try:
             plan = self._settled() or self._solve(self.scenario, self.region)
         except ValueError as error:
-            self._notice.value = message(f"Nothing was pinned: {error}")
+            self._notice.value = message(f"Nothing was pinned: {self._controls.reword(error)}")
             return
         pins = {"Baseline": self._baseline or plan} | self._pins
         name = self._name.value.strip() or self._changes()
@@ -141,10 +155,10 @@ class Panel(w.VBox):
         return self._regions[tokyo]
 
     def _changes(self) -> str:
-        changes = [self.scenario.changes(self._default)]
+        changes = self._controls.changes(self._default)
         if self._tokyo not in (None, self._controls.tokyo):
             changes.append(str(self._controls.tokyo))
-        return ", ".join(filter(None, changes)) or "Baseline"
+        return ", ".join(changes) or "Baseline"
 
     def _open(self, change: Any) -> None:
         for file in change.new:
@@ -181,80 +195,91 @@ class Panel(w.VBox):
 
     def _other_chart(self, _: Any) -> None:
         self._jobs.submit(
-            lambda stop: (self._draw_chart if self._settled() else self._redraw)(stop)
+            lambda give_way: (self._draw_chart if self._settled() else self._redraw)(give_way)
         )
 
     def _search_longer(self) -> None:
-        self._jobs.submit(lambda superseded: self._redraw(superseded, longer=True))
+        self._jobs.submit(lambda give_way: self._redraw(give_way, longer=True))
 
-    def _solve(self, scenario: Scenario, region: Region) -> Solution:
+    def _solve(self, scenario: Scenario, region: Region, watch: Watch | None = None) -> Solution:
         """`Scenario.solve`, but the problem is kept when only the request has changed."""
         data = replace(scenario, name="", centers=1, assign="nearest", fixed=(), forbidden=())
-        return quick_plan(scenario, self._problem(data, region), scenario.centers)
+        return quick_plan(scenario, self._problem(data, region), scenario.centers, watch)
 
-    def _redraw(self, superseded: Stop, longer: bool = False) -> None:
+    def _previewer(self, give_way: GiveWay) -> Watch:
+        """Limits on size make a search slow, so it then shows its first plan, and can be stopped."""
+        before = self.plan
+
+        def watch(search: Search) -> None:
+            if not search.limited:
+                return
+            if self.plan is before and search.value < math.inf:
+                with suppress(NoRoute):
+                    self._show(search.solution())
+                    self._status.value = BUSY.format("A first plan. Looking for a better one…")
+            give_way()
+
+        return watch
+
+    def _redraw(self, give_way: GiveWay, longer: bool = False) -> None:
         """The plan first, then its proof, then the chart. A newer change stops the work."""
         asked, self._answered = self._asked, -1
         self._status.value, self._links.value = BUSY.format("Solving…"), ""
         for chart in self._charts.children:
             chart.value = ""
         scenario, region = self.scenario, self.region
-        plan = self._solve(scenario, region)
+        best = plan = self._solve(scenario, region, self._previewer(give_way))
+        self._baseline = self._baseline or plan
         self._show(plan)
         wait = ", which may take a minute" if longer else ""
         self._status.value = BUSY.format(f"Not proven yet. Looking for a proof{wait}…")
-        if superseded(PAUSE):
-            return
-        saved = replace(scenario, name=self._changes()).to_json(region, plan).encode()
+        give_way(PAUSE)
+        saved = saved_form(replace(scenario, name=self._changes()), plan, self._fingerprint(region))
         self._offer(saved, plan)
-        best = plan
         if longer or plan.problem.serve.size <= FEW_TO_PROVE:
-            best = prove(scenario, plan, LONG if longer else QUICK, superseded)
-        if superseded():
-            return
+            best = prove(scenario, plan, LONG if longer else QUICK, lambda _: give_way())
+        give_way()
         if longer:
             self._show(plan := best)
             self._offer(saved, plan)
         self._verdict, self._answered = verdict(plan, best), asked
-        self._draw_chart(superseded)
+        self._draw_chart(give_way)
 
-    def _offer(self, saved: bytes, plan: Solution) -> None:
-        scenario = download_link("Save scenario", "scenario.json", saved)
+    def _offer(self, saved: str, plan: Solution) -> None:
+        scenario = download_link("Save scenario", "scenario.json", saved.encode())
         self._links.value = scenario + download_link("Download plan", "plan.csv", plan_csv(plan))
 
     def _show(self, plan: Solution | None) -> None:
-        self.plan, self._baseline = plan, self._baseline or plan
+        self.plan, self._longer.disabled = plan, plan is None
         if self._map:
             baseline = self._baseline.sites if self._baseline else ()
             self._map.show(plan, baseline=baseline, **self._controls.marks)
         self._totals.value = table_html(totals(plan, self._baseline or plan)) if plan else ""
 
-    def _draw_chart(self, superseded: Stop) -> None:
+    def _draw_chart(self, give_way: GiveWay) -> None:
         assert self.plan is not None
         scenario, tab, caveat = self.scenario, self._charts.selected_index, self.region.caveat
         self._status.value = BUSY.format(f"{self._verdict} Working on the chart below…")
         self._charts.children[tab].value = BUSY.format("Working…")
         if tab:
-            table = scenario.sensitivity(self.region, stop=superseded)
-        else:
-            table = quick_curve(scenario, self.plan.problem, superseded)
-        if superseded():
-            return
-        if tab:
+            table = sensitivity(scenario, self.region, watch=lambda _: give_way())
             figure = plot_sensitivity(table, f"Each moves by 20% of itself. {caveat}")
         else:
+            table = quick_curve(scenario, self.plan.problem, watch=lambda _: give_way())
             figure = plot_sweep(table, "co2" if scenario.objective == "co2" else "cost", caveat)
             for ax in figure.axes:
                 ax.axvline(scenario.centers, color=COLOURS["faint"], linestyle=":", ymax=0.8)
+        give_way()
         self._charts.children[tab].value = _picture(figure, CHARTS[tab])
-        if not superseded():
-            self._status.value = f"Up to date. {self._verdict}"
+        give_way()
+        self._status.value = f"Up to date. {self._verdict}"
 
     def _fail(self, error: Exception) -> None:
         """The map stays, bare, so that a click can take back the one that left no plan."""
         self._show(None)
         self._links.value = ""
-        self._status.value = message(f"No plan: {error}.".replace("No plan: no plan", "No plan"))
+        why = f"No plan: {self._controls.reword(error)}."
+        self._status.value = message(why.replace("No plan: no plan", "No plan"))
 
 
 def _picture(figure: Page, about: str) -> str:

@@ -1,29 +1,19 @@
 """A bound for a plan that is already on show, from work that a newer change can stop."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 from ..solution import Solution
 from ..solvers.branch import Tree
 from ..solvers.solver import EFFORT
-from ..solvers.swap import Search
-from .scenario import Scenario
+from .scenario import Scenario, Watch, Watched
 
 
-class _Stoppable(Search):
-    stop: Callable[[], bool]
-
-    @property
-    def late(self) -> bool:
-        return self.stop()
-
-
-def prove(scenario: Scenario, plan: Solution, effort: float, stop: Callable[[], bool]) -> Solution:
+def prove(
+    scenario: Scenario, plan: Solution, effort: float, watch: Watch | None = None
+) -> Solution:
     """The second half of `solve`: this plan or a better one, with a bound."""
-    request = plan.problem, scenario.centers, scenario.assign
-    search = _Stoppable(*request, fixed=scenario.fixed, forbidden=scenario.forbidden)
-    search.stop = stop
+    search = Watched(scenario, plan.problem, scenario.centers, watch)
     search.offer(plan.sites.copy(), plan.assignment.copy())
     bound = Tree(search, EFFORT * effort).run()
     return replace(search.solution(), bound=bound, proven=bound >= search.value)

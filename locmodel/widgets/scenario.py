@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from ..problem import Problem
 from ..region import Region
 from ..solution import Solution
 from ..solvers.sizes import tabulate
-from ..solvers.swap import RULES, swap_search
+from ..solvers.swap import RULES, Search
 
 FORMAT_VERSION = 1
 OBJECTIVES = ("cost", "co2", "carbon")
@@ -31,6 +31,7 @@ PARTS = {
     "total_yen": "Total cost",
     "co2_t": "CO2",
 }
+Watch = Callable[[Search], None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,10 +97,7 @@ class Scenario:
 
     def to_json(self, region: Region, plan: Solution | None = None) -> str:
         """The settings, with the region's fingerprint and the answer that they gave."""
-        plan = plan or self.solve(region)
-        answer = {"sites": region.zones["id"].iloc[plan.sites].tolist(), **plan.score()}
-        head = {"format": "locmodel scenario", "format_version": FORMAT_VERSION}
-        return to_json(head | {"region": _mark(region), "scenario": asdict(self), "answer": answer})
+        return saved_form(self, plan or self.solve(region), fingerprint(region))
 
     @classmethod
     def from_json(cls, text: str | bytes, region: Region | None = None) -> "Scenario":
@@ -108,10 +106,10 @@ class Scenario:
             saved = json.loads(text)
             if saved["format_version"] != FORMAT_VERSION:
                 raise ValueError(f"it has format {saved['format_version']!r}: upgrade locmodel")
-            if region is not None and saved["region"] != _mark(region):
+            if region is not None and saved["region"] != fingerprint(region):
                 raise ValueError("it was saved for another region, or for other data")
-            settings = saved["scenario"]
-            return cls(**settings | {"parameters": Parameters(**settings["parameters"])})
+            given = saved["scenario"]
+            return cls(**given | {"parameters": Parameters(**given["parameters"])})
         except KeyError as error:
             raise ValueError(f"cannot open this scenario: it has no {error}") from None
         except (ValueError, TypeError) as error:
@@ -128,29 +126,44 @@ class Scenario:
 
     def changes(self, base: "Scenario") -> str:
         """The settings that differ from the base's, in words."""
-        now, was = _flat(self), _flat(base)
-        differing = {
-            key: value for key, value in now.items() if value != was[key] and key != "name"
-        }
         return ", ".join(
             f"{key} {' + '.join(value) if isinstance(value, tuple) else value}"
-            for key, value in differing.items()
+            for key, value in differences(self, base).items()
         )
 
 
-def quick_plan(scenario: Scenario, problem: Problem, centers: int | None) -> Solution:
+class Watched(Search):
+    """A scenario's search. It calls `watch` in place of each look at the clock, and that may raise."""
+
+    def __init__(
+        self, scenario: Scenario, problem: Problem, centers: int | None, watch: Watch | None
+    ) -> None:
+        places = scenario.fixed, scenario.forbidden
+        super().__init__(problem, centers, scenario.assign, 1, *places)
+        self._watch = watch
+
+    @property
+    def late(self) -> bool:
+        if self._watch:
+            self._watch(self)
+        return False
+
+
+def quick_plan(
+    scenario: Scenario, problem: Problem, centers: int | None, watch: Watch | None = None
+) -> Solution:
     """A fixed amount of work, small enough for a slider: it falls as the region grows."""
-    return swap_search(
-        problem,
-        centers,
-        scenario.assign,
-        descents=int(np.clip(1e7 / problem.serve.size, 2, 100)),
-        fixed=scenario.fixed,
-        forbidden=scenario.forbidden,
-    )
+    search = Watched(scenario, problem, centers, watch)
+    search.explore(descents=int(np.clip(1e7 / problem.serve.size, 2, 100)))
+    return search.solution()
 
 
-def quick_curve(scenario: Scenario, problem: Problem, stop: Callable[[], bool]) -> pd.DataFrame:
+def quick_curve(
+    scenario: Scenario,
+    problem: Problem,
+    stop: Callable[[], bool] = lambda: False,
+    watch: Watch | None = None,
+) -> pd.DataFrame:
     """A number of centers for which no plan is found, as under limits on size, has no row."""
     must, free = problem.choices(scenario.centers, scenario.fixed, scenario.forbidden)
     most, plans = min(max(20, scenario.centers), len(must) + len(free)), []
@@ -158,16 +171,29 @@ def quick_curve(scenario: Scenario, problem: Problem, stop: Callable[[], bool]) 
         if stop():
             break
         with suppress(ValueError):
-            plans.append(quick_plan(scenario, problem, centers))
+            plans.append(quick_plan(scenario, problem, centers, watch))
     return tabulate(plans)
 
 
-def _flat(scenario: Scenario) -> dict[str, Any]:
-    own = {f.name: getattr(scenario, f.name) for f in fields(scenario) if f.name != "parameters"}
-    return own | asdict(scenario.parameters)
+def settings(scenario: Scenario) -> dict[str, Any]:
+    """Its own fields and its parameters, side by side."""
+    own = dict(vars(scenario))
+    return own | vars(own.pop("parameters"))
 
 
-def _mark(region: Region) -> str:
+def differences(scenario: Scenario, base: Scenario) -> dict[str, Any]:
+    was = settings(base) | {"name": scenario.name}
+    return {key: value for key, value in settings(scenario).items() if value != was[key]}
+
+
+def saved_form(scenario: Scenario, plan: Solution, region_fingerprint: str) -> str:
+    answer = {"sites": plan.freight.region.zones["id"].iloc[plan.sites].tolist(), **plan.score()}
+    head = {"format": "locmodel scenario", "format_version": FORMAT_VERSION}
+    body = {"region": region_fingerprint, "scenario": asdict(scenario), "answer": answer}
+    return to_json(head | body)
+
+
+def fingerprint(region: Region) -> str:
     return weighted_problem(Freight.of(region), 1, 0).fingerprint
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ..checks import Ints, number
 from ..region import Region
 from ..solution import Solution
-from .scenario import Scenario, quick_plan
+from .scenario import Scenario, Watch, quick_plan
 
 LABELS = {
     "transport_rate_factor": "Transport rate",
@@ -59,7 +59,11 @@ def variations(scenario: Scenario, step: float) -> Iterator[tuple[dict[str, Any]
 
 
 def sensitivity(
-    scenario: Scenario, region: Region, step: float, stop: Callable[[], bool]
+    scenario: Scenario,
+    region: Region,
+    step: float = 0.2,
+    stop: Callable[[], bool] = lambda: False,
+    watch: Watch | None = None,
 ) -> pd.DataFrame:
     if not 0 < number("step", step) < 1:
         raise ValueError(f"step must lie between 0 and 1, as 0.2 for 20%, got {step}")
@@ -69,8 +73,8 @@ def sensitivity(
         """Its plan, and its best number of centers. The same problem is searched only once."""
         problem = question.problem(region)
         if problem.fingerprint not in searched:
-            plan = quick_plan(question, problem, question.centers)
-            free = quick_plan(question, problem, None)
+            plan = quick_plan(question, problem, question.centers, watch)
+            free = quick_plan(question, problem, None, watch)
             searched[problem.fingerprint] = plan.sites, plan.assignment, len(free.sites)
         sites, assignment, best = searched[problem.fingerprint]
         return Solution(problem, sites, assignment, question.assign), best

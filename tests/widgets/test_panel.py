@@ -8,6 +8,7 @@ import pytest
 from conftest import ROOT, brute_force, random_region
 
 import locmodel as lm
+from locmodel.solvers.swap import Search
 from locmodel.widgets import panel as panel_module
 from locmodel.widgets.controls import Controls
 from locmodel.widgets.live_map import LiveMap, center_costs
@@ -60,7 +61,7 @@ def test_the_panel(toy):
 
 
 def test_a_longer_search_shows_and_pins_its_better_plan(toy, quick, monkeypatch):
-    def poor(scenario, problem, centers):
+    def poor(scenario, problem, centers, watch):
         return lm.evaluate(problem, range(centers))
 
     monkeypatch.setattr(panel_module, "quick_plan", poor)
@@ -80,7 +81,7 @@ def hold(monkeypatch, owner, name, answer=lambda *_: None):
 
     def held(*arguments):
         begun.set()
-        release.wait(60)
+        release.wait(300)
         return answer(*arguments)
 
     monkeypatch.setattr(owner, name, held)
@@ -114,6 +115,51 @@ def test_a_longer_search_s_plan_survives_a_chart_under_way(toy, quick, monkeypat
     assert f"{better.value:,.0f}" in panel._table.value
 
 
+def limited(region, **settings):
+    limit = lm.Parameters(center_capacity_t=0.35 * region.demand.sum())
+    return lm.Scenario(centers=5, parameters=limit, **settings)
+
+
+@pytest.mark.parametrize("assign", ["nearest", "cheapest"])
+def test_a_slow_search_shows_a_first_plan_and_ends_on_the_library_s(tokyo, quick, assign):
+    panel, views = settled(lm.explore(tokyo)), []
+    panel._map.observe(lambda _: views.append(panel.plan), "view")
+    statuses = []
+    panel._status.observe(lambda change: statuses.append((change.new, panel.plan)), "value")
+    panel.scenario = scenario = limited(tokyo, assign=assign)
+    settled(panel)
+    [first] = [plan for status, plan in statuses if "A first plan" in status]
+    assert first is views[0] and not first.problem.breach(first.assignment)
+    assert first.value >= panel.plan.value == scenario.solve(tokyo).value
+
+
+@pytest.mark.parametrize("work", ["plan", "curve", "sensitivity"])
+def test_a_slow_search_gives_way_to_a_change(toy, monkeypatch, work):
+    monkeypatch.setattr(panel_module, "PAUSE", 0)
+    monkeypatch.setattr(panel_module, "FEW_TO_PROVE", 0)
+    panel, descend, after = settled(lm.explore(toy)), Search.descend, []
+    panel._charts.selected_index = int(work == "sensitivity")
+    settled(panel)
+
+    def interrupted(search, *arguments):
+        if search.limited and (work == "plan" or "Working" in panel._status.value or after):
+            after.append(search)
+            panel.scenario = lm.Scenario(centers=2)
+        return descend(search, *arguments)
+
+    monkeypatch.setattr(Search, "descend", interrupted)
+    panel.scenario = limited(toy)
+    assert len(settled(panel).plan.sites) == 2 and len(after) == 1
+
+
+def test_the_region_s_fingerprint_is_worked_out_once(toy, quick, monkeypatch):
+    asked = []
+    monkeypatch.setattr(panel_module, "fingerprint", asked.append)
+    panel = settled(lm.explore(toy))
+    panel.scenario = lm.Scenario(centers=2)
+    assert "Save scenario" in settled(panel)._links.value and len(asked) == 1
+
+
 def test_the_map_s_demand_follows_the_plan(toy):
     shown = LiveMap(toy)
     for growth in 0, 1:
@@ -141,6 +187,36 @@ def test_a_bad_entry_is_named_as_its_control_is(controls):
     controls.inputs["delivery_loading"].box.value = 150
     with pytest.raises(ValueError, match=r"Delivery loading \(%\) must be between 0 and 100"):
         controls.read()
+
+
+def test_the_library_s_refusals_name_the_control_too(toy, quick):
+    panel = settled(lm.explore(toy))
+    inputs = panel._controls.inputs
+    for control, value, said in [
+        (inputs["delivery_loading"].box, 0, "Delivery loading (%) must be above 0"),
+        (inputs["transport_capacity_t"].box, 0, "Transport capacity (t) must be above 0"),
+        (inputs["center_capacity_t"].widget, "0", "Greatest size (t/day) must be above 0"),
+        (inputs["carbon_price"], -1, "Carbon price (yen/t CO₂) must be at least 0"),
+        (inputs["centers"], 1, "Number of centers is 1, but 2 sites are fixed"),
+    ]:
+        panel.scenario = lm.Scenario(objective="carbon", fixed=("Z1", "Z2"))
+        control.value = value
+        settled(panel).pin()
+        assert said in panel._status.value and said in panel._notice.value
+        assert panel._longer.disabled
+    about_a_place = "exponent is fixed open, but is also forbidden"
+    assert panel._controls.reword(ValueError(about_a_place)) == about_a_place
+
+
+def test_a_pin_is_named_in_the_controls_words(tokyo, quick):
+    parameters = lm.Parameters(delivery_loading=0.5, land_area_m2=99, center_capacity_t=40_000)
+    scenario = lm.Scenario(centers=3, objective="co2", fixed=("Koto",), parameters=parameters)
+    panel = settled(lm.explore(tokyo, scenario))
+    panel.pin()
+    assert list(panel._pins)[-1] == (
+        "Number of centers: 3, Minimise: CO₂, Fixed open: Koto, land_area_m2: 99.0, "
+        "Delivery loading (%): 50, Greatest size (t/day): 40,000"
+    )
 
 
 def test_a_scenario_with_an_unknown_place_changes_no_control(controls):
@@ -212,12 +288,12 @@ def test_the_verdict_is_true(seed):
     scenario = lm.Scenario(centers=3, fixed=("Z4",))
     problem = scenario.problem(random_region(seed, 14))
     optimum, poor = brute_force(problem, 3, "nearest", [4]), lm.evaluate(problem, [1, 2, 4])
-    best = prove(scenario, poor, 1, lambda: False)
+    best = prove(scenario, poor, 1)
     assert best.value == pytest.approx(optimum)
     assert verdict(poor, best).startswith("Not optimal") and verdict(best, best).startswith(
         "Proven"
     )
-    assert prove(scenario, poor, 1, lambda: True).bound <= optimum * (1 + 1e-9)
+    assert prove(scenario, poor, 0).bound <= optimum * (1 + 1e-9)
     unproven = replace(best, bound=0.98999 * best.value, proven=False)
     assert verdict(best, unproven) == "Not proven: a better plan could save at most 1.01%."
 

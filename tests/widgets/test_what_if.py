@@ -48,12 +48,12 @@ def test_uniform_growth_changes_no_plan_and_the_core_is_half(tokyo):
 def test_only_the_latest_job_runs():
     ran, started, go = [], threading.Event(), threading.Event()
     jobs = Latest(ran.append)
-    jobs.submit(lambda superseded: (started.set(), go.wait(), ran.append(superseded())))
-    started.wait()
+    jobs.submit(lambda give_way: (started.set(), go.wait(), give_way(), ran.append("too late")))
+    assert started.wait(300)
     for n in range(50):
         jobs.submit(lambda _, n=n: ran.append(n))
     go.set()
-    assert jobs.wait(30) and ran == [True, 49]
+    assert jobs.wait(300) and ran == [49]
 
 
 def test_the_curve_skips_sizes_that_the_limits_rule_out(toy):
