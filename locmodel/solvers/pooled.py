@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Floats, Ints, counted, frozen, number, warn
+from ..checks import Floats, Ints, counted, frozen
 from ..equations import Network, whole_zones
 from ..freight import Freight, NoRoute
 from ..problem import Problem, Sites
@@ -15,7 +15,7 @@ from .pooled_plan import PooledPlan
 from .pooled_search import Search
 from .pooled_tree import Tree
 from .progress import bar
-from .solver import solve
+from .solver import allowance, solve
 
 VERSION = 1  # part of the fingerprint of saved results
 EFFORT = 5e8  # prices read when there is no time limit: about ten seconds
@@ -39,11 +39,8 @@ def solve_pooled(
     freight, net = _network(problem)
     must, free = problem.choices(centers, fixed, forbidden)
     _check_reach(freight, net, np.append(must, free))
-    budget, deadline = EFFORT * number("effort", effort), math.inf
-    if time_limit is not None:
-        if effort != 1:
-            warn("effort has no effect with a time_limit: the work goes on until the time is up")
-        budget, deadline = math.inf, time.monotonic() + number("time_limit", time_limit)
+    budget, seconds = allowance(EFFORT, effort, time_limit)
+    deadline = time.monotonic() + seconds
     search = Search(net, must, free)
     with suppress(NoRoute):  # split freight may still get through
         _start(search, problem, centers, time_limit, effort)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..checks import number, warn
+from ..checks import Ints, number, warn
 from ..problem import Problem, Sites
 from ..solution import Solution
 from .branch import Tree
@@ -18,6 +18,7 @@ VERSION = 1  # part of the fingerprint of saved proofs
 EFFORT = 1e9  # matrix entries visited when there is no time limit: one to three seconds
 EFFORT_A_ZONE = 1e6  # or so many for each zone of a square problem, if that is more
 NEIGHBOURS = 15
+TOKEN = 0.2  # a center with less than this fraction of the mean volume is there only to be counted
 
 
 def solve(
@@ -41,12 +42,8 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise ValueError(f"expected a Problem, got {type(problem).__name__}: use cost_problem")
-    began, seconds = time.monotonic(), math.inf
-    budget = max(EFFORT, EFFORT_A_ZONE * math.sqrt(problem.serve.size)) * number("effort", effort)
-    if time_limit is not None:
-        if effort != 1:
-            warn("effort has no effect with a time_limit: the work goes on until the time is up")
-        budget, seconds = math.inf, number("time_limit", time_limit)
+    began, usual = time.monotonic(), max(EFFORT, EFFORT_A_ZONE * math.sqrt(problem.serve.size))
+    budget, seconds = allowance(usual, effort, time_limit)
     search = Search(problem, centers, assign, seed, fixed, forbidden, began + seconds)
     tree: Tree | None = None
 
@@ -73,6 +70,16 @@ def solve(
     return replace(search.solution(), bound=tree.bound, proven=proven, timed_out=timed_out)
 
 
+def allowance(usual: float, effort: float, time_limit: float | None) -> tuple[float, float]:
+    """The work and the seconds that a search may take. One of the two is endless."""
+    budget = usual * number("effort", effort)
+    if time_limit is None:
+        return budget, math.inf
+    if effort != 1:
+        warn("effort has no effect with a time_limit: the work goes on until the time is up")
+    return math.inf, number("time_limit", time_limit)
+
+
 def first_plan(search: Search) -> bool:
     """Search before the bound begins, and say whether among only a sample of the sites."""
     pool, zones = search.pool, len(search.costs.volume)
@@ -86,7 +93,33 @@ def first_plan(search: Search) -> bool:
     search.explore(int(np.clip(most * 2e5 / entries, 1, most)), pool)
     if sampled and search.value < math.inf and not search.late:
         polish(search)
+        if search.nearest and search.costs.operating.any():
+            huddle(search, pool)
     return sampled
+
+
+def huddle(search: Search, pool: Ints) -> None:
+    """Try the smallest centers side by side in a remote spot, where they draw the fewest zones.
+
+    This pays where more centers are asked for than are worth their rent. Swaps seldom find it,
+    since one center moved there alone would draw all the zones around it.
+    """
+    order, before = search.rule.order, search.value
+    handled = search.problem.handled(search.assignment)
+    sites = search.sites[np.argsort(-handled[search.sites], kind="stable")]
+    large = int((handled[sites] > TOKEN * handled.sum() / len(sites)).sum())
+    for kept in range(max(1, large - 2), large + 1) if large < len(sites) else ():
+        remoteness = order[sites[:kept]].min(axis=0)
+        for _ in range(4):
+            if search.late:
+                return
+            spot = order[:, remoteness.argmax()]
+            near = np.argsort(spot, kind="stable")[: 4 * len(sites)]
+            start = np.concatenate([sites[:kept], near[~np.isin(near, sites[:kept])]])
+            search.descend(start, np.union1d(near, pool))
+            remoteness = np.minimum(remoteness, order[near[0]])
+    if search.value < before:
+        polish(search)
 
 
 def polish(search: Search) -> None:

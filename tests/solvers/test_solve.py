@@ -101,6 +101,17 @@ def test_a_large_region_is_solved_closely_and_shows_its_progress(capsys):
     assert re.search("Solving.*gap", capsys.readouterr().err)
 
 
+def test_centers_that_do_not_pay_are_put_where_they_draw_least():
+    """In so small a square one center would be best. Seven in a corner is the plan to match."""
+    rng = np.random.default_rng(0)
+    x, y = rng.uniform(0, 30, (2, 3000))
+    zones = pd.DataFrame({"x_km": x, "y_km": y, "demand": rng.lognormal(0, 1, 3000)})
+    problem = lm.cost_problem(lm.read_region(zones.assign(id="Z" + zones.index.astype(str))))
+    corners = [np.argsort(np.hypot(x - a, y - b))[:7] for a in (0, 30) for b in (0, 30)]
+    by_hand = min(swap.swap_search(problem, 10, descents=1, fixed=at).value for at in corners)
+    assert lm.solve(problem, 10, effort=0.01).value < 1.004 * by_hand
+
+
 @pytest.mark.parametrize("seed", range(2))
 def test_branching_on_hard_p_medians_matches_highs(solver, seed):
     n, p = 24, 3 + seed
