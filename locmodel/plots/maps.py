@@ -1,6 +1,6 @@
 """Maps of a region and of a plan, in true proportion."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from .shapes import border_marks, land, plane
 SIZE = (7, 5.9)
 INK = COLOURS["ink"]
 MOST_NAMES = 25  # more than this cannot be read
+Coloured = tuple[Solution, list[str]]  # a plan, and the colour of each of its centers
 
 
 def _fill(ax: Any, shape: Any, **style: Any) -> None:
@@ -110,10 +111,11 @@ def _legend(ax: Any, columns: int = 3) -> None:
     )  # fmt: skip
 
 
-def _colours(plan: Solution, points: Floats) -> list[str]:
+def _colours(plan: Solution, points: Floats, earlier: Sequence[Coloured] = ()) -> list[str]:
     """Each colour has its home on the map, so that a district keeps it from figure to figure.
 
-    The largest centers share out the colours. Any others take the one used farthest away.
+    Beside `earlier` maps, a center keeps the colour that it had there, or else its zones keep
+    theirs. The largest centers share out the colours. Any others take the one used farthest away.
     """
     from scipy.optimize import linear_sum_assignment
 
@@ -124,9 +126,20 @@ def _colours(plan: Solution, points: Floats) -> list[str]:
         [np.cos(turns), np.sin(turns)]
     )
     homes, order = middle + ring, np.argsort(-plan.shares, kind="stable")
+    away = ((centers[:, None] - homes) ** 2).sum(axis=2) * (plan.shares[:, None] + 1e-6)
+    away /= away.sum() or 1  # less than one zone counts for, below
+    for other, names in earlier:
+        if len(other.assignment) == len(points):
+            had = np.array([AREAS.index(name) for name in names])
+            pairs = (
+                plan.sites.searchsorted(plan.assignment),
+                other.sites.searchsorted(other.assignment),
+            )
+            np.subtract.at(away, (pairs[0], had[pairs[1]]), 1)
+            here, there = np.nonzero(plan.sites[:, None] == other.sites)
+            away[here, had[there]] -= 2 * len(points)
     first, colours = order[: len(AREAS)], np.full(len(centers), -1)
-    away = ((centers[first, None] - homes) ** 2).sum(axis=2) * (plan.shares[first, None] + 1e-6)
-    colours[first] = linear_sum_assignment(away)[1]
+    colours[first] = linear_sum_assignment(away[first])[1]
     for s in order[len(AREAS) :]:
         km = np.hypot(*(centers - centers[s]).T)
         colours[s] = np.argmax([km[colours == c].min() for c in range(len(AREAS))])
@@ -157,6 +170,10 @@ def _territories(
         )
     elif not region.borders:
         ax.scatter(*points[region.served].T, 3, "#444444", linewidths=0, zorder=4, label="Zone")
+    supplies, frame = plane(region, region.supplies), np.ptp(ax.get_xlim())
+    under = (np.linalg.norm(supplies[:, None] - centers, axis=2) < 0.015 * frame).any(axis=1)
+    if under.any():  # drawn larger, to show round the center's dot
+        ax.scatter(*supplies[under].T, 190, "w", marker=(3, 0, 0), ec=INK, lw=0.8, zorder=6)
     used = np.isin(plan.sites, plan.assignment)
     ax.scatter(*centers[used].T, 44, INK, edgecolors="w", linewidths=1, zorder=7, label="Center")
     if not used.all():
@@ -177,17 +194,25 @@ def plot_map(
     demand: bool = False,
 ) -> Page:
     """A `small` map, for one panel of several, leaves out the legend and the supply points' names."""
-    region = plan.freight.region
-    figure, ax = on(ax, SIZE, footnote(region))
+    figure, ax = on(ax, SIZE, footnote(plan.freight.region))
     if title is None:
         title = f"{counted(len(plan.sites), 'center')}, {plan.assign} rule"
+    _draw(ax, plan, title, small, demand)
+    return figure
+
+
+def _draw(
+    ax: Any, plan: Solution, title: str, small: bool, demand: bool, earlier: Sequence[Coloured] = ()
+) -> Coloured:
+    region = plan.freight.region
     points, labels = _base(ax, region, title)
-    _territories(ax, plan, points, _colours(plan, points), demand)
+    colours = _colours(plan, points, earlier)
+    _territories(ax, plan, points, colours, demand)
     _name_centers(labels, plan, points, 7.5 if small or len(plan.sites) > 9 else 9)
     if not small:
         _name_supplies(labels, region)
         _legend(ax, 4)
-    return figure
+    return plan, colours
 
 
 def plot_maps(plans: Mapping[str, Solution], columns: int = 2, demand: bool = False) -> Page:
@@ -195,8 +220,9 @@ def plot_maps(plans: Mapping[str, Solution], columns: int = 2, demand: bool = Fa
     rows, width = -(-len(plans) // columns), min(4.3, 11 / columns)
     notes = max((footnote(plan.freight.region) for plan in plans.values()), key=len)
     figure, _ = page(rows, columns, (width * columns, 0.92 * width * rows + 0.35), notes)
+    drawn: list[Coloured] = []
     for ax, (title, plan) in zip(figure.axes, plans.items(), strict=False):
-        plot_map(plan, ax, title, small=True, demand=demand)
+        drawn.append(_draw(ax, plan, title, True, demand, drawn))
     for ax in figure.axes[len(plans) :]:
         ax.set_axis_off()
     _legend(figure.axes[len(plans) - 1], 4)

@@ -8,7 +8,7 @@ import shapely
 from matplotlib.text import Text
 
 import locmodel as lm
-from locmodel.plots import labels, shapes
+from locmodel.plots import labels, maps, shapes
 
 
 @pytest.mark.parametrize("installed", [True, False])
@@ -52,3 +52,20 @@ def test_east_is_right_and_north_is_up_in_true_proportion(tokyo):
     km = lm.cost_problem(tokyo).distance[tokyo.position("Choshi"), tokyo.position("Honjo")]
     assert np.hypot(*(choshi - honjo)) == pytest.approx(km, rel=0.01)
     assert shapely.contains(shapes.land(tokyo)[1], shapely.points(points)).all()
+
+
+def fills(ax, points):
+    """The colour of the territory under each point."""
+    filled = [patch for patch in ax.patches if patch.get_facecolor()[3]]
+    return [
+        next(p.get_facecolor() for p in filled if p.get_path().contains_point(at)) for at in points
+    ]
+
+
+def test_a_center_has_one_colour_in_maps_side_by_side(tokyo):
+    problem, shared = lm.cost_problem(tokyo), ["Kawaguchi", "Ichikawa", "Chiba"]
+    left = lm.evaluate(problem, [*shared, "Fukiage", "Hino", "Setagaya", "Oi (Saitama)", "Yamato"])
+    right = lm.evaluate(problem, [*shared, "Yoshimi", "Kokubunji", "Atsugi", "Ota", "Kamakura"])
+    points = shapes.plane(tokyo, tokyo.zones)[problem.positions(shared)]
+    first, second = (fills(ax, points) for ax in maps.plot_maps({"a": left, "b": right}).axes)
+    assert first == second and len(set(first)) == 3
