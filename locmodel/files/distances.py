@@ -127,6 +127,14 @@ class Distances:
         id_of = dict(zip(map(plain, self.zone_keys), zones["id"], strict=True))
         given = [t for t in self.coded["to" if first else "from"][1] if plain(t) in named]
         self.notes.append(f"distances: the sites are those that it names: {listed(given)}")
+        if not strangers and len(named) >= 0.9 * len(keys):
+            lost = listed([key for key in self.zone_keys if plain(key) not in named])
+            side = "column" if first else "row"
+            self.table.reading.warnings.append(
+                f"{self.table.sheet.source}: nearly every zone is a site, but no {side} is for "
+                f"{lost}, so no center can open there. Add what was lost, or confirm it with a "
+                "`candidate` column in the zones."
+            )
         ids = given if self.numbered_apart else [id_of.get(plain(key), key) for key in given]
         return pd.DataFrame({"id": ids, "name": ids, "label": given})
 
@@ -151,8 +159,9 @@ class Distances:
             _overlap(first, zones) + _overlap(second, centers)
             > _overlap(second, zones) + _overlap(first, centers)
         )
-        if self.wide and first == second == zones == centers and as_site != as_zone:
-            self.notes.append("distances: the ids cannot tell, so the rows are taken for the sites")
+        if first == second == zones == centers and as_site != as_zone:
+            side = "the rows are" if self.wide else f"{self.table.title('from')!r} is"
+            self.notes.append(f"distances: the ids cannot tell, so {side} taken for the sites")
         # An id that a site and a zone share means the site on the sites' side, and after a supply.
         near, far = ("to", "from") if turned else ("from", "to")
         sites_first, zones_first = as_zone | as_site | as_supply, as_site | as_zone | as_supply

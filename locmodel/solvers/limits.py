@@ -72,9 +72,10 @@ def no_plan(problem: Problem, sites: Ints, centers: int | None, rule: str, prove
         ("capacity", problem.capacity, np.inf),
         ("minimum", problem.minimum, 0),
     ):
-        if len(given := np.unique(limit[sites][limit[sites] != none])):
-            start = f"{given[0]:,.7g} to " if len(given) > 1 else ""
-            terms.append(f"a {name} of {start}{problem.amount(given[-1])}")
+        if len(given := limit[sites][limit[sites] != none]):
+            start = f"{given.min():,.7g} to " if given.min() < given.max() else ""
+            some = f" at {len(given)} of the {len(sites)} sites" if len(given) < len(sites) else ""
+            terms.append(f"a {name} of {start}{problem.amount(given.max())}{some}")
     count = counted(centers, "center") if centers else "any number of centers"
     request = f"{count} under the {rule} rule, with {', '.join(terms[:-1])} and {terms[-1]}"
     other = "; the cheapest rule can also move zones" if rule == "nearest" else ""

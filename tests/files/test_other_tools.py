@@ -142,3 +142,23 @@ def test_the_header_is_found_under_a_row_of_labels(tmp_path):
     text = "Town,Population,Area\n" + ZONES.to_csv(index=False)
     (tmp_path / "z.csv").write_text(text)
     assert_is(lm.read_region(tmp_path / "z.csv", distances=SQUARE), SQUARE)
+
+
+@pytest.mark.parametrize("axis, side", [(0, "row"), (1, "column")])
+def test_a_square_matrix_that_lost_a_row_or_column(axis, side):
+    names = [*"ABCDEFGHIJKL"]
+    zones = pd.DataFrame({"name": names, "demand": 5})
+    km = pd.DataFrame(abs(np.arange(12.0)[:, None] - np.arange(12.0)), names, names)
+    short = km.drop("G", axis=axis)
+    with pytest.warns(UserWarning, match=f"no {side} is for G, so no center"):
+        lm.read_region(zones, distances=short)
+    confirmed = zones.assign(candidate=zones["name"] != "G")
+    assert lm.read_region(confirmed, distances=short).candidate.sum() == 11
+
+
+def test_a_note_says_which_side_is_the_sites_where_the_ids_cannot():
+    km = SQUARE.add(1).set_axis([*"1234"]).set_axis([*"1234"], axis=1)
+    zones, sites = ZONES.assign(name=[*"1234"]), pd.DataFrame({"id": [*"1234"]})
+    for distances, side in (km, "the rows are"), (long(km), "'from' is"):
+        region = lm.read_region(zones, sites=sites, distances=distances)
+        assert any(f"{side} taken for the sites" in note for note in region.notes)

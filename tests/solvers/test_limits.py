@@ -101,6 +101,7 @@ LINE = abs(np.arange(4.0)[:, None] - np.arange(4.0))
         ({"minimum": 70, "capacity": 60}, 2, "cheapest", "minimum of 70, .* capacity is 60"),
         ({"minimum": 55, "capacity": 60}, 3, "cheapest", "at least 110, .* of 1 is at most 60"),
         ({"capacity": 55}, 2, "nearest", "none does .* 100, zones of up to 40 .* capacity of 55"),
+        ({"capacity": [np.inf, 20, 30, 40]}, 2, "nearest", "20 to 40 at 3 of the 4 sites"),
     ],
 )
 def test_a_refusal_gives_the_quantities_in_conflict(limits, centers, assign, words):
