@@ -115,7 +115,8 @@ def _colours(plan: Solution, points: Floats, earlier: Sequence[Coloured] = ()) -
     """Each colour has its home on the map, so that a district keeps it from figure to figure.
 
     Beside `earlier` maps, a center keeps the colour that it had there, or else its zones keep
-    theirs. The largest centers share out the colours. Any others take the one used farthest away.
+    theirs. Those centers, then the largest, share out the colours. Any others take the one used
+    farthest away.
     """
     from scipy.optimize import linear_sum_assignment
 
@@ -125,7 +126,8 @@ def _colours(plan: Solution, points: Floats, earlier: Sequence[Coloured] = ()) -
     ring = np.median(np.hypot(*(points - middle).T)) * np.column_stack(
         [np.cos(turns), np.sin(turns)]
     )
-    homes, order = middle + ring, np.argsort(-plan.shares, kind="stable")
+    seen = np.isin(plan.sites, [j for other, _ in earlier for j in other.sites])
+    homes, order = middle + ring, np.lexsort((-plan.shares, ~seen))
     away = ((centers[:, None] - homes) ** 2).sum(axis=2) * (plan.shares[:, None] + 1e-6)
     away /= away.sum() or 1  # less than one zone counts for, below
     for other, names in earlier:

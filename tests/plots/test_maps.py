@@ -69,3 +69,13 @@ def test_a_center_has_one_colour_in_maps_side_by_side(tokyo):
     points = shapes.plane(tokyo, tokyo.zones)[problem.positions(shared)]
     first, second = (fills(ax, points) for ax in maps.plot_maps({"a": left, "b": right}).axes)
     assert first == second and len(set(first)) == 3
+
+
+def test_even_the_smallest_of_many_centers_keeps_its_colour(tokyo):
+    problem, points = lm.cost_problem(tokyo), shapes.plane(tokyo, tokyo.zones)
+    for first in range(4):
+        many = lm.evaluate(problem, range(first, 283, 20))
+        smallest = many.sites[many.shares.argsort()[:3]]
+        figure = maps.plot_maps({"a": lm.evaluate(problem, smallest), "b": many})
+        left, right = (fills(ax, points[smallest]) for ax in figure.axes)
+        assert left == right
