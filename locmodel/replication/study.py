@@ -116,16 +116,8 @@ class Study:
         return plans
 
     def five_seeds(self, fitted: Fitted = "all") -> list[PlanSet]:
-        """The protocol, with this run's seed and the next four.
-
-        The sizes from 10 to 19 take most of the time. They keep the first seed's plans, except in
-        the second and third seeds of the paper's figures.
-        """
-        runs, quick = [self.protocol(fitted=fitted)], [*range(1, 10), 20]
-        for seed in self.seeds[1:]:
-            sizes = SIZES if fitted == "all" and seed <= self.seed + 2 else quick
-            runs.append(runs[0] | self.protocol(MODELS, sizes, fitted=fitted, seed=seed))
-        return runs
+        """The protocol, with this run's seed and the next four."""
+        return [self.protocol(fitted=fitted, seed=seed) for seed in self.seeds]
 
     def optimum(self, objective: str, centers: int, fitted: Fitted = "all") -> Solution:
         """`solve` under the nearest rule, with effort enough for a proof up to four centers."""
