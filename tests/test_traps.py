@@ -135,3 +135,5 @@ def test_the_fingerprint_feels_every_input():
     }  # fmt: skip
     marks = {lm.Problem(**base | {name: value}).fingerprint for name, value in changes.items()}
     assert len(marks | {lm.Problem(**base).fingerprint}) == len(changes) + 1
+    for limit in ("capacity", "minimum"):  # its size, and not only that there is one
+        assert len({lm.Problem(**base, **{limit: tons}).fingerprint for tons in (1, 2)}) == 2

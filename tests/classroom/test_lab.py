@@ -3,6 +3,7 @@ import threading
 import pytest
 from conftest import brute_force
 
+from locmodel.classroom.challenge import judge
 from locmodel.classroom.guard import EndlessError
 from locmodel.classroom.lab import Lab
 
@@ -10,6 +11,13 @@ from locmodel.classroom.lab import Lab
 @pytest.fixture
 def lab(toy):
     return Lab(toy, 2)
+
+
+def test_the_challenge_names_the_winner(lab):
+    best, poor = tuple(lab.optimum.names), tuple(lab.plan([0, 1]).names)
+    assert judge(lab, best, poor).endswith("You win! No plan is better.")
+    assert judge(lab, poor, best).endswith("Try moving a center.")
+    assert judge(lab, poor, poor).endswith("A draw.")
 
 
 def test_the_lab_measures_against_the_optimum(lab):

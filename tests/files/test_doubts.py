@@ -124,8 +124,9 @@ def test_a_subtotal_but_not_a_shop_called_total():
     zones, _ = clean(5)
     zones.loc[3, "name"] = "North total"
     assert len(lm.read_region(zones).zones) == len(zones)
-    zones.loc[3, "demand"] = zones["demand"][:3].sum()
-    assert "row 4 (North total)" in warning(zones)
+    for parts in (zones["demand"][:3], zones["demand"][4:6]):  # above it, and below it
+        zones.loc[3, "demand"] = parts.sum()
+        assert "row 4 (North total)" in warning(zones)
 
 
 def test_a_table_that_was_not_read(tmp_path):

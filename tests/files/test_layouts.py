@@ -373,6 +373,14 @@ def test_a_blank_inbound_leg_bars_the_site():
     region = lm.read_region(ZONES, supplies=supplies, distances=pd.concat([SQUARE, inbound]))
     assert lm.solve(lm.cost_problem(region), 1).names == ["A"]
     assert lm.solve(lm.distance_problem(region), 1).names == ["D"]
+    with pytest.raises(ValueError, match=r"no route serves A.* from D"):
+        lm.evaluate(lm.cost_problem(region), ["D"])
+
+
+def test_the_longest_trip_is_to_a_zone_with_demand():
+    region = lm.read_region(ZONES.assign(demand=[1, 1, 2, 0]), distances=SQUARE)
+    score = lm.evaluate(lm.distance_problem(region), ["A"]).score()
+    assert (score["mean_distance"], score["max_distance"]) == ((11 + 2 * 12) / 4, 12)
 
 
 def test_a_zone_that_nothing_reaches_is_named():

@@ -16,7 +16,7 @@ from locmodel.replication import convergence, plausible
 from locmodel.replication.calibrate import best_reading, saved_fit
 from locmodel.replication.claims import CLAIMS, Curves, measure, rise_to_nine, smallest_share
 from locmodel.replication.fit_all import REQUIRED
-from locmodel.replication.near_ties import near_optimal
+from locmodel.replication.near_ties import TIE, near_optimal, saved_ties
 from locmodel.replication.study import Study
 from locmodel.solvers import rmln_kernel
 from locmodel.tokyo.build import fitted_demand
@@ -97,6 +97,16 @@ def test_near_ties_hold_every_close_plan_one_swap_away_and_no_far_one(toy):
     neighbours = {sites for sites in close if set(sites) & set(best.sites)}
     assert len(neighbours) > 1
     assert neighbours <= {tuple(p.sites) for p in near_optimal(best, 0.05)} <= close
+
+
+def test_the_ties_that_are_kept_span_the_ignored_measure(tmp_path, committed, monkeypatch):
+    best = committed.optimum("cost", 4)
+    study = Study(root=tmp_path)
+    monkeypatch.setattr(study, "problem", committed.problem)
+    monkeypatch.setattr(study, "optima", lambda fitted: {("cost", 4): best})
+    kept = [plan.score()["co2_t"] for plan in saved_ties(study)["cost", 4]]
+    every = [plan.score()["co2_t"] for plan in near_optimal(best, TIE)]
+    assert min(kept) == min(every) < best.score()["co2_t"] < max(every) == max(kept)
 
 
 def test_claims_are_measured_from_the_stated_base():

@@ -202,6 +202,13 @@ def test_the_frontier_holds_the_best_plan_at_every_carbon_price(toy):
         )
 
 
+def test_the_compromise_is_the_corner_nearest_to_the_ideal(toy):
+    table = frontier_table(carbon_sweep(Freight.of(toy), range(1, 6), descents=10))
+    yen, co2 = ((c - c.min()) / (c.max() - c.min()) for c in (table["total_yen"], table["co2_t"]))
+    assert len(table) > 2
+    assert table.index[table["compromise"]].tolist() == [(yen**2 + co2**2).idxmin()]
+
+
 def test_sizes_that_cannot_reach_every_zone_are_left_out():
     zones = pd.DataFrame({"name": list("ABC"), "demand": 1})
     legs = pd.DataFrame({"from": list("AAB"), "to": list("BCC"), "km": [5, None, None]})

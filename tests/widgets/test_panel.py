@@ -298,6 +298,12 @@ def test_the_verdict_is_true(seed):
     assert verdict(best, unproven) == "Not proven: a better plan could save at most 1.01%."
 
 
+def test_a_gap_that_stays_open_is_not_called_a_proof(tokyo):
+    scenario = lm.Scenario(centers=12)
+    best = prove(scenario, scenario.solve(tokyo), 0.01)
+    assert best.bound < best.value and verdict(best, best).startswith("Not proven")
+
+
 def test_a_center_keeps_its_colour_and_no_two_share_one(tokyo):
     problem, shown, rng = lm.cost_problem(tokyo), LiveMap(tokyo), np.random.default_rng(0)
     before = {}

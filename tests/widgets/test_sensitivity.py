@@ -57,6 +57,8 @@ def test_the_ranks_and_the_chart_follow_the_effects(moves):
         assert ranks.tolist() == [1 + (sizes > size).sum() for size in sizes]
         drawn = sizes[[label.get_text() for label in ax.get_yticklabels()]]
         assert drawn.tolist() == sorted(sizes[sizes > 0], reverse=True)
+        longest = max((abs(bar.get_width()) for bar in ax.patches), default=0)
+        assert longest == pytest.approx(sizes.max() * (100 if "%" in ax.get_xlabel() else 1))
 
 
 def test_every_number_among_the_parameters_is_moved():
