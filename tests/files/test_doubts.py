@@ -178,6 +178,6 @@ def test_neighbours_may_round_to_0_minutes():
 
 def test_a_town_across_greenwich_has_lost_no_sign():
     rng = np.random.default_rng(0)
-    points = np.vstack([[51.5, -0.6] + rng.uniform(-0.1, 0.1, (9, 2)), [51.5, 0.6], [52.3, -0.6]])
+    points = np.vstack([rng.uniform([51.4, -0.7], [51.6, -0.5], (9, 2)), [51.5, 0.6], [52.3, -0.6]])
     zones = pd.DataFrame(points, columns=["lat", "lon"]).assign(demand=1)
     assert lm.read_region(zones).located
