@@ -22,7 +22,9 @@ RULES = ("nearest", "cheapest")
 STRETCH = 30_000_000  # matrix entries that a kernel visits between two looks at the clock
 FEW_TO_RANK = 2_000_000  # to sort more distances than this takes longer than a search
 FINES = (1, 8, 100, 1e6)  # times the first: a descent is repeated at each until the limits hold
+REMEMBERED = 64  # the latest plans at which descents were stuck, in one exploration
 HEAT = 0.4  # the first temperature of annealing, in units of one zone's mean cost
+NO_PLANS = np.empty((0, 0), np.int64)
 
 
 class Search:
@@ -115,13 +117,15 @@ class Search:
             self.value, self.sites, self.assignment = value, sites, assignment
         return value
 
-    def descend(self, sites: Ints, pool: Ints | None = None) -> tuple[float, Ints]:
+    def descend(
+        self, sites: Ints, pool: Ints | None = None, stuck: Ints = NO_PLANS
+    ) -> tuple[float, Ints]:
         """Swap from these sites, filled up at random if too few, bringing in those of `pool`."""
         sites = self._filled(sites, self.low)
         pool = self.random.permutation(self.pool if pool is None else pool[self.movable[pool]])
         if self.limited and self.nearest:
             return self._swap_within_limits(sites, pool)
-        sites, assignment = self._swap(sites, pool)
+        sites, assignment = self._swap(sites, pool, stuck=stuck)
         if self.limited:
             return self.anneal(sites, assignment, kicks=10)
         return self.offer(sites, assignment), sites
@@ -134,9 +138,11 @@ class Search:
             sites = np.concatenate([sites, spare[: count - len(sites)]])
         return sites
 
-    def _swap(self, start: Ints, pool: Ints, fine: float = 0.0) -> tuple[Ints, Ints]:
+    def _swap(
+        self, start: Ints, pool: Ints, fine: float = 0.0, stuck: Ints = NO_PLANS
+    ) -> tuple[Ints, Ints]:
         """One descent, a stretch at a time. Returns the sites and the assignment."""
-        moves = Moves(pool, len(self.fixed), self.low, self.high, fine)
+        moves = Moves(pool, len(self.fixed), self.low, self.high, fine, stuck)
         sites, assignment = np.resize(start, self.high), np.zeros(len(self.costs.volume), np.int64)
         count, turn, failures = len(start), 0, 0
         while True:
@@ -232,11 +238,17 @@ class Search:
         """Kick and descend, from `sites` or at random. Start anew when kicks stop helping."""
         pool = self.pool if pool is None else pool
         value, stale, fresh = math.inf, 0, True
+        # Most descents end where an earlier one did, and need not try every move there again.
+        # That is sound if the sites alone decide the plan, whatever their order: no ties, no fines.
+        remember = self.nearest and self.ranked and self.low == self.high and not self.limited
+        stuck = np.empty((0, self.high), np.int64)
         for _ in range(descents):
             if sites is None or stale > 2 * len(sites):
                 sites = self.random.permutation(pool)[: self.centers or 1]
                 value, stale, fresh = math.inf, 0, True
-            trial, moved = self.descend(sites if fresh else self.kick(sites, pool), pool)
+            trial, moved = self.descend(sites if fresh else self.kick(sites, pool), pool, stuck)
+            if remember:
+                stuck = np.concatenate([moved[None], stuck])[:REMEMBERED]
             stale, fresh = 0 if trial < value * FALL else stale + 1, False
             if trial <= value:
                 value, sites = trial, moved

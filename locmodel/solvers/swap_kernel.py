@@ -32,6 +32,7 @@ class Moves(NamedTuple):
     low: int  # the fewest and the most open sites
     high: int
     fine: float  # for each tonne outside a center's limits; 0 ignores them
+    stuck: Ints  # [plan, slot] full plans that none of these moves improves: a descent ends there
 
 
 class Choices(NamedTuple):
@@ -122,6 +123,18 @@ def _tally(volume: Floats, choices: Choices, centers: Centers, linked: bool) -> 
 
 
 @kernel
+def _is_among(plans: Ints, is_open: Bools) -> bool:
+    """Whether all the sites of one of these plans are open."""
+    for k in range(len(plans)):
+        found = 0
+        while found < plans.shape[1] and is_open[plans[k, found]]:
+            found += 1
+        if found == plans.shape[1]:
+            return True
+    return False
+
+
+@kernel
 def descend(
     costs: Costs,
     rule: Rule,
@@ -140,7 +153,7 @@ def descend(
     turns, from which to go on if `patience` passes over the zones did not suffice.
     """
     serve, operating, volume, exponent, least, most = costs
-    pool, fixed, low, high, fine = moves
+    pool, fixed, low, high, fine, stuck = moves
     zones, dust = len(volume), volume.sum() * DUST
     has_rent = operating.max() > 0 or fine > 0
     sites, kept_count, is_open = kept.copy(), count, np.zeros(len(serve), np.bool_)
@@ -197,14 +210,17 @@ def descend(
                 won += taken[s]
                 rent_left[s] = rent(sites[s], handled[s] - taken[s] - dust)
                 gain += rent_left[s]
-        if new != NONE and count < high and gain + rent(new, won) < to_beat:
-            to_beat, slot = gain + rent(new, won), count
+        own_rent = rent(new, won)
+        if new != NONE and count < high and gain + own_rent < to_beat:
+            to_beat, slot = gain + own_rent, count
         for s in range(fixed, count):
             delta = gain + change[s]
             if has_rent:
+                # A center's rent can only rise as it grows, unless it was fined for being small.
+                if fine == 0 and delta + (own_rent - rent_left[s]) >= to_beat:
+                    continue
                 delta += rent(new, won + inherited[s]) - rent_left[s]
                 e = head[s] if count > 1 else NONE
-                # An heir's rent can only rise as it grows, unless it was fined for being small.
                 while e != NONE and (delta < to_beat or fine > 0):
                     h = heir[e]
                     grown = handled[h] - taken[h] + passes_left[e] - dust
@@ -230,6 +246,8 @@ def descend(
             is_open[sites[s]] = True
         for l in range(zones):
             assignment[l] = sites[first[l]]
+        if _is_among(stuck, is_open):
+            return count, turn, turns
 
         slot = new = NONE
         while slot == NONE:

@@ -91,6 +91,23 @@ def test_no_swap_improves_a_descent_on_one_way_streets(monkeypatch, how):
             assert problem.value(sites[km[:, sites].argmin(axis=1)]) > plan.value
 
 
+@pytest.mark.parametrize("assign", swap.RULES)
+@pytest.mark.parametrize("centers", [2, 5, 12, None])
+def test_remembering_stuck_plans_changes_no_descent(monkeypatch, tokyo, centers, assign):
+    problem, descend, ends = lm.cost_problem(tokyo), swap.Search.descend, []
+
+    def recorded(*arguments):
+        value, sites = descend(*arguments)
+        ends.append((value, sites.tolist()))
+        return value, sites
+
+    monkeypatch.setattr(swap.Search, "descend", recorded)
+    swap.swap_search(problem, centers, assign, descents=60)
+    monkeypatch.setattr(swap, "REMEMBERED", 0)
+    swap.swap_search(problem, centers, assign, descents=60)
+    assert len(ends) == 120 and ends[:60] == ends[60:]
+
+
 def test_a_large_region_is_solved_closely_and_shows_its_progress(capsys):
     rng = np.random.default_rng(0)
     points, tons = rng.uniform(0, 100, (1500, 2)), rng.lognormal(size=1500)
