@@ -277,7 +277,7 @@ def settle(
 ) -> bool:
     """Improve a plan in place under the cheapest rule, and say whether `rounds` sufficed.
 
-    This is Maranzana's (1964) alternation, with rent: move each zone to the center where it adds
+    This is Maranzana's (1963) alternation, with rent: move each zone to the center where it adds
     least, and when none moves, move each center to the best site for its zones.
     `by_zone` is costs.serve transposed.
     """
