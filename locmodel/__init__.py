@@ -6,21 +6,24 @@ problem, models, solution, equations. Every other concern has a folder.
 
 from typing import TYPE_CHECKING, Any
 
+from . import moved as moved
 from .equations import expand
-from .files.reader import read_region
-from .files.sheets import RegionError
+from .equations import pooled as pooled
+from .files import RegionError, read_region
+from .freight import Freight as Freight
+from .models import MODELS as MODELS
 from .models import carbon_problem, co2_problem, cost_problem, distance_problem
+from .parameters import LAND_CURVES as LAND_CURVES
 from .parameters import Parameters
 from .problem import Problem
 from .region import Region
+from .scenarios import Scenario
 from .solution import Solution, evaluate
-from .solvers.multistart import rmln
+from .solvers.exact import solve
 from .solvers.pooled import solve_pooled
-from .solvers.rmln_plain import replay
+from .solvers.rmln import replay, rmln
 from .solvers.sizes import sweep
-from .solvers.solver import solve
-from .tokyo.build import load_tokyo
-from .widgets.scenario import Scenario
+from .tokyo import load_tokyo
 
 if TYPE_CHECKING:
     from .plots.canvas import Page

@@ -55,6 +55,8 @@ class Region:
     borders: dict[str, Any] | None = None  # GeoJSON: a feature for each zone, with its "id"
     notes: tuple[str, ...] = field(default=())  # each default that the reader applied
     caveat: str = ""  # printed under every figure and plan
+    name: str = ""  # such as which of our Tokyos this is
+    currency: str = "yen"  # only printed and drawn: columns and keys keep "yen" in their names
     demand_read: Mapping[str, float] | None = None  # the demand column that the flows go with
 
     def __post_init__(self) -> None:
@@ -99,6 +101,24 @@ class Region:
                 "pass the tables to read_region"
             )
         return np.asarray(rows, np.int64)
+
+    @property
+    def settings(self) -> pd.DataFrame:
+        """The region's settings as a table of keys and values, for `read_region(settings=...)`."""
+        values: dict[str, Any] = {"format_version": 1, "name": self.name}
+        if self.center is not None:
+            keys = (
+                ("center_lat", "center_lon") if self.spherical else ("center_x_km", "center_y_km")
+            )
+            values |= dict(zip(keys, self.center, strict=True))
+        values |= {
+            "land_curve": self.land_curve,
+            "land_floor_km": self.land_floor_km,
+            "currency": self.currency,
+            "caveat": self.caveat,
+        }
+        given = [(key, value) for key, value in values.items() if value not in (None, "")]
+        return pd.DataFrame(given, columns=["key", "value"])
 
     @property
     def located(self) -> bool:

@@ -12,6 +12,7 @@ from .freight import Freight
 from .problem import Problem, Sites
 from .region import Region, straight_km
 
+TOKEN_FRACTION = 0.2  # a token center handles less than this fraction of an equal share
 _COSTS = (
     "Cost {total_yen:,.0f} yen/day (transport {transport_yen:,.0f}, delivery {delivery_yen:,.0f}, "
     "operating {operating_yen:,.0f}); CO2 {co2_t:,.2f} t/day"
@@ -72,6 +73,31 @@ class Solution:
     def shares(self) -> Floats:
         """Each open center's fraction of the volume."""
         return self.problem.handled(self.assignment)[self.sites] / (self.problem.volume.sum() or 1)
+
+    @property
+    def tokens(self) -> Ints:
+        """The open sites that only make up the number of centers: see `token_note`."""
+        if not self.problem.operating.any():
+            return self.sites[:0]
+        return self.sites[self.shares < TOKEN_FRACTION / len(self.sites)]
+
+    @property
+    def token_minimum(self) -> float:
+        """A least size, in the unit of the volume, that rules out token centers."""
+        least = TOKEN_FRACTION * self.problem.volume.sum() / len(self.sites)
+        step = 10 ** np.floor(np.log10(least or 1) - 1)
+        return float(f"{np.ceil(least / step) * step:.2g}")
+
+    def token_note(self) -> str:
+        """A sentence or two on why the plan has token centers, or "" if it has none."""
+        if not len(self.tokens):
+            return ""
+        return (
+            f"Token centers: {len(self.tokens)} of the {len(self.sites)}, each with under "
+            f"{100 * TOKEN_FRACTION / len(self.sites):.2g}% of the freight. Large centers cost less "
+            "for each tonne, so the cheapest way to reach the number asked for is to add centers "
+            "that handle almost nothing."
+        )
 
     def score(self) -> dict[str, float]:
         """transport_yen, delivery_yen, operating_yen, total_yen and co2_t, each for a day.

@@ -5,7 +5,7 @@ from itertools import combinations, product
 import numpy as np
 
 import locmodel as lm
-from locmodel.solvers import branch, relaxation, swap
+from locmodel.solvers.exact import branch, relaxation, swap
 
 SOLVERS = ["whole", "no search", "as if large"]
 

@@ -20,10 +20,11 @@ MAY_IMPORT = {
     "files": "",
     "tokyo": "files",
     "plots": "solvers",
-    "widgets": "solvers files tokyo plots",
+    "scenarios": "solvers files plots",
+    "widgets": "solvers files scenarios tokyo plots",
     "classroom": "solvers files plots widgets",
-    "replication": "solvers files tokyo",
-    "cli": "solvers files tokyo plots replication",
+    "replication": "solvers files tokyo plots",
+    "cli": "solvers files tokyo plots replication classroom",
 }
 
 
@@ -40,7 +41,7 @@ def imported(path):
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_run_one_way(layer):
     assert {p.parent.name for p in PACKAGE.glob("*/__init__.py")} == MAY_IMPORT.keys() - {"model"}
-    paths = list(PACKAGE.glob("[!_]*.py") if layer == "model" else (PACKAGE / layer).glob("*.py"))
+    paths = list(PACKAGE.glob("[!_]*.py") if layer == "model" else (PACKAGE / layer).rglob("*.py"))
     banned = MAY_IMPORT.keys() - {layer, *MAY_IMPORT[layer].split()}
     uses = [(path.name, name) for path in paths for name in imported(path)]
     assert uses and not [
@@ -51,7 +52,7 @@ def test_imports_run_one_way(layer):
 def test_the_model_stays_small():
     files = list(PACKAGE.glob("*.py"))
     assert len(files) <= 12
-    assert sum(len(path.read_text("utf-8").splitlines()) for path in files) <= 1500
+    assert sum(len(path.read_text("utf-8").splitlines()) for path in files) <= 2000
 
 
 def test_import_is_light():

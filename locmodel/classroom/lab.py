@@ -15,7 +15,7 @@ from ..plots.maps import plot_maps
 from ..problem import Sites
 from ..region import Region
 from ..solution import Solution, evaluate
-from ..solvers.solver import solve
+from ..solvers.exact import solve
 from .guard import EndlessError, within
 
 Heuristic = Callable[[Floats, int, np.random.Generator], Iterable[int]]

@@ -10,20 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from ..checks import counted, number, warn
+from ..files import read_region
 from ..files.disk import write_file
 from ..files.export import plan_csv, plan_geojson, plan_record, to_csv
-from ..files.reader import read_region
+from ..files.headers import UNITS
 from ..models import MODELS, distance_problem
 from ..parameters import Parameters
 from ..problem import Problem
 from ..region import Region
 from ..solution import Solution
+from ..solvers.exact import RULES
 from ..solvers.progress import bar
 from ..solvers.sizes import plans_for, tabulate
-from ..tokyo.build import load_tokyo
+from ..tokyo.build import FITS, load_tokyo
 
 OBJECTIVES: dict[str, Any] = MODELS | {"distance": distance_problem}
-FITS: dict[str, bool | str] = {"all": "all", "blind": True, "none": False}
 OUTPUTS = ("assignment.csv", "assignment.geojson", "map.png", "curves.csv", "curves.png")
 _ABOUT_COST = re.compile(r"^no (supplies|commodities|land_price|flows)\b|scale of yen|inbound legs")
 
@@ -35,6 +36,78 @@ def refuse_overwrite(paths: Sequence[Path], force: bool) -> None:
 
 def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
+
+
+def sizes(text: str) -> list[int]:
+    found: list[int] = []
+    for part in text.split(","):
+        match = re.fullmatch(r"(\d{1,5})(?:(?:-|–|:|\.\.)(\d{1,5}))?", part.strip())
+        if not match or int(match[2] or match[1]) < int(match[1]):
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not a number, a range (1-8) or a list (2,4)"
+            )
+        found += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return sorted(set(found))
+
+
+def role(text: str) -> tuple[str, str]:
+    name, _, header = text.partition("=")
+    if not name.strip() or not header.strip():
+        raise argparse.ArgumentTypeError(f"{text!r} is not ROLE=HEADER, such as demand=POP")
+    return name.strip(), header
+
+
+def solve_flags(add: Any) -> None:
+    add("region", nargs="?", metavar="REGION", help="a folder, workbook or table (default: Tokyo)")
+    add("--centers", type=sizes, required=True, metavar="N", help="such as 4, 1-8 or 2,4,6")
+    add(
+        "--objective",
+        choices=list(OBJECTIVES),
+        default="cost",
+        help="what to minimise (default: cost); distance is the plain p-median",
+    )
+    add(
+        "--method", choices=["solve", "rmln"], default="solve", help="ours (default) or the paper's"
+    )
+    add("--assign", choices=RULES, default="nearest", help="where a zone goes (default: nearest)")
+    places: Any = {"action": "append", "default": [], "metavar": "ZONE"}
+    add("--fixed", help="an id or name that must open; repeat it for several", **places)
+    add("--forbidden", help="an id or name that must not open", **places)
+    add("--capacity", type=float, metavar="T", help="the most t/day that a center may handle")
+    add("--minimum", type=float, metavar="T", help="the least t/day for a center in use")
+    add("--seed", type=int, default=1, help="default: 1")
+    add("--starts", type=int, help="for rmln (default: 100000)")
+    add(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="for solve: seek a proof this long a size",
+    )
+    add(
+        "--fit",
+        choices=list(FITS),
+        help="Tokyo's demand: fitted to all the paper's claims, to seven (blind, the default), or to none",
+    )
+    add("--roads", action="store_true", help="Tokyo by road, not in straight lines")
+    region_flags(add)
+    add("--json", action="store_true", help="print JSON")
+    add("--out", type=Path, metavar="DIR", help="write the assignment, map and curves here")
+
+
+def region_flags(add: Any) -> None:
+    """The flags that say how to read a region."""
+    add("--sites", metavar="FILE", help="the candidate sites, if they are not the zones")
+    add("--distances", metavar="FILE", help="a long table or a wide matrix")
+    add("--distance-unit", metavar="UNIT", help=f"of distances, or of x and y: {', '.join(UNITS)}")
+    add(
+        "--column",
+        type=role,
+        action="append",
+        metavar="ROLE=HEADER",
+        help="which header is which column, such as demand=POP; repeat it for several",
+    )
+    add("--encoding", help="of CSV files, such as cp932; only if an error asks for it")
+    add("--decimal", choices=[".", ","], metavar="MARK", help=". or , likewise")
 
 
 def solve(args: argparse.Namespace) -> None:
@@ -55,7 +128,7 @@ def solve(args: argparse.Namespace) -> None:
 
     # The notes go first, so that the warnings stand after them, together.
     with warnings.catch_warnings(record=True) as doubts:
-        region = _region(args)
+        region = region_of(args)
     notes = _notes(region, args)
     for note in notes if args.region is not None else ():
         print(f"note: {note}", file=sys.stderr)
@@ -76,7 +149,7 @@ def solve(args: argparse.Namespace) -> None:
         print(f"Wrote {', '.join(outputs)} to {args.out}", file=sys.stderr)
 
 
-def _region(args: argparse.Namespace) -> Region:
+def region_of(args: argparse.Namespace) -> Region:
     if args.region is None:
         for name in ("sites", "distances", "distance_unit", "column"):
             if getattr(args, name) is not None:

@@ -1,1 +1,7 @@
 """Reading regions, and writing plans."""
+
+from .reader import read_region
+from .sheets import RegionError
+from .template import TEMPLATE
+
+__all__ = ["TEMPLATE", "RegionError", "read_region"]

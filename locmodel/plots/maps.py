@@ -14,7 +14,7 @@ from ..checks import Floats, counted
 from ..problem import Problem
 from ..region import Region
 from ..solution import Solution, evaluate
-from ..solvers.rmln_plain import Step
+from ..solvers.rmln import Step
 from .canvas import AREAS, COLOURS, Page, on, page
 from .labels import Labels, drawable
 from .shapes import border_marks, land, plane

@@ -15,8 +15,9 @@ from ..parameters import LAND_CURVES, Parameters
 from ..problem import Problem
 from ..region import Region
 from ..solution import Solution, evaluate
-from ..solvers import rmln_kernel, solver, swap
-from ..solvers.rmln_plain import limited_search, replay
+from ..solvers.exact import solver, swap
+from ..solvers.rmln import kernel as rmln_kernel
+from ..solvers.rmln import limited_search, replay
 from .calibrate import both_models, quick_plans
 from .claims import CLAIMS, PERCENTAGES, SIZES, Curves, rise
 from .store import Store

@@ -4,7 +4,7 @@ from typing import Any
 
 from ..models import MODELS
 from ..solution import evaluate
-from ..solvers import swap
+from ..solvers.exact import swap
 from ..tokyo.build import read_tokyo
 from .calibrate import quick_plans
 from .claims import SIZES

@@ -18,9 +18,9 @@ from ..models import weighted_problem
 from ..parameters import LAND_CURVES
 from ..problem import Problem
 from ..solution import Solution, evaluate
-from ..solvers import swap
-from ..solvers.multistart import rmln
+from ..solvers.exact import swap
 from ..solvers.progress import cores, in_order
+from ..solvers.rmln import rmln
 from ..tokyo.build import as_demand
 from ..tokyo.demand import Demand
 from . import plausible

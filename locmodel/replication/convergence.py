@@ -6,8 +6,8 @@ import numpy as np
 
 from ..checks import Floats
 from ..solution import Improvement, Solution
-from ..solvers import rmln_kernel
 from ..solvers.progress import in_order
+from ..solvers.rmln import kernel as rmln_kernel
 from .study import Study, from_rows, replays, to_rows
 
 CENTERS, BATCH = 4, 5000

@@ -11,9 +11,9 @@ import pandas as pd
 from ..checks import Floats, Ints
 from ..freight import operating_cost
 from ..problem import Problem
-from ..solvers.multistart import rmln
+from ..solvers.exact import Search
 from ..solvers.progress import cores, in_order
-from ..solvers.swap import Search
+from ..solvers.rmln import rmln
 from ..tokyo.build import as_demand
 from ..tokyo.demand import SUPPLIES, Demand
 from . import plausible

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..models import MODELS
 from ..solution import Solution, evaluate
-from ..solvers import swap
+from ..solvers.exact import swap
 from ..solvers.progress import in_order
 from .study import Fitted, Study, saved_as
 

@@ -9,8 +9,7 @@ import numpy as np
 from ..models import MODELS
 from ..problem import Problem
 from ..region import Region
-from ..solvers.pooled import VERSION, replay_pooled, solve_pooled
-from ..solvers.pooled_plan import TOLERANCE, PooledPlan
+from ..solvers.pooled import TOLERANCE, VERSION, PooledPlan, replay_pooled, solve_pooled
 from .store import Store
 
 SIZES = (1, 2, 3, 4, 5, 6, 20)

@@ -16,11 +16,11 @@ from ..models import MODELS
 from ..problem import Problem
 from ..region import Region
 from ..solution import Improvement, Solution, evaluate
-from ..solvers import rmln_kernel, solver, swap
+from ..solvers.exact import solver, swap
 from ..solvers.frontier import carbon_sweep
-from ..solvers.multistart import from_history, rmln
 from ..solvers.progress import bar, in_order
-from ..solvers.rmln_plain import replay
+from ..solvers.rmln import from_history, replay, rmln
+from ..solvers.rmln import kernel as rmln_kernel
 from ..tokyo.build import read_tokyo
 from .claims import SIZES
 from .store import Store

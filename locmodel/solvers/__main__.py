@@ -6,10 +6,9 @@ import pandas as pd
 from ..models import cost_problem
 from ..problem import Problem
 from ..region import Region
-from .multistart import rmln
+from .exact import solve
 from .pooled import solve_pooled
-from .rmln_plain import replay
-from .solver import solve
+from .rmln import replay, rmln
 
 points = np.random.default_rng(0).random(30)
 km = abs(points[:, None] - points)

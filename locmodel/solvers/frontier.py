@@ -9,9 +9,8 @@ import pandas as pd
 from ..freight import Freight, NoRoute
 from ..models import weighted_problem
 from ..solution import Solution
-from .limits import NoPlan
+from .exact import NoPlan, swap_search
 from .sizes import tabulate
-from .swap import swap_search
 
 
 def carbon_sweep(freight: Freight, sizes: Iterable[int], descents: int = 60) -> list[Solution]:

@@ -31,8 +31,10 @@ def kernel(function: Callable[..., Any]) -> Any:
 def _digest(path: Path) -> str:
     """Of a file, and of all that it imports from its own folder."""
     source = path.read_text("utf-8")
-    helpers = re.findall(r"^from \.(\w+) import", source, re.MULTILINE)
-    source += "".join(_digest(path.with_name(f"{name}.py")) for name in helpers)
+    for dots, name in re.findall(r"^from (\.+)(\w+) import", source, re.MULTILINE):
+        helper = path.parents[len(dots) - 1] / f"{name}.py"
+        if helper.is_relative_to(Path(__file__).parent) or dots == ".":
+            source += _digest(helper)
     return hashlib.sha256(source.encode()).hexdigest()[:8]
 
 

@@ -1,6 +1,6 @@
 """One problem solved for each number of centers, as a table."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,9 @@ from ..checks import counted, one_of, warn, whole
 from ..freight import NoRoute
 from ..problem import Problem
 from ..solution import Solution
-from .limits import NoPlan
-from .multistart import rmln
+from .exact import NoPlan, solve
 from .progress import bar
-from .solver import solve
+from .rmln import rmln
 
 
 def plans_for(
@@ -36,18 +35,35 @@ def plans_for(
         raise ValueError(f"centers holds no number: {centers!r}")
     for u in sizes:  # refuse a bad size now, not after the good ones have run
         problem.choices(u, options["fixed"], options["forbidden"])
+    progress = options.pop("progress", None)
+    return solve_each_size(lambda u: search(problem, u, **options), sizes, progress=progress)
+
+
+def solve_each_size(
+    solve_one: Callable[[int], Solution],
+    sizes: Sequence[int],
+    *,
+    progress: bool | None = False,
+    quiet: bool = False,
+) -> list[Solution]:
+    """A plan for each number of centers that has one.
+
+    Limits on size or missing routes may rule out some numbers. Those are left out, with a warning
+    unless `quiet`. If no number has a plan, the last one's error is raised.
+    """
     plans, refusals = [], []
-    with bar(len(sizes), "Sizes", "sizes", options.pop("progress", None)) as shown:
+    with bar(len(sizes), "Sizes", "sizes", progress) as shown:
         for u in sizes:
             try:
-                plans.append(search(problem, u, **options))
+                plans.append(solve_one(u))
             except (NoPlan, NoRoute) as refusal:  # they may rule out some numbers and not others
                 refusals.append((u, refusal))
             shown.update()
     if not plans:
         raise refusals[-1][1]
-    for u, why in refusals:
-        warn(f"the plan with {counted(u, 'center')} is left out: {why}")
+    if not quiet:
+        for u, why in refusals:
+            warn(f"the plan with {counted(u, 'center')} is left out: {why}")
     return plans
 
 

@@ -17,6 +17,7 @@ from .roads import with_roads
 
 DATA = HOME / "data"
 BORDERS = "tokyo_borders.geojson"
+FITS: dict[str, bool | str] = {"all": "all", "blind": True, "none": False}
 
 
 def load_tokyo(fitted: bool | str = True, roads: bool = False) -> Region:
@@ -29,8 +30,11 @@ def load_tokyo(fitted: bool | str = True, roads: bool = False) -> Region:
 
 
 def read_tokyo(data: Path, fitted: bool | str = True, roads: bool = False) -> Region:
-    if fitted not in (True, False, "all"):
-        raise ValueError(f"fitted must be True, False or 'all', got {fitted!r}")
+    if fitted not in (True, False, *FITS):
+        raise ValueError(
+            f"fitted must be 'all', 'blind' (or True) or 'none' (or False), got {fitted!r}"
+        )
+    fitted = FITS[fitted] if isinstance(fitted, str) else fitted
     if roads not in (True, False):
         raise ValueError(f"roads must be True or False, got {roads!r}")
     tokyo = read_region(data / "tokyo")

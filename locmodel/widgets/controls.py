@@ -9,8 +9,8 @@ from typing import Any
 import ipywidgets as w
 
 from ..region import Region
+from ..scenarios.scenario import Scenario, differences, settings
 from .inputs import Dial, Limit, Places, Scale, labelled
-from .scenario import Scenario, differences, settings
 from .tokyos import FITS, Tokyo
 
 FACTOR, LOADING, GROWTH = Scale(0, 3, 0.05), Scale(10, 100, 1, most=100), Scale(-90, 200, 5)

@@ -16,15 +16,7 @@ from ..plots.canvas import COLOURS, Page
 from ..plots.charts import plot_sweep
 from ..plots.sensitivity import plot_sensitivity
 from ..region import Region
-from ..solution import Solution
-from ..solvers.swap import Search
-from .controls import Controls
-from .display import download_link, message, table_html
-from .inputs import button
-from .latest import Latest
-from .live_map import LiveMap
-from .proof import prove, verdict
-from .scenario import (
+from ..scenarios.scenario import (
     Scenario,
     Watch,
     compare,
@@ -34,7 +26,15 @@ from .scenario import (
     saved_form,
     totals,
 )
-from .sensitivity import sensitivity
+from ..scenarios.sensitivity import sensitivity
+from ..solution import Solution
+from ..solvers.exact import Search
+from .controls import Controls
+from .display import download_link, message, table_html
+from .inputs import button
+from .latest import Latest
+from .live_map import LiveMap
+from .proof import prove, verdict
 from .tokyos import TOKYOS, Tokyo, region_of, which_tokyo
 
 BUSY = '<i class="fa fa-spinner fa-spin"></i> {}'

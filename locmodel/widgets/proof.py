@@ -3,10 +3,9 @@
 import math
 from dataclasses import replace
 
+from ..scenarios.scenario import Scenario, Watch, Watched
 from ..solution import Solution
-from ..solvers.branch import Tree
-from ..solvers.solver import EFFORT
-from .scenario import Scenario, Watch, Watched
+from ..solvers.exact import EFFORT, Tree
 
 
 def prove(

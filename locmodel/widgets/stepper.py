@@ -9,7 +9,7 @@ from ..plots.canvas import Page
 from ..plots.maps import plot_maps
 from ..problem import Problem
 from ..solution import evaluate
-from ..solvers.rmln_plain import replay
+from ..solvers.rmln import replay
 from .display import message
 from .inputs import button
 from .live_map import LiveMap

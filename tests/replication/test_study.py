@@ -18,7 +18,7 @@ from locmodel.replication.claims import CLAIMS, Curves, measure, rise_to_nine, s
 from locmodel.replication.fit_all import REQUIRED
 from locmodel.replication.near_ties import TIE, near_optimal, saved_ties
 from locmodel.replication.study import Study
-from locmodel.solvers import rmln_kernel
+from locmodel.solvers.rmln import kernel as rmln_kernel
 from locmodel.tokyo.build import fitted_demand
 
 

@@ -7,8 +7,8 @@ import pytest
 from plans import SOLVERS, cripple, every_plan, random_request
 
 import locmodel as lm
-from locmodel.solvers import swap
-from locmodel.solvers.subset_kernel import Site, best_within_limits
+from locmodel.solvers.exact import swap
+from locmodel.solvers.exact.subset_kernel import Site, best_within_limits
 
 
 def limited_request(seed):

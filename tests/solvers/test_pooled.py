@@ -12,7 +12,7 @@ from scipy.optimize import LinearConstraint, milp
 import locmodel as lm
 from locmodel.equations import pooled
 from locmodel.freight import NoRoute
-from locmodel.solvers import pooled_tree
+from locmodel.solvers.pooled import tree as pooled_tree
 
 PRICE = 3e6  # yen for a tonne of CO2: enough to rival the cost
 MODELS = {

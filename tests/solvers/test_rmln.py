@@ -10,7 +10,8 @@ import pytest
 from conftest import random_region
 
 import locmodel as lm
-from locmodel.solvers import multistart, rmln_kernel
+from locmodel.solvers.rmln import kernel as rmln_kernel
+from locmodel.solvers.rmln import multistart
 
 
 def assert_same_steps(problem, centers, starts, memo_bytes=2**24, **sites):

@@ -12,10 +12,10 @@ from scipy.spatial.distance import cdist
 
 import locmodel as lm
 from locmodel.freight import Freight
-from locmodel.solvers import branch, swap
-from locmodel.solvers.crossover import cross
+from locmodel.solvers.exact import branch, swap
+from locmodel.solvers.exact.crossover import cross
+from locmodel.solvers.exact.subset_kernel import Site, best_prefix
 from locmodel.solvers.frontier import carbon_sweep, frontier_table
-from locmodel.solvers.subset_kernel import Site, best_prefix
 
 
 @pytest.fixture(params=SOLVERS)

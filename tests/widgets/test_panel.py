@@ -8,7 +8,7 @@ import pytest
 from conftest import ROOT, brute_force, random_region
 
 import locmodel as lm
-from locmodel.solvers.swap import Search
+from locmodel.solvers.exact.swap import Search
 from locmodel.widgets import panel as panel_module
 from locmodel.widgets.controls import Controls
 from locmodel.widgets.live_map import LiveMap, center_costs

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..checks import Ints, number, warn
-from ..problem import Problem, Sites
-from ..solution import Solution
+from ...checks import Ints, number, warn
+from ...problem import Problem, Sites
+from ...solution import Solution
+from ..progress import bar
 from .branch import Tree
-from .progress import bar
 from .relaxation import MOST_PAIRS
 from .swap import Search
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .pooled_bound import Ascent, Node
-from .pooled_plan import TOLERANCE
-from .pooled_search import Search
+from .bound import Ascent, Node
+from .plan import TOLERANCE
+from .search import Search
 
 # A round stalls if it closes less of the gap than this share. After so many stalls, we branch.
 ROOT_PATIENCE, NODE_PATIENCE = (0.03, 8), (0.15, 2)

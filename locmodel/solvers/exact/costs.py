@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Floats
-from ..problem import ROUNDING, Problem
-from .jit import kernel, power
+from ...checks import Floats
+from ...problem import ROUNDING, Problem
+from ..jit import kernel, power
 
 FALL = 1 - 1e-12  # a total has fallen if it is below this fraction of the last: less is rounding
 DUST = 1e-13  # the fraction of all volume that subtraction may leave in an emptied center

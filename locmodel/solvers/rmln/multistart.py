@@ -11,13 +11,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..checks import one_of, whole
-from ..problem import Problem, Sites
-from ..solution import Improvement, Solution
-from . import rmln_kernel
-from .progress import bar, cores, in_order
-from .rmln_kernel import Tables
-from .rmln_plain import require_zones
+from ...checks import one_of, whole
+from ...problem import Problem, Sites
+from ...solution import Improvement, Solution
+from ..progress import bar, cores, in_order
+from . import kernel as rmln_kernel
+from .kernel import Tables
+from .plain import require_zones
 
 Job = tuple[int, int, int, int]  # centers, seed, the first start, and how many
 Batch = tuple[int, list[Improvement]]

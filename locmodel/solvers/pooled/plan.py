@@ -7,11 +7,11 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from ..checks import Floats, Ints, counted
-from ..equations import Variables
-from ..freight import Freight
-from ..problem import Problem
-from ..solution import as_text
+from ...checks import Floats, Ints, counted
+from ...equations import Variables
+from ...freight import Freight
+from ...problem import Problem
+from ...solution import as_text
 
 TOLERANCE = 1e-7  # a plan is proven if no other can be better by this fraction
 

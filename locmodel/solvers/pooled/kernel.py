@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Floats, Ints
-from .jit import kernel, power
+from ...checks import Floats, Ints
+from ..jit import kernel, power
 
 
 @kernel

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Bools, Floats, Ints
+from ...checks import Bools, Floats, Ints
+from ..jit import kernel, power
 from .costs import DUST, Costs, excess
-from .jit import kernel, power
 
 NONE = -1
 FREED = 24  # about so many zones are taken out and put back by one kick

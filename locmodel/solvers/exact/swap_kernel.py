@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Bools, Floats, Ints
+from ...checks import Bools, Floats, Ints
+from ..jit import U, kernel, power
 from .costs import DUST, FALL, Costs, fined_rent
-from .jit import U, kernel, power
 
 NONE = -1
 

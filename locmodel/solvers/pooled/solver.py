@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Floats, Ints, counted, frozen
-from ..equations import Network, whole_zones
-from ..freight import Freight, NoRoute
-from ..problem import Problem, Sites
-from .pooled_plan import PooledPlan
-from .pooled_search import Search
-from .pooled_tree import Tree
-from .progress import bar
-from .solver import allowance, solve
+from ...checks import Floats, Ints, counted, frozen
+from ...equations import Network, whole_zones
+from ...freight import Freight, NoRoute
+from ...problem import Problem, Sites
+from ..exact.solver import allowance, solve
+from ..progress import bar
+from .plan import PooledPlan
+from .search import Search
+from .tree import Tree
 
 VERSION = 1  # part of the fingerprint of saved results
 EFFORT = 5e8  # prices read when there is no time limit: about ten seconds

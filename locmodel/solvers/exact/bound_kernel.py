@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Bools, Floats, Ints
+from ...checks import Bools, Floats, Ints
+from ..jit import U, kernel
 from .costs import Costs
-from .jit import U, kernel
 from .subset_kernel import Site, best_prefix, best_within_limits
 
 NONE = -1

@@ -19,8 +19,8 @@ from ..parameters import Parameters
 from ..problem import Problem
 from ..region import Region
 from ..solution import Solution
+from ..solvers.exact import RULES, Search
 from ..solvers.sizes import tabulate
-from ..solvers.swap import RULES, Search
 
 FORMAT_VERSION = 1
 OBJECTIVES = ("cost", "co2", "carbon")

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..checks import Floats, Ints
-from ..equations import Network
-from ..freight import operating_cost
+from ...checks import Floats, Ints
+from ...equations import Network
+from ...freight import operating_cost
 
 # Work is counted in prices read by the kernel. These are a linear program's costs in that unit.
 EACH_PROGRAM, EACH_FLOW = 1e5, 250

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Floats, Ints
+from ...checks import Floats, Ints
 from .bound_kernel import NONE, Allowed
 from .crossover import cross
 from .relaxation import Bound, Relaxation, how_many

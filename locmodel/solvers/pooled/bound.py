@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import Bools, Floats, Ints
-from ..equations import Network
-from ..freight import operating_cost
-from .pooled_kernel import trade
+from ...checks import Bools, Floats, Ints
+from ...equations import Network
+from ...freight import operating_cost
+from .kernel import trade
 
 STEPS = 20  # in a round
 MEMORY = 0.7  # how much of a step's heading is that of the step before

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Floats, Ints, frozen, one_of, whole
-from ..problem import Problem, Sites
-from ..solution import Solution
+from ...checks import Floats, Ints, frozen, one_of, whole
+from ...problem import Problem, Sites
+from ...solution import Solution
 from . import swap_kernel
 from .anneal_kernel import Plan, anneal
 from .costs import FALL, costs_of

@@ -7,7 +7,7 @@ import pytest
 
 import locmodel as lm
 from locmodel.plots.sensitivity import plot_sensitivity
-from locmodel.widgets.sensitivity import LABELS
+from locmodel.scenarios.sensitivity import LABELS
 
 
 @pytest.fixture(scope="module")

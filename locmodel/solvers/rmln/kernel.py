@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Floats, Ints
-from ..problem import Problem
+from ...checks import Floats, Ints
+from ...problem import Problem
+from ..jit import U, kernel, power
 from .bits import count_bits, equal_bits, keep_least, lowest_bit
-from .jit import U, kernel, power
 
 VERSION = 1  # part of every saved result's fingerprint: raise it if any step changes
 NEIGHBOURS = 10

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Ints, frozen, one_of, whole
-from ..problem import Problem, Sites
-from .jit import power
-from .rmln_kernel import FALL, NEIGHBOURS, draw
+from ...checks import Ints, frozen, one_of, whole
+from ...problem import Problem, Sites
+from ..jit import power
+from .kernel import FALL, NEIGHBOURS, draw
 
 
 class Step(NamedTuple):

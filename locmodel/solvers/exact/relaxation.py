@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Bools, Floats, Ints
-from ..freight import operating_cost
+from ...checks import Bools, Floats, Ints
+from ...freight import operating_cost
 from .bound_kernel import Allowed, Opening, Outcome, Pairs, Steps, ascend, list_pairs
 from .swap import STRETCH, Search
 

@@ -6,7 +6,7 @@ and each is better in some. No single swap can bring such a part across.
 
 import numpy as np
 
-from ..checks import Floats, Ints
+from ...checks import Floats, Ints
 
 
 def cross(serve: Floats, ours: Ints, theirs: Ints) -> Ints:

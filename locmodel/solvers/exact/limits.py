@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..checks import Floats, Ints, counted
-from ..problem import ROUNDING, Problem
+from ...checks import Floats, Ints, counted
+from ...problem import ROUNDING, Problem
 
 
 class NoPlan(ValueError):

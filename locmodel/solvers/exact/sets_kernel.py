@@ -7,9 +7,9 @@ walk meets just those.
 
 import numpy as np
 
-from ..checks import Floats, Ints
+from ...checks import Floats, Ints
+from ..jit import U, kernel, power
 from .costs import Costs, excess
-from .jit import U, kernel, power
 
 
 @kernel

@@ -5,8 +5,8 @@ import pytest
 from conftest import ROOT, brute_force
 
 import locmodel as lm
+from locmodel.scenarios.scenario import core, totals
 from locmodel.widgets.latest import Latest
-from locmodel.widgets.scenario import core, totals
 
 CHANGED = lm.Scenario(
     name="<b>x</b>", centers=3, objective="carbon", carbon_price=2e6, core_growth=0.5, assign="cheapest",

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Floats
-from .jit import U, kernel, power
+from ...checks import Floats
+from ..jit import U, kernel, power
 
 FEW_ITEMS = 62  # a subset of so many fits in the bits of one integer
 MOST_BRANCHES = 2000
