@@ -19,6 +19,8 @@ from ..files.disk import HOME, write_file
 from ..replication.study import SEED, STARTS, output_folder
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
+# nbgrader locks a cell by setting `editable` and `deletable` to false, so these are kept as they are.
+GRADING_METADATA = ("nbgrader", "editable", "deletable")
 
 
 def require_tools() -> None:
@@ -67,7 +69,11 @@ def tidy(notebook: Any) -> None:
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
     notebook.metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
     for cell in notebook.cells:
-        cell.metadata = {k: v for k, v in cell.metadata.items() if v and k in ("tags", "jupyter")}
+        cell.metadata = {
+            key: value
+            for key, value in cell.metadata.items()
+            if key in GRADING_METADATA or (value and key in ("tags", "jupyter"))
+        }
         if cell.cell_type != "code":
             continue
         outputs: list[Any] = []

@@ -66,3 +66,11 @@ def test_a_folder_may_have_braces_in_its_name(tmp_path):
     path = write_notebook(folder, "print(6 * 7)")
     assert main(["reproduce", "--out", str(folder), "--in-place"]) == 0
     assert nbformat.read(path, 4).cells[0].outputs[0].text == "42\n"
+
+
+def test_tidying_keeps_what_nbgrader_needs_and_drops_the_times():
+    grading = {"nbgrader": {"grade_id": "q1", "points": 2}, "editable": False, "deletable": False}
+    cell = nbformat.v4.new_code_cell("1", metadata={**grading, "papermill": {"duration": 1.5}})
+    book = nbformat.v4.new_notebook(cells=[cell])
+    runner.tidy(book)
+    assert book.cells[0].metadata == grading
