@@ -6,6 +6,7 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -90,6 +91,7 @@ def solve_flags(add: Any) -> None:
     )
     add("--roads", action="store_true", help="Tokyo by road, not in straight lines")
     region_flags(add)
+    set_flag(add)
     add("--json", action="store_true", help="print JSON")
     add("--out", type=Path, metavar="DIR", help="write the assignment, map and curves here")
 
@@ -110,6 +112,41 @@ def region_flags(add: Any) -> None:
     add("--decimal", choices=[".", ","], metavar="MARK", help=". or , likewise")
 
 
+def set_flag(add: Any) -> None:
+    """`--set`, which `parameters_of` reads."""
+    add(
+        "--set",
+        type=setting,
+        action="append",
+        metavar="NAME=VALUE",
+        help="any field of Parameters, such as floor_price=0.3; repeat it for several",
+    )
+
+
+def setting(text: str) -> tuple[str, float | str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    name, names = name.replace("-", "_"), [field.name for field in fields(Parameters)]
+    if name not in names:
+        raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(names)}")
+    try:
+        return name, value if name == "land_curve" else float(value)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not {name}=NUMBER") from None
+
+
+def parameters_of(args: argparse.Namespace) -> Parameters:
+    """The paper's Table 1, changed by `--set`, and by `--capacity` and `--minimum` if given."""
+    pairs = list(args.set or ())
+    for limit in ("capacity", "minimum"):
+        if (tons := getattr(args, limit, None)) is not None:
+            pairs.append((f"center_{limit}_t", number(_flag(limit), tons)))
+    values: dict[str, Any] = {}
+    for name, value in pairs:
+        if values.setdefault(name, value) != value:
+            raise ValueError(f"{name} is set twice, to {values[name]} and to {value}. Keep one")
+    return Parameters(**values)
+
+
 def solve(args: argparse.Namespace) -> None:
     """Find the best plan for a region."""
     options = {name: getattr(args, name) for name in ("assign", "seed", "fixed", "forbidden")}
@@ -118,9 +155,7 @@ def solve(args: argparse.Namespace) -> None:
             if args.method != method:
                 raise ValueError(f"{_flag(name)} goes with --method {method}")
             options[name] = getattr(args, name)
-    for name in [name for name in ("capacity", "minimum") if getattr(args, name) is not None]:
-        number(_flag(name), getattr(args, name))
-    parameters = Parameters(center_capacity_t=args.capacity, center_minimum_t=args.minimum)
+    parameters = parameters_of(args)
     if args.out:
         refuse_overwrite([args.out / name for name in OUTPUTS], args.force)
     elif args.force:
@@ -150,17 +185,19 @@ def solve(args: argparse.Namespace) -> None:
 
 
 def region_of(args: argparse.Namespace) -> Region:
+    """The region at `args.region`, read as `region_flags` say. With none, it is Tokyo."""
+    fit, roads = getattr(args, "fit", None), getattr(args, "roads", False)
     if args.region is None:
         for name in ("sites", "distances", "distance_unit", "column"):
             if getattr(args, name) is not None:
                 raise ValueError(f"{_flag(name)} goes with a REGION: give your table of zones too")
         for name in [name for name in ("encoding", "decimal") if getattr(args, name) is not None]:
             warn(f"{_flag(name)} has no effect without a REGION")
-        return load_tokyo(FITS[args.fit or "blind"], args.roads)
-    if args.fit or args.roads:
-        remedy = "Leave it out" if args.fit else "Give your own roads with --distances"
+        return load_tokyo(fit or "blind", roads)
+    if fit or roads:
+        remedy = "Leave it out" if fit else "Give your own roads with --distances"
         raise ValueError(
-            f"{'--fit' if args.fit else '--roads'} is for Tokyo, not for a REGION. {remedy}"
+            f"{'--fit' if fit else '--roads'} is for Tokyo, not for a REGION. {remedy}"
         )
     columns: dict[str, list[str]] = {}
     for role, header in args.column or ():

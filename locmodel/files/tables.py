@@ -82,7 +82,7 @@ def read_settings(table: Table | None, axes: list[str]) -> dict[str, Any]:
     keys, values = [squeeze(key) for key in table.text("key")], table.text("value")
     table.unique("key", keys, "Keep one of them")
     center = [f"center_{axis}" for axis in axes]
-    names = "format_version", *center, "land_curve", "land_floor_km", "caveat"
+    names = "format_version", "name", *center, "land_curve", "land_floor_km", "currency", "caveat"
     allowed = {squeeze(key): key for key in names}
     settings: dict[str, Any] = {}
     # The version comes first: a later format may have keys that this one does not know.
