@@ -1,0 +1,80 @@
+"""The paper's Appendix B, for an RMLN run on any region: its Table 2 and its Figure 9."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ..checks import counted
+from ..solution import Solution
+from ..solvers.rmln import from_history
+
+if TYPE_CHECKING:
+    from ..plots.canvas import Page
+
+MAPPED_STARTS = (1, 8, 40)  # the paper's Figure 9 shows the best plan after this many starts
+
+
+def table_2(run: Solution) -> pd.DataFrame:
+    """A row for each start of a run of `rmln` that beat all the starts before it.
+
+    As in the paper, `percent` is that start's cost as a percentage of the run's own best.
+    """
+    if not run.history:
+        raise ValueError("this plan has no history of starts: make it with rmln")
+    best = run.history[-1].value
+    rows = [
+        (start, _percent(value, best), value, "; ".join(map(run.problem.name, sites)))
+        for start, value, sites in run.history
+    ]
+    return pd.DataFrame(rows, columns=["start", "percent", "value", "names"])
+
+
+def best_after(run: Solution, starts: int) -> Solution:
+    """The plan that a run of `rmln` would have returned, had it stopped after this many starts."""
+    return from_history(run.problem, [record for record in run.history if record.start <= starts])
+
+
+def figure_9(runs: Mapping[str, Solution], starts: int) -> tuple[pd.DataFrame, "Page | None"]:
+    """The best plan after 1, 8 and 40 starts: a table of each zone's center, and the maps.
+
+    `runs` gives a name and a run of `rmln` for each row of maps, and `starts` is the number of
+    starts that each run had. Every cost is a percentage of the first run's best. A region with
+    no coordinates gets the table, and None for the maps.
+    """
+    from ..plots import plot_maps  # late, so that reading saved results needs no Matplotlib
+
+    first_name, first = next(iter(runs.items()))
+    counts = sorted({min(count, starts) for count in MAPPED_STARTS})
+    plans: dict[str, Solution] = {}
+    tables = []
+    for name, run in runs.items():
+        for count in counts:
+            plan = best_after(run, count)
+            percent = _percent(plan.value, first.value)
+            letter = chr(ord("a") + len(plans))
+            plans[f"({letter}) {name}, {counted(count, 'start')}: {percent:.2f}%"] = plan
+            zones = plan.zones()[["id", "center_id"]]
+            tables.append(zones.assign(starts=count, search=name, percent=percent))
+    table = pd.concat(tables, ignore_index=True)
+    if not first.freight.region.located:
+        return table, None
+    figure = plot_maps(plans, columns=len(counts))
+    figure.suptitle(
+        f"The best plan so far, with {counted(len(first.sites), 'center')}\n"
+        f"100% is {first.value:,.0f} {first.problem.unit}, "
+        f"the best that {first_name} found in {counted(starts, 'start')}",
+        size=11,
+        parse_math=False,
+        wrap=True,
+    )
+    return table, figure
+
+
+def _percent(value: float, best: float) -> float:
+    if (
+        best == 0
+    ):  # as when every zone with demand has a center of its own, and only distance counts
+        return math.inf if value else 100.0
+    return 100 * (value / best)
