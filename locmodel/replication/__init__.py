@@ -3,6 +3,7 @@
 from .appendix_b import best_after, figure_9, table_2
 from .claims import CLAIMS, SIZES, TABLE_2, Curves, least, measure, rise, rise_to_nine
 from .study import Study
+from .verdicts import claims_table
 
 __all__ = [
     "CLAIMS",
@@ -11,6 +12,7 @@ __all__ = [
     "Curves",
     "Study",
     "best_after",
+    "claims_table",
     "figure_9",
     "least",
     "measure",

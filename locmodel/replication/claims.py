@@ -7,8 +7,6 @@ role is its part in the blind fit; the fit to all the claims has seen every one 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..solution import Solution
 
 SIZES = range(1, 21)
@@ -33,6 +31,7 @@ class Curves:
 
     @classmethod
     def of(cls, plans: Plans) -> "Curves":
+        """From plans by model and number of centers, such as `plans["co2", 4]`."""
         return cls.of_scores({key: plans[key].score() for key in sorted(plans)})
 
     @classmethod
@@ -46,13 +45,16 @@ class Curves:
         )
 
     def premium(self, u: int) -> float:
+        """The percentage by which CO2MP's plan of `u` centers costs more than CMP's."""
         return rise(self.cmp_cost[u], self.co2mp_cost[u])
 
     def saving(self, u: int) -> float:
+        """The percentage by which CO2MP's plan of `u` centers emits less than CMP's."""
         return -rise(self.cmp_co2[u], self.co2mp_co2[u])
 
 
 def rise(base: float, other: float) -> float:
+    """The percentage by which `other` exceeds `base`."""
     return 100 * (other / base - 1)
 
 
@@ -61,40 +63,51 @@ def least(curve: dict[int, float]) -> int:
     return min(u for u in curve if curve[u] <= min(curve.values()) * (1 + 1e-9))
 
 
-def _steps(curve: dict[int, float], first: int, last: int) -> np.ndarray:
-    return np.array([rise(curve[u], curve[u + 1]) for u in range(first, last)])
+def _steps(curve: dict[int, float], first: int, last: int) -> list[float]:
+    """The percentage by which each further center raises the curve, from `first` to `last`."""
+    return [rise(curve[u], curve[u + 1]) for u in range(first, last)]
 
 
-def _falls_then_rises(c: Curves) -> bool:
-    later = _steps(c.cmp_cost, 3, 20)
-    gradual = later.min() >= -0.25 and later.max() <= 3 and c.cmp_cost[20] > c.cmp_cost[4]
-    return bool(_steps(c.cmp_cost, 1, 3).max() < 0 and gradual)
+def _falls_sharply_to_four(co2: dict[int, float]) -> bool:
+    return rise(co2[1], co2[4]) <= -20
 
 
-def _falls_then_stable(c: Curves) -> bool:
-    stable = all(abs(rise(c.cmp_co2[4], c.cmp_co2[u])) <= 10 for u in range(5, 21))
-    return rise(c.cmp_co2[1], c.cmp_co2[4]) <= -20 and stable
+def _cmp_cost_falls_then_rises(curves: Curves) -> bool:
+    cost = curves.cmp_cost
+    falls = all(step < 0 for step in _steps(cost, 1, 3))
+    gradual = all(-0.25 <= step <= 3 for step in _steps(cost, 3, 20))
+    return falls and gradual and cost[20] > cost[4]
 
 
-def _falls_then_gradual(c: Curves) -> bool:
-    co2 = c.co2mp_co2
-    slower = 0 < (co2[4] - co2[20]) / 16 <= (co2[1] - co2[4]) / 3 / 3
-    return bool(rise(co2[1], co2[4]) <= -20 and slower and _steps(co2, 4, 20).max() <= 0.5)
+def _cmp_co2_falls_then_is_stable(curves: Curves) -> bool:
+    co2 = curves.cmp_co2
+    stable = all(abs(rise(co2[4], co2[u])) <= 10 for u in range(5, 21))
+    return _falls_sharply_to_four(co2) and stable
 
 
-def rise_to_nine(c: Curves) -> float:
-    """The most by which either model's cost at 5 to 9 centers exceeds its cost at 4."""
-    return max(rise(cost[4], cost[u]) for cost in (c.cmp_cost, c.co2mp_cost) for u in range(5, 10))
+def _co2mp_co2_falls_then_slows(curves: Curves) -> bool:
+    co2 = curves.co2mp_co2
+    early_fall = (co2[1] - co2[4]) / (4 - 1)  # for each center added
+    late_fall = (co2[4] - co2[20]) / (20 - 4)
+    steady = all(step <= 0.5 for step in _steps(co2, 4, 20))
+    return _falls_sharply_to_four(co2) and 0 < late_fall <= early_fall / 3 and steady
+
+
+def rise_to_nine(curves: Curves) -> float:
+    """The most by which either model's cost at 5 to 9 centers exceeds its cost at 4, in percent."""
+    costs = curves.cmp_cost, curves.co2mp_cost
+    return max(rise(cost[4], cost[u]) for cost in costs for u in range(5, 10))
 
 
 @dataclass(frozen=True)
 class Claim:
     text: str
-    paper: float  # a percentage, a number of centers, or True for a shape
-    tolerance: float  # in points; 0 is exact
-    role: str
+    paper: float  # a percentage, a number of centers, or True for the shape of a curve
+    tolerance: float  # in percentage points; 0 asks for the same value
+    role: str  # its part in the blind fit
     measure: Callable[[Curves], float]
-    rule: str = ""  # of a shape
+    rule: str = ""  # what a shape must meet, in words
+    needs: int = 4  # the curves must reach this number of centers
 
     def agrees(self, value: float) -> bool:
         return bool(abs(value - self.paper) <= self.tolerance)
@@ -102,7 +115,9 @@ class Claim:
     def show(self, value: float) -> str:
         if self.rule:
             return "holds" if value else "fails"
-        return f"{value:.{2 if self.tolerance < 1 else 1}f}%" if self.tolerance else f"{value:.0f}"
+        if not self.tolerance:
+            return f"{value:.0f}"
+        return f"{value:.2f}%" if self.tolerance < 1 else f"{value:.1f}%"
 
 
 FITTED, HELD_OUT, IMPLIED = "fitted", "held out", "held out, partly implied by the fit"
@@ -115,28 +130,41 @@ CLAIMS = {
     "co2_4_under_3": Claim(
         "CMP CO2, 4 centers under 3", 11.3, 2, FITTED, lambda c: -rise(c.cmp_co2[3], c.cmp_co2[4])
     ),
-    "premium_3": Claim("Cost premium of CO2MP at 3", 19.3, 3, FITTED, lambda c: c.premium(3)),
+    "premium_3": Claim("Cost premium of CO2MP at 3", 19.3, 3, FITTED, lambda c: c.premium(3), needs=3),
     "premium_4": Claim("Cost premium of CO2MP at 4", 13.3, 3, FITTED, lambda c: c.premium(4)),
-    "saving_3": Claim("CO2 saving of CO2MP at 3", 15.0, 3, FITTED, lambda c: c.saving(3)),
+    "saving_3": Claim("CO2 saving of CO2MP at 3", 15.0, 3, FITTED, lambda c: c.saving(3), needs=3),
     "saving_4": Claim("CO2 saving of CO2MP at 4", 13.9, 3, FITTED, lambda c: c.saving(4)),
-    "premium_20": Claim("Cost premium of CO2MP at 20", 17.1, 5, HELD_OUT, lambda c: c.premium(20)),
-    "saving_20": Claim("CO2 saving of CO2MP at 20", 41.1, 5, HELD_OUT, lambda c: c.saving(20)),
-    "co2mp_cheapest": Claim("CO2MP's cost is least at", 4, 0, IMPLIED, lambda c: least(c.co2mp_cost)),
+    "premium_20": Claim(
+        "Cost premium of CO2MP at 20", 17.1, 5, HELD_OUT, lambda c: c.premium(20), needs=20
+    ),
+    "saving_20": Claim(
+        "CO2 saving of CO2MP at 20", 41.1, 5, HELD_OUT, lambda c: c.saving(20), needs=20
+    ),
+    "co2mp_cheapest": Claim(
+        "CO2MP's cost is least at", 4, 0, IMPLIED, lambda c: least(c.co2mp_cost), needs=5
+    ),
     "cmp_cost_shape": Claim(
-        "CMP cost falls to 3 centers, then rises gradually", True, 0, IMPLIED, _falls_then_rises,
+        "CMP cost falls to 3 centers, then rises gradually", True, 0, IMPLIED,
+        _cmp_cost_falls_then_rises,
         "falls at each step to 3; each later step is −0.25% to +3%; higher at 20 than at 4",
+        needs=20,
     ),
     "cmp_co2_shape": Claim(
-        "CMP CO2 falls sharply to 4, then is stable", True, 0, IMPLIED, _falls_then_stable,
+        "CMP CO2 falls sharply to 4, then is stable", True, 0, IMPLIED,
+        _cmp_co2_falls_then_is_stable,
         "at least 20% lower at 4 than at 1; within 10% of that from 5 to 20",
+        needs=20,
     ),
     "co2mp_co2_shape": Claim(
-        "CO2MP's CO2 falls sharply to 4, then gradually", True, 0, IMPLIED, _falls_then_gradual,
+        "CO2MP's CO2 falls sharply to 4, then gradually", True, 0, IMPLIED,
+        _co2mp_co2_falls_then_slows,
         "at least 20% lower at 4 than at 1; then falls a third as fast or less; no step up of 0.5%",
+        needs=20,
     ),
     "four_to_nine": Claim(
         "Cost rises little from 4 to 9 centers", True, 0, IMPLIED, lambda c: rise_to_nine(c) <= 5,
         "in both models, at most 5% above the cost at 4",
+        needs=9,
     ),
 }  # fmt: skip
 
@@ -145,6 +173,7 @@ PERCENTAGES = {k: c for k, c in CLAIMS.items() if c.role == FITTED and c.toleran
 
 
 def measure(plans: Plans, claims: Mapping[str, Claim] = CLAIMS) -> dict[str, float]:
+    """The value of each claim on these plans, under its key in `CLAIMS`."""
     curves = Curves.of(plans)
     return {key: float(claim.measure(curves)) for key, claim in claims.items()}
 
