@@ -1,6 +1,7 @@
 """Figures and maps."""
 
-from .canvas import COLOURS, page
+from .basemap import footnote
+from .canvas import COLOURS, footer, page
 from .charts import (
     CO2_AXIS,
     MARKERS,
@@ -15,7 +16,7 @@ from .charts import (
     yen_axis,
 )
 from .labels import Labels
-from .maps import footnote, plot_map, plot_maps, plot_step, plot_zones
+from .maps import plot_map, plot_maps, plot_step, plot_zones
 from .sensitivity import plot_sensitivity
 from .shapes import border_marks, plane
 
@@ -28,6 +29,7 @@ __all__ = [
     "Labels",
     "border_marks",
     "by_centers",
+    "footer",
     "footnote",
     "key",
     "page",

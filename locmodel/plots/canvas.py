@@ -1,6 +1,7 @@
 """What all figures share: the page and the colours."""
 
 import io
+import re
 import textwrap
 from typing import Any
 
@@ -10,6 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..region import Region
+
 # Okabe and Ito's colours for lines, and mostly Paul Tol's light ones for areas: both colour-blind safe.
 # Each has one meaning: "cost" is CMP's plans, "co2" is CO2MP's, and "accent" is the paper's numbers.
 COLOURS = {
@@ -18,6 +21,11 @@ COLOURS = {
     "faint": "#8A8A8A",
 }  # fmt: skip
 AREAS = ["#77AADD", "#EE8866", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#C2A5CF"]
+# Twenty territories cannot all differ for a colour-blind reader, so white lines also part them.
+TERRITORIES = [
+    *AREAS, "#B5B5B5", "#AA7744", "#7766CC", "#CC4466", "#338844", "#FFAA11",
+    "#117799", "#DD66DD", "#C8F7C5", "#777722", "#667788", "#FFE5D0",
+]  # fmt: skip
 
 
 class Page(Figure):
@@ -43,6 +51,13 @@ class Page(Figure):
 
     def _repr_png_(self) -> bytes:
         return self.render("png", 100)
+
+
+def footer(*regions: Region) -> str:
+    """The text for the foot of a figure: which regions it shows, and their caveats, each once."""
+    names = "; ".join(dict.fromkeys(region.name for region in regions if region.name))
+    sentences = [part for region in regions for part in re.split(r"(?<=\.) ", region.caveat)]
+    return " ".join([f"{names}." if names else "", *dict.fromkeys(sentences)]).strip()
 
 
 def page(

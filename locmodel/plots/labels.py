@@ -1,4 +1,4 @@
-"""Place names on a figure: they stay text, find a font, and stay apart."""
+"""Place names on a figure: a font that can draw each one, and a place where it can be read."""
 
 import warnings
 from collections.abc import Sequence
@@ -14,7 +14,15 @@ from matplotlib.text import Text
 
 from ..checks import Floats
 
-REACH = (5.5, 12, 20, 30, 42, 56)  # from a point to its name, in points
+MARKER_RADIUS = 4.5  # in points
+# The places that a name may take: a leader line of each length, in points, at each angle.
+_LENGTHS = [0, 7, 15, 25, 37, 51]
+_ANGLES = np.radians([90, 270, 0, 180, 45, 135, 315, 225, *range(15, 360, 30)])  # best first
+LEADERS = np.repeat(_LENGTHS, len(_ANGLES))
+DIRECTIONS = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (len(_LENGTHS), 1))
+SIDES = np.clip(
+    1.5 * DIRECTIONS, -1, 1
+)  # from the leader's end to the name's middle, in half sizes
 
 
 def _covers(path: Any, text: str) -> bool:
@@ -27,7 +35,7 @@ def _covers(path: Any, text: str) -> bool:
 
 @cache
 def _cjk_font() -> Any:
-    """Asked of the system, since Matplotlib's own list misses fonts installed after it was made."""
+    """A Japanese font. We ask the system, since Matplotlib's cache misses newly installed fonts."""
     liked = ("sanscjk-regular", "sansjp", "gothic", "meiryo", "hiragino")
     paths = sorted(font_manager.findSystemFonts())
     paths.sort(key=lambda path: not any(word in path.lower() for word in liked))
@@ -62,58 +70,89 @@ def drawable(places: pd.DataFrame) -> list[tuple[str, Any]]:
 class Labels(Artist):
     """Names beside points. They are placed when drawn, as only then are the sizes known.
 
-    A name and its leader keep off the other names, leaders, points and `markers`. The name keeps
-    off the `dots` if it can. Names added first get the best places.
+    Each name tries a few distances in every direction from its point, and takes the place where
+    it covers least. It keeps off the other names, their leader lines, the `markers` and whatever
+    was passed to `avoid`. It keeps off the `dots` if it can. Names added first get the best places.
     """
 
     def __init__(self, ax: Any, markers: Any = (), dots: Any = ()) -> None:
         super().__init__()
-        self.markers, self.dots = np.reshape(markers, (-1, 2)), np.reshape(dots, (-1, 2))
+        self.ax, self.dots = ax, np.reshape(dots, (-1, 2))
+        self.obstacles = np.empty((0, 3))  # x and y on the map, and a radius in points
         self.texts: list[Any] = []
+        self.radii: list[float] = []  # of the marker that each text names, in points
+        self.avoid(markers, MARKER_RADIUS)
         self.set_zorder(0)
         self.set_in_layout(False)
-        self.ax = ax
         ax.add_artist(self)
 
-    def add(self, points: Floats, labels: Sequence[tuple[str, Any]], **style: Any) -> None:
-        for point, (text, font) in zip(points, labels, strict=True):
-            own = {"fontproperties": font_manager.FontProperties(fname=font)} if font else {}
+    def avoid(self, points: Any, radius: float | Floats) -> None:
+        """Keep the names off circles of this radius, in points."""
+        points = np.reshape(points, (-1, 2))
+        circles = np.column_stack([points, np.broadcast_to(radius, len(points))])
+        self.obstacles = np.vstack([self.obstacles, circles])
+
+    def add(
+        self,
+        points: Floats,
+        labels: Sequence[tuple[str, Any]],
+        radius: float | Floats = 0,
+        **style: Any,
+    ) -> None:
+        """Name each point. `labels` come from `drawable`, and `radius` is that of its marker."""
+        radii = np.broadcast_to(np.maximum(radius, MARKER_RADIUS), len(points))
+        halo = [withStroke(linewidth=2, foreground="w")]
+        for point, (text, font), clearance in zip(points, labels, radii, strict=True):
+            own_font = {"fontproperties": font_manager.FontProperties(fname=font)} if font else {}
+            leader = {"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": 3, "patchA": None}
             note = self.ax.annotate(
                 text, point, (0, 0), textcoords="offset points", ha="center", va="center",
-                parse_math=False, zorder=9, path_effects=[withStroke(linewidth=2, foreground="w")],
-                arrowprops={"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": 3, "patchA": None},
-                **own, **style,
+                parse_math=False, zorder=9, path_effects=halo, arrowprops=leader,
+                **own_font, **style,
             )  # fmt: skip
             note.set_in_layout(False)
             self.texts.append(note)
+            self.radii.append(clearance)
 
     def draw(self, renderer: Any) -> None:
         if not self.texts:
             return
-        unit = renderer.points_to_pixels(1)
-        points = self.ax.transData.transform([text.xy for text in self.texts]) / unit
-        frame = self.ax.bbox.get_points() / unit
-        markers, dots = (self.ax.transData.transform(p) / unit for p in (self.markers, self.dots))
-        taken = [(*point, 4.5, 4.5) for point in (*points, *markers)]  # middle and half size
-        turns = np.radians([90, 270, 0, 180, 45, 135, 315, 225, *range(15, 360, 30)])
-        ways = np.tile(np.column_stack([np.cos(turns), np.sin(turns)]), (len(REACH), 1))
-        reach, side = np.repeat(REACH, len(turns))[:, None], np.clip(ways * 1.5, -1, 1)
+        # Everything is measured in points. A box is its middle, then its half width and height.
+        pixels = renderer.points_to_pixels(1)
+        to_pixels = self.ax.transData.transform
+        points = to_pixels([text.xy for text in self.texts]) / pixels
+        frame, dots = self.ax.bbox.get_points() / pixels, to_pixels(self.dots) / pixels
+        taken = np.column_stack([points, self.radii, self.radii])
+        obstacles = np.column_stack(
+            [to_pixels(self.obstacles[:, :2]) / pixels, self.obstacles[:, [2, 2]]]
+        )
         for own, (point, text) in enumerate(zip(points, self.texts, strict=True)):
-            half = Text.get_window_extent(text, renderer).size / unit / 2 + 0.8
-            offsets = ways * reach + side * half
-            middles, boxes = point + offsets, np.array(taken)
-            leaders = point + ways[:, None] * np.linspace(5.5, reach, 12, axis=1)
+            half = Text.get_window_extent(text, renderer).size / pixels / 2 + 0.8
+            start = self.radii[own] + 1
+            middles = point + DIRECTIONS * (start + LEADERS[:, None]) + SIDES * half
+            leaders = (
+                point + DIRECTIONS[:, None] * np.linspace(start, start + LEADERS, 12).T[..., None]
+            )
+
+            boxes = np.vstack([taken, obstacles])
             crossed = (np.abs(leaders[:, :, None] - boxes[:, :2]) < boxes[:, 2:]).all(axis=3)
-            crossed[:, :, own] = crossed[reach[:, 0] < 6] = False
-            boxes[: len(points), 2:] += 3  # close to another's point, it would seem to name that
-            boxes[own, 2:] -= 3
-            room = half + boxes[:, 2:] - np.abs(middles[:, None] - boxes[:, :2])
-            overlap = room.clip(0).prod(axis=2).sum(axis=1) + 15 * crossed.sum(axis=(1, 2))
+            crossed[:, :, own] = crossed[LEADERS == 0] = False
+            boxes[: len(points), 2:] += 3  # close to another point, it would seem to name that one
+            boxes[own, 2:] = 0
+            overlap = half + boxes[:, 2:] - np.abs(middles[:, None] - boxes[:, :2])
             outside = (frame[0] - middles + half).clip(0) + (middles + half - frame[1]).clip(0)
-            hidden = (np.abs(middles[:, None] - dots) < half).all(axis=2).sum(axis=1).clip(0, 8)
-            best = int((3 * overlap + 30 * outside.sum(axis=1) + reach[:, 0] + hidden).argmin())
-            text.set_position(tuple(offsets[best]))
-            text.arrowprops["relpos"] = tuple(0.5 - side[best] / 2)
-            text.arrow_patch.set_visible(reach[best, 0] > 6)
-            taken.append((*middles[best], *half))
-            taken += [(*step, 2, 2) for step in leaders[best] if reach[best, 0] > 6]
+            hidden = (np.abs(middles[:, None] - dots) < half).all(axis=2)
+            penalty = (
+                LEADERS
+                + 3 * overlap.clip(0).prod(axis=2).sum(axis=1)
+                + 45 * crossed.sum(axis=(1, 2))
+                + 30 * outside.sum(axis=1)
+                + hidden.sum(axis=1).clip(0, 8)
+            )
+
+            best = int(penalty.argmin())
+            text.set_position(tuple(middles[best] - point))
+            text.arrowprops["relpos"] = tuple(0.5 - SIDES[best] / 2)
+            text.arrow_patch.set_visible(LEADERS[best] > 0)
+            along_leader = [(*step, 2, 2) for step in leaders[best] if LEADERS[best] > 0]
+            taken = np.vstack([taken, (*middles[best], *half), *along_leader])

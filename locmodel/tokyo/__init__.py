@@ -1,15 +1,23 @@
-"""Our reconstruction of the paper's region."""
+"""Our reconstruction of the paper's region, whose survey data is not available.
 
-from .build import build_tokyo, fitted_demand, load_tokyo
-from .demand import COMMODITIES, TOTAL_DEMAND_T, Demand
+`municipalities` builds the 283 zones from open data, and `demand` models the freight that they
+receive. `build` puts the two together and loads the result. `roads` adds distances by road, and
+`borders` the lines on the maps. docs/data.md says what is sourced, assumed and fitted.
+"""
+
+from .build import as_demand, build_tokyo, fitted_demand, load_tokyo, read_tokyo
+from .demand import COMMODITIES, SUPPLIES, TOTAL_DEMAND_T, Demand
 from .municipalities import verify
 
 __all__ = [
     "COMMODITIES",
+    "SUPPLIES",
     "TOTAL_DEMAND_T",
     "Demand",
+    "as_demand",
     "build_tokyo",
     "fitted_demand",
     "load_tokyo",
+    "read_tokyo",
     "verify",
 ]

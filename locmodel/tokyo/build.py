@@ -5,54 +5,100 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from ..files.disk import HOME, write_file
 from ..files.reader import read_region
-from ..files.tables import FORMAT_VERSION
 from ..region import Region
-from .demand import Demand
+from .demand import CAVEAT, Demand
 from .municipalities import build_zones
 from .roads import with_roads
 
 DATA = HOME / "data"
 BORDERS = "tokyo_borders.geojson"
+# The three Tokyos, by the word that `load_tokyo` and `--fit` take.
 FITS: dict[str, bool | str] = {"all": "all", "blind": True, "none": False}
+NAMES = {
+    "all": "Tokyo fitted to all claims",
+    "blind": "Tokyo, blind fit",
+    "none": "Tokyo, unfitted",
+}
+NOT_THE_FIGURES = 'For the Tokyo of our main figures, use lm.load_tokyo("all") or --fit all.'
 
 
 def load_tokyo(fitted: bool | str = True, roads: bool = False) -> Region:
-    """Our reconstruction of the paper's region, in straight lines or by `roads`.
+    """Load our reconstruction of the paper's region: 283 zones, 9 supply points, 8 commodities.
 
-    `fitted` is "all" for the fit to the paper's claims at every size, from which we draw its figures;
-    True for the blind fit, which saw seven claims; and False for the values assumed before any fit.
+    The geography is real. The paper's freight survey is not available, so the flows, the freight
+    rates and the supply points come from a model, whose unknown numbers were set in three ways.
+
+    Parameters
+    ----------
+    fitted : {"all", "blind", "none"} or bool, default "blind"
+        "all" was tuned to match the paper's results at every number of centers. Our versions of
+        the paper's figures use it. "blind" (or True) was tuned to seven of the results, so that
+        the others could test it. "none" (or False) has the values assumed before any tuning.
+    roads : bool, default False
+        Measure distances, in km, along main roads and not in straight lines.
+
+    Returns
+    -------
+    Region
+        Its flows are in tonnes a day and its rates in yen per t·km. Its `name` says which Tokyo
+        it is.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> tokyo = lm.load_tokyo("all")
+    >>> tokyo.name
+    'Tokyo fitted to all claims'
+    >>> len(tokyo.zones), round(tokyo.demand.sum())
+    (283, 49867)
     """
     return read_tokyo(DATA, fitted, roads)
 
 
 def read_tokyo(data: Path, fitted: bool | str = True, roads: bool = False) -> Region:
+    """`load_tokyo`, from the data folder of a copy of the project."""
+    fit = _fit_word(fitted)
+    if roads not in (True, False):
+        raise ValueError(f"roads must be True or False, got {roads!r}")
+    tokyo = read_region(data / "tokyo")  # the blind fit; the other two share its zones
+    if fit != "blind":
+        tokyo = fitted_demand(data, fit).region(tokyo.zones, tokyo.outline)
+    if (borders := data / BORDERS).exists():
+        tokyo = replace(tokyo, borders=json.loads(borders.read_text("utf-8")))
+    tokyo = _named(tokyo, fit)
+    return with_roads(tokyo, data / "raw") if roads else tokyo
+
+
+def _fit_word(fitted: bool | str) -> str:
     if fitted not in (True, False, *FITS):
         raise ValueError(
             f"fitted must be 'all', 'blind' (or True) or 'none' (or False), got {fitted!r}"
         )
-    fitted = FITS[fitted] if isinstance(fitted, str) else fitted
-    if roads not in (True, False):
-        raise ValueError(f"roads must be True or False, got {roads!r}")
-    tokyo = read_region(data / "tokyo")
-    if fitted == "all" or not fitted:
-        demand = fitted_demand(data, "all") if fitted else Demand()
-        tokyo = demand.region(tokyo.zones, tokyo.outline)
-    if (borders := data / BORDERS).exists():
-        tokyo = replace(tokyo, borders=json.loads(borders.read_text("utf-8")))
-    return with_roads(tokyo, data / "raw") if roads else tokyo
+    if isinstance(fitted, str):
+        return fitted
+    return "blind" if fitted else "none"
+
+
+def _named(tokyo: Region, fit: str) -> Region:
+    """The blind fit is the default, so it tells the reader that it is not the figures' Tokyo."""
+    caveat = f"{CAVEAT} {NOT_THE_FIGURES}" if fit == "blind" else CAVEAT
+    return replace(tokyo, name=NAMES[fit], caveat=caveat)
 
 
 def fitted_demand(data: Path = DATA, fitted: bool | str = True) -> Demand:
-    name = "fit_all.json" if fitted == "all" else "fit.json"
-    fit = json.loads((data / "results" / name).read_text("utf-8"))["result"]
-    return as_demand(fit["runs"][fit["chosen"]]["demand"])
+    """The numbers behind one of the three Tokyos. `fitted` is as for `load_tokyo`."""
+    fit = _fit_word(fitted)
+    if fit == "none":
+        return Demand()
+    name = "fit_all.json" if fit == "all" else "fit.json"
+    result = json.loads((data / "results" / name).read_text("utf-8"))["result"]
+    return as_demand(result["runs"][result["chosen"]]["demand"])
 
 
 def as_demand(saved: dict[str, Any]) -> Demand:
+    """A `Demand` from its fields, as a fit saved them in JSON."""
     return replace(Demand(**saved), supply_weights=tuple(saved["supply_weights"]))
 
 
@@ -61,23 +107,9 @@ def build_tokyo(data: Path, out: Path) -> None:
     from .borders import build_borders
 
     folder = out / "tokyo"
-    region = fitted_demand(data).region(build_zones(data / "raw"))
-    assert region.center is not None
-    settings = {
-        "format_version": FORMAT_VERSION,
-        "center_lat": region.center[0],
-        "center_lon": region.center[1],
-        "land_curve": region.land_curve,
-        "caveat": region.caveat,
-    }
-    tables = {
-        "zones": region.zones,
-        "supplies": region.supplies,
-        "commodities": region.commodities,
-        "flows": region.flows,
-        "settings": pd.DataFrame({"key": list(settings), "value": list(settings.values())}),
-    }
-    for name, table in tables.items():
+    region = _named(fitted_demand(data).region(build_zones(data / "raw")), "blind")
+    for name in "zones", "supplies", "commodities", "flows", "settings":
+        table = getattr(region, name)
         write_file(folder / f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
     write_file(folder / "outline.geojson", (data / "raw" / "prefectures.geojson").read_bytes())
     borders = build_borders(region.zones, data / "raw")

@@ -79,3 +79,48 @@ def test_even_the_smallest_of_many_centers_keeps_its_colour(tokyo):
         figure = maps.plot_maps({"a": lm.evaluate(problem, smallest), "b": many})
         left, right = (fills(ax, points[smallest]) for ax in figure.axes)
         assert left == right
+
+
+def test_twenty_centers_have_twenty_colours_and_more_can_be_drawn(tokyo):
+    problem, points = lm.cost_problem(tokyo), shapes.plane(tokyo, tokyo.zones)
+    for count in 9, 20, 28:
+        plan = lm.evaluate(problem, range(0, 10 * count, 10))
+        assert len(set(fills(lm.plot_map(plan).axes[0], points[plan.sites]))) == min(count, 20)
+
+
+def test_a_rings_area_is_its_volume_on_the_scale_of_the_key(tokyo):
+    plan = lm.evaluate(lm.cost_problem(tokyo), ["Shiki", "Chiba", "Tateyama"])
+    marks = lm.plot_map(plan).axes[0].collections
+    key = next(n for n, mark in enumerate(marks) if mark.get_label().endswith(": 5,000 t/day"))
+    tons = 5000 * marks[key - 1].get_sizes() / marks[key].get_sizes()
+    assert tons == pytest.approx(plan.centers()["volume"].to_numpy())
+
+
+def test_a_far_supply_point_is_named_at_the_edge_and_does_not_shrink_the_map():
+    zones = pd.DataFrame({"id": list("abc"), "x_km": [0, 50, 0], "y_km": [0, 0, 50], "demand": 1})
+    supplies = pd.DataFrame({"id": ["Near", "Far"], "x_km": [-10, 950], "y_km": 0})
+    ax = lm.plot_map(
+        lm.evaluate(lm.cost_problem(lm.read_region(zones, supplies=supplies)), ["a"])
+    ).axes[0]
+    left, right = ax.get_xlim()
+    assert -20 < left < -10 and right < 70
+    named = {text.get_text(): text for text in ax.texts}
+    assert named["Near"].xy[0] == -10 and 50 < named["Far, 900 km away"].xy[0] < right
+
+
+def test_no_name_hides_the_densest_demand():
+    tokyo = lm.load_tokyo("all")
+    figure = maps.plot_zones(tokyo, tokyo.demand, "t/day")
+    figure.render("png", 100)
+    ax, densest = figure.axes[0], tokyo.demand.argsort()[-15:]
+    pixels = ax.transData.transform(shapes.plane(tokyo, tokyo.zones)[densest])
+    boxes = [Text.get_window_extent(text).padded(3) for text in ax.texts]
+    assert len(boxes) > 9 and not any(box.count_contains(pixels) for box in boxes)
+
+
+def test_the_footer_names_every_region_on_the_page():
+    regions = {"a": lm.load_tokyo("all", roads=True), "b": lm.load_tokyo("blind")}
+    plans = {key: lm.evaluate(lm.cost_problem(region), [0]) for key, region in regions.items()}
+    text = " ".join(maps.plot_maps(plans).get_supxlabel().split())
+    assert text.startswith("Tokyo fitted to all claims, by road; Tokyo, blind fit. Reconstructed")
+    assert text.count("Reconstructed") == text.count("OpenStreetMap") == text.count("Nakaya") == 1

@@ -81,3 +81,16 @@ def test_each_border_holds_its_own_hall_and_no_other(tokyo):
 def test_an_unknown_tokyo_is_refused(options):
     with pytest.raises(ValueError, match=f"{next(iter(options))} must be"):
         lm.load_tokyo(**options)
+
+
+def test_each_tokyo_has_its_name_and_the_default_points_to_the_figures():
+    names = {
+        "all": "Tokyo fitted to all claims",
+        True: "Tokyo, blind fit",
+        False: "Tokyo, unfitted",
+    }
+    for fitted, name in names.items():
+        region = lm.load_tokyo(fitted)
+        assert region.name == dict(region.settings.to_numpy())["name"] == name
+        assert ('lm.load_tokyo("all") or --fit all' in region.caveat) == (fitted is True)
+    assert lm.load_tokyo(roads=True).name == "Tokyo, blind fit, by road"
