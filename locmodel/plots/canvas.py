@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..region import Region
+from .alt_text import describe
 
 # Okabe and Ito's colours for lines, and mostly Paul Tol's light ones for areas: both colour-blind safe.
 # Each has one meaning: "cost" is CMP's plans, "co2" is CO2MP's, and "accent" is the paper's numbers.
@@ -48,6 +49,10 @@ class Page(Figure):
         canvas = FigureCanvasAgg(self)
         canvas.draw()
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+    def __repr__(self) -> str:
+        """A notebook stores this beside the picture, and the pages use it as alternative text."""
+        return describe(self)
 
     def _repr_png_(self) -> bytes:
         return self.render("png", 100)

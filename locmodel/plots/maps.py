@@ -71,13 +71,14 @@ def _draw_plan(
 ) -> None:
     """Territories and centers. Maps that are given the same `total` volume share a scale of rings."""
     ax, volume = base.ax, plan.problem.volume
-    unit = "t/day" if plan.freight.priced else "of demand"
+    unit = "t/day" if plan.freight.priced else "units"
     for site, colour in zip(plan.sites, colours, strict=True):
         territory = shapely.union_all(base.cells[plan.assignment == site])
         colour = TERRITORIES[colour]
         base.fill(territory, facecolor=colour, edgecolor="w", linewidth=1.2, alpha=0.8, zorder=1)
     if demand:
-        base.circles(volume, unit, 1.6 * volume.max() or 1, color=COLOURS["demand"], alpha=0.5)
+        scale = 1.6 * volume.max() or 1  # smaller than on a map of demand alone
+        base.circles(volume, f"{unit} of demand", scale, color=COLOURS["demand"], alpha=0.5)
     elif not base.region.borders:
         zones = base.points[base.region.served]
         ax.scatter(*zones.T, 3, "#444444", linewidths=0, zorder=4, label="Zone")

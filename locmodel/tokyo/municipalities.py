@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..region import straight_km
+from ..region import listed, straight_km
 
 DATE = "2001-10-01"  # the paper lists no zones; on this date the count matches its 283
 PREFECTURES = {"11": "Saitama", "12": "Chiba", "13": "Tokyo", "14": "Kanagawa"}
@@ -32,7 +32,7 @@ ROMANISED = {  # model-labelled: neither source has these names, or has them who
 
 def verify(raw: Path) -> list[str]:
     """Check the sources against SHA256SUMS, and return their names."""
-    lines = [line.split() for line in (raw / "SHA256SUMS").read_text().splitlines()]
+    lines = [line.split() for line in (raw / "SHA256SUMS").read_text("utf-8").splitlines()]
     for expected, name in lines:
         if hashlib.sha256((raw / name).read_bytes()).hexdigest() != expected:
             raise ValueError(f"{name} does not match its checksum in SHA256SUMS: restore the file")
@@ -54,15 +54,24 @@ def build_zones(raw: Path) -> pd.DataFrame:
     towns = towns[(valid | (towns["id"] == SAITAMA_CITY)) & mainland & ~towns["id"].isin(LEFT_OUT)]
     towns = towns.set_index("id").sort_index()
     towns["prefecture"] = towns.index.str[:2].map(PREFECTURES)
-    deaths = pd.read_csv(raw / "expected_deaths_1990.csv", dtype={"GEOCODE": str}, index_col=0)
+    deaths = _read_by_code(raw / "expected_deaths_1990.csv")
     zones = _names(towns, deaths, raw).join(towns[["prefecture", "lat", "lon"]])
     return zones.join(_population(towns, deaths, raw)).reset_index()
 
 
+def _read_by_code(path: Path) -> pd.DataFrame:
+    """A table indexed by its first column, as text. pandas 2.2 turns an `index_col` into numbers."""
+    table = pd.read_csv(path, dtype={0: str})
+    return table.set_index(table.columns[0])
+
+
 def _names(towns: pd.DataFrame, deaths: pd.DataFrame, raw: Path) -> pd.DataFrame:
-    listed = pd.read_csv(raw / "names_en.csv", dtype=str, index_col=0)["cityAlphabet"]
-    sourced = listed.combine_first(deaths["AREANAME"]).reindex(towns.index)
+    english = _read_by_code(raw / "names_en.csv")["cityAlphabet"]
+    sourced = english.combine_first(deaths["AREANAME"]).reindex(towns.index)
     name = sourced.str.split().str[-1].str.split("-").str[0].fillna(pd.Series(ROMANISED))
+    if name.isna().any():
+        unnamed = listed(name.index[name.isna()].tolist())
+        raise ValueError(f"the sources in {raw} give no English name for these zones: {unnamed}")
     ward_of = towns["countyname"].where(towns["suffix"] == "区", "")
     city = ward_of.map({"横浜市": "Yokohama", "川崎市": "Kawasaki"})
     plain, repeated = name, name.duplicated(keep=False)
