@@ -1,0 +1,181 @@
+"""The paper's Figures 3 to 8 and 10 and its Table 1, for any region.
+
+Each `figure_N` returns the table behind the figure, and the figure. A map is None where the region
+has no coordinates. `plans` holds a plan for each model ("cost" or "co2") and number of centers.
+The functions import `plots` late, so that the command line starts without Matplotlib.
+"""
+
+from typing import Any
+
+import pandas as pd
+
+from ..checks import counted
+from ..parameters import Parameters
+from ..region import Region
+from ..solvers.sizes import tabulate
+from .claims import CLAIMS, Plans
+
+Result = tuple[pd.DataFrame, Any]
+COMPARED_SIZES = (3, 4, 20)  # where the paper gives the ratio of CO2MP to CMP
+MAPPED_SIZES = (2, 4, 6, 8)  # the paper's caption of Figure 10 has 2, 6 and 8; its text 2, 4 and 6
+
+
+def table_1(region: Region, parameters: Parameters | None = None) -> pd.DataFrame:
+    """The inputs that the paper lists in its Table 1, as this region and parameters have them."""
+    p, rent = parameters or Parameters(), f"{region.currency}/m²·day"
+    rows = [
+        ("Site area for each t/day", p.land_area_m2, "m²"),
+        ("Floor space for each t/day", p.floor_area_m2, "m²"),
+        ("Land price curve: a", p.land_a, rent),
+        ("Land price curve: b", p.land_b, rent),
+        ("Land price curve: c", p.land_c, rent),
+        ("Floor price", p.floor_price, rent),
+        ("Loading rate, transport", 100 * p.transport_loading, "%"),
+        ("Loading rate, delivery", 100 * p.delivery_loading, "%"),
+        ("Truck capacity, transport", p.transport_capacity_t, "t"),
+        ("Truck capacity, delivery", p.delivery_capacity_t, "t"),
+        ("CO2, transport", p.transport_co2_g_km, "g/vehicle·km"),
+        ("CO2, delivery", p.delivery_co2_g_km, "g/vehicle·km"),
+        ("Flows", len(region.flows), ""),
+        ("Total demand", region.demand.sum(), "t/day"),
+    ]
+    return pd.DataFrame(rows, columns=["input", "value", "unit"])
+
+
+def mapped_size(plans: Plans) -> int:
+    """Four, which the paper recommends, or else the nearest number of centers that has a plan."""
+    return min((u for model, u in plans if model == "cost"), key=lambda u: abs(u - 4))
+
+
+def _region(plans: Plans) -> Region:
+    return next(iter(plans.values())).freight.region
+
+
+def _table(plans: Plans, objective: str) -> pd.DataFrame:
+    """A row for each of one model's plans, indexed by the number of centers."""
+    table = tabulate(plans[key] for key in sorted(plans) if key[0] == objective)
+    return table.set_index(table["centers"].to_numpy())
+
+
+def figure_3(plans: Plans) -> Result:
+    """CMP's cost against the number of centers: its parts, the five cheapest, and the total."""
+    from .. import plots
+
+    region, table = _region(plans), _table(plans, "cost")
+    figure, (parts, cheapest, total) = plots.page(1, 3, (11.5, 4.5), plots.footer(region))
+    parts.get_gridspec().set_width_ratios([1.35, 1, 1.1])
+    plots.plot_costs(table, parts, currency=region.currency)
+    parts.set_title("(a) The total and its parts")
+
+    cost = table["total_yen"]
+    extra = 100 * (cost.nsmallest(5) - cost.min()) / (cost.min() or 1)
+    bars = cheapest.bar(extra.index, extra, 0.6, color=plots.COLOURS["cost"])
+    cheapest.bar_label(bars, fmt="{:.2f}%", size=9, padding=2)
+    if {3, 4} <= set(extra.index):
+        gap = CLAIMS["cost_4_over_3"].paper
+        label = f"The paper: four {gap}% above three"
+        cheapest.plot(4, (100 + extra[3]) * (1 + gap / 100) - 100, label=label, **plots.PAPER)
+    plots.by_centers(cheapest, "Total cost above the least (%)", extra.index)
+    cheapest.set_title("(b) The cheapest plans, magnified")
+
+    plots.plot_curves({"cost": table}, "total_yen", total, currency=region.currency)
+    total.set_title("(c) The total alone")
+    return table.drop(columns=["value", "sites", "co2_t"]), figure
+
+
+def figure_4(plans: Plans, best_known: Plans | None = None) -> Result:
+    """The CO2 of CMP's plans, and as a dashed line that of the `best_known` plans, if given."""
+    from .. import plots
+
+    table, saving = _table(plans, "cost"), CLAIMS["co2_4_under_3"].paper
+    co2 = table["co2_t"]
+    paper = {4: co2[3] * (1 - saving / 100)} if {3, 4} <= set(co2.index) else None
+    figure, ax = plots.page(caveat=plots.footer(_region(plans)))
+    label = f"The paper: four {saving}% below three"
+    plots.plot_curves({"cost": table}, "co2_t", ax, paper=paper, paper_label=label)
+    _add_best_known(ax, best_known)
+    return table[["centers", "co2_t"]], figure
+
+
+def _add_best_known(ax: Any, best_known: Plans | None) -> None:
+    from .. import plots
+
+    if best_known:
+        co2, label = _table(best_known, "cost")["co2_t"], "CMP, cheapest plans known (lm.solve)"
+        ax.plot(co2.index, co2, "--", color=plots.COLOURS["ink"], lw=1, zorder=1, label=label)
+        plots.key(ax, 2)
+
+
+def figure_5(plans: Plans) -> Result:
+    """A map of CMP's plan with four centers, or with `mapped_size`."""
+    from .. import plots
+
+    plan = plans["cost", mapped_size(plans)]
+    title = f"CMP: the territories of {counted(len(plan.sites), 'center')}"
+    return plan.zones(), plots.plot_map(plan, title=title) if _region(plans).located else None
+
+
+def _both_models(plans: Plans, column: str, paper_percent: dict[int, float]) -> Result:
+    """Both models' curves, and where the paper's percentages over CMP would put CO2MP."""
+    from .. import plots
+
+    region, tables = _region(plans), {model: _table(plans, model) for model in ("cost", "co2")}
+    base = tables["cost"][column]
+    paper = {u: base[u] * (1 + percent / 100) for u, percent in paper_percent.items() if u in base}
+    label = "CO₂MP, by the paper's ratio to CMP"
+    footer = plots.footer(region)
+    figure = plots.plot_curves(tables, column, None, footer, paper, label, region.currency)
+    both = pd.concat(table.assign(objective=model) for model, table in tables.items())
+    return both[["objective", "centers", column, "names"]], figure
+
+
+def figure_6(plans: Plans) -> Result:
+    """The total cost of both models' plans."""
+    premiums = {u: CLAIMS[f"premium_{u}"].paper for u in COMPARED_SIZES}
+    return _both_models(plans, "total_yen", premiums)
+
+
+def figure_7(plans: Plans, best_known: Plans | None = None) -> Result:
+    """The CO2 of both models' plans. `best_known` is as for `figure_4`."""
+    changes = {u: -CLAIMS[f"saving_{u}"].paper for u in COMPARED_SIZES}
+    table, figure = _both_models(plans, "co2_t", changes)
+    _add_best_known(figure.axes[0], best_known)
+    return table, figure
+
+
+def figure_8(region: Region) -> Result:
+    """A map of the demand points and the supply points."""
+    from .. import plots
+
+    shipped = region.flows.groupby("supply")["tons"].sum()
+    places = [region.zones.assign(kind="zone", tons=region.demand)[region.served]]
+    title = "Demand points"
+    if len(region.supplies):
+        tons = region.supplies["id"].map(shipped).fillna(0)
+        places.append(region.supplies.assign(kind="supply", tons=tons))
+        title += " and supply points"
+    table = pd.concat(places).filter(["kind", "id", "name", "lat", "lon", "x_km", "y_km", "tons"])
+    if not region.located:
+        return table, None
+    return table, plots.plot_zones(region, region.demand, "t/day", title=title)
+
+
+def figure_10(plans: Plans) -> Result:
+    """Maps of CMP's plans with 2, 4, 6 and 8 centers, each against the plan of Figure 5."""
+    from .. import plots
+
+    base_size = mapped_size(plans)
+    sizes = sorted({base_size, *(u for u in MAPPED_SIZES if ("cost", u) in plans)})
+    table = pd.concat(plans["cost", u].zones().assign(centers=u) for u in sizes)
+    table = table[["centers", "id", "center_id"]]
+    if not _region(plans).located:
+        return table, None
+    scores = _table(plans, "cost")[["total_yen", "co2_t"]]
+    ratios = (scores / scores.loc[base_size]).map("{:.3f}".format).replace(["nan", "inf"], "–")
+    titled = {}
+    for panel, u in zip("abcd", sizes, strict=False):
+        cost, co2 = ratios.loc[u]
+        titled[f"({panel}) {counted(u, 'center')}: cost {cost}, CO₂ {co2}"] = plans["cost", u]
+    figure = plots.plot_maps(titled)
+    figure.suptitle(f"CMP: cost and CO₂ as ratios to those of {counted(base_size, 'center')}")
+    return table, figure
