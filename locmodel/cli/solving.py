@@ -199,11 +199,16 @@ def region_of(args: argparse.Namespace) -> Region:
         raise ValueError(
             f"{'--fit' if fit else '--roads'} is for Tokyo, not for a REGION. {remedy}"
         )
+    return read_region(args.region, **read_options(args))
+
+
+def read_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of `read_region` that `region_flags` stand for."""
     columns: dict[str, list[str]] = {}
     for role, header in args.column or ():
         columns.setdefault(role, []).append(header)
     names = "encoding", "decimal", "distance_unit", "sites", "distances"
-    return read_region(args.region, columns=columns, **{n: getattr(args, n) for n in names})
+    return {"columns": columns} | {n: getattr(args, n) for n in names}
 
 
 def _notes(region: Region, args: argparse.Namespace) -> list[str]:
