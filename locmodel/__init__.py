@@ -1,7 +1,7 @@
 """How many distribution centers, and where? The names in `__all__` are the public interface.
 
-The files beside this one are the model. Read them in this order: parameters, region, freight,
-problem, models, solution, equations. Every other concern has a folder.
+The files beside this one are the model. Read them in this order: parameters, region, tables,
+freight, problem, models, doubts, solution, equations. Every other concern has a folder.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -39,14 +39,57 @@ __all__ = [
 
 # These two import late, so that `import locmodel` loads neither Matplotlib nor Jupyter.
 def plot_map(solution: Solution, ax: Any = None, title: str | None = None) -> "Page":
-    """Draw a plan's territories and centers, on `ax` or a new figure, and return the figure."""
+    """Draw a plan's territories and centers.
+
+    Parameters
+    ----------
+    solution : Solution
+        A plan for a region that has coordinates.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    title : str, optional
+        In place of the default title.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it, and `savefig` writes it to a file.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> plan = lm.evaluate(lm.cost_problem(lm.load_tokyo("all")), ["Koto", "Hachioji"])
+    >>> lm.plot_map(plan, title="Two centers").savefig("two_centers.png")
+    """
     from .plots import maps
 
     return maps.plot_map(solution, ax, title)
 
 
 def explore(region: Region | None = None, scenario: Scenario | None = None) -> "Panel":
-    """The what-if panel, for a notebook. The region is Tokyo unless given."""
+    """The what-if panel, for a notebook: move a control, and see the plan change on the map.
+
+    Parameters
+    ----------
+    region : Region, optional
+        The default is `load_tokyo()`, the blind fit. The figures use `load_tokyo("all")`.
+    scenario : Scenario, optional
+        The settings to start from. The default is the paper's case: four centers, at least cost.
+
+    Returns
+    -------
+    Panel
+        A widget. Its `scenario` and `plan` are those on the screen, `wait()` waits for the solver,
+        `pin()` keeps the plan for comparison, and `reset()` goes back to the start.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> panel = lm.explore(lm.load_tokyo("all"), lm.Scenario(centers=2))
+    >>> _ = panel.wait()
+    >>> len(panel.plan.sites)
+    2
+    """
     try:
         from .widgets.panel import Panel
     except ModuleNotFoundError as error:

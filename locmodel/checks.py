@@ -14,6 +14,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
+KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048, "yd": 0.0009144, "nmi": 1.852}
+
 
 def warn(message: str) -> None:
     """Say that a call or its data is legal but probably a mistake, at the caller's own line."""
@@ -58,9 +60,11 @@ def amounts(
     if shape is not None and array.shape != shape:
         raise ValueError(f"{name} must have shape {shape}, got {array.shape}")
     if not (array.min(initial=0) >= 0 and (endless or array.max(initial=0) < np.inf)):
-        at = [int(i) for i in np.argwhere(~(array >= 0) | (np.isinf(array) & (not endless)))[0]]
+        allowed = (array >= 0) & (np.isfinite(array) | endless)
+        at = np.argwhere(~allowed)[0].tolist()
         raise ValueError(f"{name}{at} must be finite and not negative, got {array[tuple(at)]}")
-    return frozen(array.copy()) if array.flags.writeable or array.base is not None else array
+    caller_can_change_it = array.flags.writeable or array.base is not None
+    return frozen(array.copy()) if caller_can_change_it else array
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -70,3 +74,16 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     array.setflags(write=False)
     return array
+
+
+class FrozenArrays:
+    """A base class whose arrays stay read-only after `pickle` or `deepcopy`, which thaw them."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._freeze_arrays()
+
+    def _freeze_arrays(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                frozen(value)

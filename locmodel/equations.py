@@ -35,20 +35,20 @@ class Variables:
     def check(self) -> dict[int, bool]:
         """Whether each of constraints (2) to (11) holds."""
         x, z, y, b, d = self.x, self.z, self.y, self.b, demand(self.freight)
-        dust, big = 1e-9 * d.sum(), d.sum()
+        epsilon, big_m = 1e-9 * d.sum(), d.sum()
 
         def same(left: Floats, right: Floats) -> bool:
-            return bool(np.abs(left - right).max() <= dust)
+            return bool(np.abs(left - right).max() <= epsilon)
 
         return {
             2: same(x.sum(axis=1), d.sum(axis=1)),
             3: same(z.sum(axis=0), d.sum(axis=0)),
             4: same(x.sum(axis=0), b) and same(z.sum(axis=1), b),
-            5: bool((x <= big * y[None, :, None] + dust).all()),
-            6: bool((z <= big * y[:, None, None] + dust).all()),
+            5: bool((x <= big_m * y[None, :, None] + epsilon).all()),
+            6: bool((z <= big_m * y[:, None, None] + epsilon).all()),
             7: bool(y.sum() == self.u),
-            8: bool((x >= -dust).all()),
-            9: bool((z >= -dust).all()),
+            8: bool((x >= -epsilon).all()),
+            9: bool((z >= -epsilon).all()),
             10: bool(np.isin(y, (0, 1)).all()),
             11: float(self.u).is_integer(),
         }
@@ -126,7 +126,28 @@ def whole_zones(solution: Solution) -> Floats:
 
 
 def expand(solution: Solution) -> Variables:
-    """A plan with one center a zone, in the paper's variables."""
+    """Write a plan in the paper's own variables, to check it against the equations as printed.
+
+    Parameters
+    ----------
+    solution : Solution
+        A plan for a problem that was built from a region.
+
+    Returns
+    -------
+    Variables
+        `x[i, j, k]` and `z[j, l, k]`, the t/day transported and delivered; `b[j, k]`, the t/day
+        handled; and `y[j]`, which is 1 where a center is open. Its `check()` tests constraints
+        (2) to (11), `cost_yen()` is equation (1), and `co2_t()` is equation (12).
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> plan = lm.evaluate(lm.cost_problem(lm.load_tokyo("all")), ["Koto", "Hachioji"])
+    >>> variables = lm.expand(plan)
+    >>> all(variables.check().values()), round(variables.cost_yen() / plan.value, 9)
+    (True, 1.0)
+    """
     return Variables.of(solution.freight, solution.sites, whole_zones(solution))
 
 
@@ -165,8 +186,8 @@ class Network(NamedTuple):
         s, k, n = np.nonzero(flows)
         return float((flows[s, k, n] * self.rate[k, n] * self.km[sites[s], n]).sum())
 
-    def route(self, sites: Ints, toll: Floats) -> Floats | None:
-        """The best flows[s, k, n] under (2)–(4), if a tonne pays toll[s] to pass through a site.
+    def route(self, sites: Ints, handling: Floats) -> Floats | None:
+        """The best flows[s, k, n] under (2)–(4), if site s charges handling[s] for each tonne.
 
         It is a linear program for each commodity. None if the sites cannot carry all the freight.
         """
@@ -179,7 +200,7 @@ class Network(NamedTuple):
             if not len(s):
                 return None
             inbound = n < self.supplies
-            cost = self.rate[k, n] * self.km[sites[s], n] + toll[s] * inbound
+            cost = self.rate[k, n] * self.km[sites[s], n] + handling[s] * inbound
             # A flow counts in its end's row, (2) or (3), and in its site's balance, (4).
             entries = np.append(np.ones(len(n)), np.where(inbound, 1, -1))
             places = np.append(n, ends + s), np.tile(np.arange(len(n)), 2)
@@ -189,7 +210,8 @@ class Network(NamedTuple):
             totals = np.append(self.tons[k] / unit, np.zeros(len(sites)))
             cost *= 1e3 / (cost.mean() or 1)
             result = linprog(cost, A_eq=rows, b_eq=totals, options={"presolve": False})
-            if result.status == 2:
+            # SciPy gives status 2 for a malformed model too, and that proves nothing about the sites.
+            if result.status == 2 and "infeasible" in result.message:
                 return None
             if not result.success:
                 raise RuntimeError(f"the pooled model of commodity {k} failed: {result.message}")

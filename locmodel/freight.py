@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .checks import Bools, Floats, Ints, amounts, frozen
+from .checks import Bools, Floats, FrozenArrays, Ints, frozen
 from .parameters import Parameters
 from .region import KM_IN, Region, listed
 
@@ -20,7 +20,7 @@ def operating_cost(operating: Floats, volume: Floats, exponent: float) -> Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Freight:
+class Freight(FrozenArrays):
     """A region as arrays. As in the paper, i is a supply point, j a site and l a zone."""
 
     region: Region
@@ -35,6 +35,9 @@ class Freight:
     no_route: Bools | None = None
     priced: bool = True  # False for the plain p-median, which knows neither yen nor CO2
 
+    def __post_init__(self) -> None:
+        self._freeze_arrays()
+
     @classmethod
     def of(cls, region: Region, parameters: Parameters | None = None) -> "Freight":
         if not isinstance(region, Region):
@@ -43,9 +46,9 @@ class Freight:
             raise ValueError(f"expected Parameters(...), got {type(parameters).__name__}")
         region, parameters = region.snapshot(), parameters or Parameters()
         i, l, k = map(region.flow_rows, ("supply", "zone", "commodity"))
-        flow = amounts("flows.tons", region.flows["tons"])
-        c = amounts("transport_cost", region.commodities["transport_cost"])[k]
-        e = amounts("delivery_cost", region.commodities["delivery_cost"])[k]
+        flow = region.flows["tons"].to_numpy(float)
+        c = region.commodities["transport_cost"].to_numpy(float)[k]
+        e = region.commodities["delivery_cost"].to_numpy(float)[k]
         zones = len(region.zones)
         tons, transport = np.zeros((2, zones, len(region.supplies)))
         if len(region.supplies):
@@ -55,7 +58,8 @@ class Freight:
         inbound_km, distance_km = region.km_from(region.supplies), region.km_from(region.zones)
         no_route = _no_route(region, inbound_km, distance_km, tons)
         inbound_km, distance_km = _finite(inbound_km), _finite(distance_km)
-        arrays = inbound_km, distance_km, region.demand, tons, transport, delivery
+        volume = np.bincount(l, flow, zones).astype(float)
+        arrays = inbound_km, distance_km, volume, tons, transport, delivery
         return cls(region, parameters, *arrays, no_route)
 
     @property
@@ -76,7 +80,7 @@ class Freight:
         """Appendix A, item 1: price · V · (total / V) ** (1 − e) is operating[j] · V ** e."""
         p = self.parameters
         price = self.land_price * p.land_area_m2 + p.floor_price * p.floor_area_m2
-        return price * self.volume.sum() ** (1 - p.exponent)
+        return frozen(price * self.volume.sum() ** (1 - p.exponent))
 
     def limit(self, column: str) -> Floats | None:
         """Each site's "capacity_t" or "minimum_t": the zone's own, else that of the parameters."""
@@ -105,6 +109,18 @@ class Freight:
         own = km / KM_IN.get(self.region.distance_unit, 1)
         # Rounding undoes the last bit's error, so that whole metres are whole again.
         return own if self.region.distance_unit == "km" else own.round(9, out=own)
+
+    def require_a_site_for_each_zone(self) -> None:
+        """Refuse a region that only pooling can serve, since no one site reaches all of a zone's supplies."""
+        if self.no_route is None:
+            return
+        cut_off = self.no_route[:, self.region.candidate].all(axis=1)
+        if cut_off.any():
+            raise NoRoute(
+                f"no site has a route that serves {listed(self.region.zones['name'][cut_off].tolist())} "
+                "from all of its supply points. Give a distance or add a site, or let the freight "
+                "split between centers with solve_pooled"
+            )
 
     def require_routes(self, assignment: Ints, sites: Ints) -> None:
         if self.no_route is None:
@@ -145,17 +161,24 @@ class Freight:
 def _no_route(
     region: Region, inbound_km: Floats, distance_km: Floats, tons: Floats
 ) -> Bools | None:
+    """[l, j]: whether candidate j lacks a route to zone l, or from one of l's supply points."""
     if max(distance_km.max(), inbound_km.max(initial=0)) < np.inf:
         return None
     barred, served, candidate = np.isinf(distance_km), region.served, region.candidate
+    # Not even pooling can serve a zone that no site reaches, or a supply point that reaches no site.
+    cut_off = served & barred[:, candidate].all(axis=1)
     for i in np.flatnonzero(np.isinf(inbound_km).any(axis=0)):
-        barred[np.ix_(tons[:, i] > 0, np.isinf(inbound_km[:, i]))] = True
-    barred[~served] = barred[:, ~candidate] = False
-    if candidate.any() and (cut_off := barred.sum(axis=1) == candidate.sum()).any():
+        customers, unreached_sites = tons[:, i] > 0, np.isinf(inbound_km[:, i])
+        barred[np.ix_(customers, unreached_sites)] = True
+        if unreached_sites[candidate].all():
+            cut_off |= customers
+    if cut_off.any():
         raise NoRoute(
             f"no site has a route that serves {listed(region.zones['name'][cut_off].tolist())}. "
             "Give a distance or add a site, or remove the zone"
         )
+    barred[~served] = False
+    barred[:, ~candidate] = False
     return frozen(barred) if barred.any() else None
 
 

@@ -12,27 +12,63 @@ LAND_CURVES = {"log10_km": "log10 of km", "log10_m": "log10 of metres", "ln_km":
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
-    """Prices and trucks. Transport is the leg into a center, and delivery the leg out of it."""
+    """Prices and trucks. The defaults are the paper's Table 1.
 
-    land_area_m2: float = 135.0  # for each t/day handled
+    Transport is the leg into a center, and delivery is the leg out of it. Prices are in the
+    region's currency, and the defaults are Tokyo's, in yen. An instance cannot be changed: make
+    another, or use `dataclasses.replace`.
+
+    Parameters
+    ----------
+    land_area_m2, floor_area_m2 : float
+        The land and the floor space that a center needs, in m² for each t/day that it handles.
+    floor_price : float
+        The rent of floor space, for a m² a day.
+    land_a, land_b, land_c : float
+        Appendix A's rent of land, for a m² a day: max(a, b − c · log(distance from the city
+        center)). A zone's own `land_price` overrides it.
+    land_curve : {"log10_km", "log10_m", "ln_km"} or None
+        How to read that logarithm, whose unit the paper omits. None takes the region's reading.
+    exponent : float
+        Operating cost grows as volume ** exponent. From 0 to 1, where 1 has no economies of scale.
+    transport_loading, delivery_loading : float
+        How full a truck is, as a fraction of its capacity.
+    transport_capacity_t, delivery_capacity_t : float
+        A truck's capacity, in tonnes.
+    transport_co2_g_km, delivery_co2_g_km : float
+        A truck's CO2, in grams for each km.
+    transport_rate_factor, delivery_rate_factor, land_price_factor : float
+        Multiples of the region's own rates and land prices, for what-if questions. Not in the paper.
+    center_capacity_t, center_minimum_t : float or None
+        The most and the least that a center in use may handle, in t/day. A zone's own `capacity_t`
+        or `minimum_t` overrides them. Not in the paper.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> round(lm.Parameters().delivery_co2_g_tkm, 1)
+    80.4
+    >>> round(lm.Parameters(delivery_capacity_t=10).delivery_co2_g_tkm, 1)
+    36.9
+    """
+
+    land_area_m2: float = 135.0
     floor_area_m2: float = 107.0
-    floor_price: float = 39.4  # yen/m²·day, as are a, b and c
+    floor_price: float = 39.4
     land_a: float = 3.03
     land_b: float = 154.5
     land_c: float = 39.9
-    land_curve: str | None = None  # one of LAND_CURVES; None takes the region's reading
-    exponent: float = 0.75  # operating cost grows as volume ** exponent
+    land_curve: str | None = None
+    exponent: float = 0.75
     transport_loading: float = 0.807
     delivery_loading: float = 0.764
     transport_capacity_t: float = 7.16
     delivery_capacity_t: float = 4.59
-    transport_co2_g_km: float = 356.0  # for each vehicle
+    transport_co2_g_km: float = 356.0
     delivery_co2_g_km: float = 282.0
-    # Not in the paper: factors on the region's own rates and prices, for what-if questions.
     transport_rate_factor: float = 1.0
     delivery_rate_factor: float = 1.0
     land_price_factor: float = 1.0
-    # Nor are these: the most and the least t/day that a center in use may handle.
     center_capacity_t: float | None = None
     center_minimum_t: float | None = None
 

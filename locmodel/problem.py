@@ -1,32 +1,67 @@
 """The one problem type that every solver takes, and the paper's two models as cases of it."""
 
+import copy
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from .checks import Floats, Ints, amounts, counted, frozen, number, warn, whole
+from .checks import Floats, FrozenArrays, Ints, amounts, counted, frozen, number, warn, whole
 from .freight import Freight, operating_cost
 
 Sites = Iterable[int | str]  # positions, or a region's zone ids or names
 ROUNDING = 1e-10  # a center may pass a limit on size by this fraction, as 0.1 + 0.2 passes 0.3
+ZONES, SITES = 0, 1  # the axes of `serve`
 
 
-class Problem:
+class Problem(FrozenArrays):
     """Minimise Σ_l serve[l, site(l)] + Σ_j operating[j] · V_j ** exponent.
 
-    V_j is the `volume` of the zones that site j serves, and an empty site costs nothing.
-    `distance[l, j]` decides which center is nearest. Only a `candidate` site may open.
-    A center in use handles at most its `capacity`, and at least its `minimum`.
+    Each zone l is served through one site j. V_j is the volume that site j handles, and an empty
+    site costs nothing. CMP, CO2MP, the p-median and the fixed-charge problem are all cases of this.
+    Build one from your own arrays here, or from a region with `cost_problem` and its kin.
+    A problem cannot be changed once it is built.
+
+    Parameters
+    ----------
+    serve : array of zones by sites
+        The cost of serving all of each zone's demand through each site, in any one unit.
+    operating : number, or one for each site
+        The factor of the operating cost, in the unit of `serve`. The default is 0: a p-median.
+    exponent : float
+        From 0 to 1. With 0, `operating` is a fixed charge for each site in use.
+    volume : number, or one for each zone
+        Each zone's demand, in any one unit. It does not weight `serve`. The default is 1.
+    distance : array of zones by sites, optional
+        Decides which center is nearest. The nearest rule and `rmln` need it.
+    candidate : bool for each site, optional
+        Which sites may open. The default is all.
+    capacity, minimum : number, or one for each site, optional
+        The most and the least that a center in use may handle, in the unit of `volume`.
+
+    If `serve` is a DataFrame with labels, a Series or DataFrame that has the same labels in
+    another order is matched by label, with a warning. Everything else is read by position.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> serve = [[0, 4, 9], [4, 0, 5], [9, 5, 0]]
+    >>> lm.solve(lm.Problem(serve), centers=1).sites  # a p-median
+    array([1])
+    >>> lm.solve(lm.Problem(serve, operating=[3, 9, 4], exponent=0)).sites  # fixed charges
+    array([0, 2])
     """
 
-    # Set by the builders below, for reports and for `solve_pooled`: no other solver reads them.
+    # Where the problem came from: see `annotated`. These serve reports, warnings and `solve_pooled`.
     freight: Freight | None = None
     unit: str = ""
     weights: tuple[float, float] | None = None  # of cost and of CO2
+    scenario_fixed: tuple[str, ...] = ()
+    scenario_forbidden: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -43,14 +78,22 @@ class Problem:
         shape = self.serve.shape
         if len(shape) != 2 or 0 in shape:
             raise ValueError(f"serve must be a matrix of zones by sites, got shape {shape}")
-        zones, sites = shape
-        self.operating = amounts("operating", _each(operating, 0, sites), (sites,))
+        labels = _Labels(serve)
+
+        def each(name: str, values: Any, default: float, axis: int) -> Floats:
+            values = labels.in_order(name, default if values is None else values, axis)
+            if np.isscalar(values):
+                values = np.full(shape[axis], values)
+            return amounts(name, values, (shape[axis],), endless=name == "capacity")
+
+        self.operating = each("operating", operating, 0, SITES)
         self.exponent = number("exponent", exponent, 0, 1)
-        self.volume = amounts("volume", _each(volume, 1, zones), (zones,))
+        self.volume = each("volume", volume, 1, ZONES)
+        distance = labels.in_order("distance", distance, ZONES, SITES)
         self.distance = None if distance is None else amounts("distance", distance, shape)
-        self.candidate = frozen(amounts("candidate", _each(candidate, 1, sites), (sites,)) > 0)
-        self.capacity = amounts("capacity", _each(capacity, np.inf, sites), (sites,), endless=True)
-        self.minimum = amounts("minimum", _each(minimum, 0, sites), (sites,))
+        self.candidate = frozen(each("candidate", candidate, 1, SITES) > 0)
+        self.capacity = each("capacity", capacity, np.inf, SITES)
+        self.minimum = each("minimum", minimum, 0, SITES)
 
         # A builder passes an operating cost of 0 on purpose, as CO2MP does, and is not warned.
         if volume is not None and operating is None and not self.limited:
@@ -60,6 +103,20 @@ class Problem:
             )
         if operating is None and self.exponent != 0.75:
             warn("exponent has no effect without an operating cost")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in vars(self):
+            raise AttributeError(
+                f"a Problem's {name} cannot be changed, as its plans would then disagree with it. "
+                "Build another Problem"
+            )
+        super().__setattr__(name, value)
+
+    def annotated(self, **origin: Any) -> "Problem":
+        """The same problem, with some of the attributes that say where it came from."""
+        twin = copy.copy(self)
+        vars(twin).update(origin)
+        return twin
 
     @property
     def limited(self) -> bool:
@@ -134,7 +191,7 @@ class Problem:
         found: list[int] = []
         # A frozen array comes from a Solution or from here, so it is known to hold positions.
         ours = isinstance(sites, np.ndarray) and sites.base is None and not sites.flags.writeable
-        for site in [sites] if isinstance(sites, str) or not np.iterable(sites) else sites:
+        for site in listed_sites(sites, what):
             if isinstance(site, str) and self.freight:
                 j = self.freight.region.position(site)
             else:
@@ -155,14 +212,20 @@ class Problem:
         ids = map(str, self.freight.region.zones["id"]) if self.freight else ()
         return {int(key): row for row, key in enumerate(ids) if key.isdecimal()}
 
-    def choices(self, centers: int | None, fixed: Sites, forbidden: Sites) -> tuple[Ints, Ints]:
-        """Check a request, and return the sites that must open and those that are free to."""
+    def choices(
+        self, centers: int | None, fixed: Sites, forbidden: Sites, pooling: bool = False
+    ) -> tuple[Ints, Ints]:
+        """Check a solver's request, and return the sites that must open and those that are free to.
+
+        With `pooling`, a zone need not have a site that can serve it alone.
+        """
+        if self.freight and not pooling:
+            self.freight.require_a_site_for_each_zone()
         must, banned = self.positions(fixed, "fixed"), self.positions(forbidden, "forbidden")
+        self.require_allowed(must, banned)
+        self._warn_of_dropped_sites(must, banned)
         allowed = self.candidate.copy()
         allowed[banned] = False
-        for j in must[~allowed[must]]:
-            why = "forbidden" if j in banned else "not a candidate"
-            raise ValueError(f"{self.name(j)} is fixed open, but is also {why}")
         if not allowed.any():
             raise ValueError("no site may open: each is forbidden or not a candidate")
         if centers is not None:
@@ -174,6 +237,24 @@ class Problem:
                 raise ValueError(f"centers is {centers}, but {len(must)} sites are fixed open")
         allowed[must] = False
         return must, np.flatnonzero(allowed)
+
+    def require_allowed(self, must: Ints, banned: Iterable[int] = ()) -> None:
+        """Refuse a site that has to open, but may not."""
+        for j in must:
+            if j in banned or not self.candidate[j]:
+                why = "forbidden" if j in banned else "not a candidate"
+                raise ValueError(f"{self.name(j)} is fixed open, but is also {why}")
+
+    def _warn_of_dropped_sites(self, must: Ints, banned: Ints) -> None:
+        """A scenario's sites are not part of its problem, so a solver does not keep them unasked."""
+        kept_fixed = np.isin(self.positions(self.scenario_fixed), must).all()
+        kept_forbidden = np.isin(self.positions(self.scenario_forbidden), banned).all()
+        if not (kept_fixed and kept_forbidden):
+            warn(
+                "this problem comes from a Scenario, whose fixed and forbidden sites this call "
+                "leaves out. To keep them, use scenario.solve(region, prove=True), or pass fixed= "
+                "and forbidden="
+            )
 
     @cached_property
     def fingerprint(self) -> str:
@@ -191,6 +272,41 @@ class Problem:
         return f"Problem: {zones:,} zones, {self.candidate.sum():,} candidate sites{unit}"
 
 
-def _each(values: Any, default: float, size: int) -> Any:
-    values = default if values is None else values
-    return np.full(size, values) if np.isscalar(values) else values
+def listed_sites(sites: Any, what: str) -> list[Any]:
+    """One site or several, as a list."""
+    if isinstance(sites, Mapping) and not all(sites.values()):
+        unwanted = ", ".join(repr(site) for site, wanted in sites.items() if not wanted)
+        warn(f"{what} takes every key of a dict, whatever its value: {unwanted} too. Give a list")
+    return [sites] if isinstance(sites, str) or not np.iterable(sites) else list(sites)
+
+
+class _Labels:
+    """The pandas labels of a problem's zones and sites, which all of its inputs should share."""
+
+    def __init__(self, serve: Any) -> None:
+        # For each axis, the first input that had labels there, and those labels.
+        self.first: dict[int, tuple[str, pd.Index]] = {}
+        self.in_order("serve", serve, ZONES, SITES)
+
+    def in_order(self, name: str, values: Any, *axes: int) -> Any:
+        """The values in the order of `serve`, with a warning if their labels disagree with it."""
+        if not isinstance(values, pd.Series | pd.DataFrame) or values.ndim != len(axes):
+            return values
+        for own_axis, (axis, index) in enumerate(zip(axes, values.axes, strict=True)):
+            source, expected = self.first.setdefault(axis, (name, index))
+            own, wanted = index.astype(str), expected.astype(str)
+            if own.equals(wanted) or len(own) != len(wanted):
+                continue
+            reordered = own.is_unique and set(own) == set(wanted)
+            # pandas numbers the rows by itself, and such numbers are not the user's labels.
+            numbered = pd.RangeIndex(len(index))
+            labelled = not (index.equals(numbered) or expected.equals(numbered))
+            if reordered and labelled and source == "serve":
+                warn(f"{name} has the labels of serve in another order, so it is matched by label")
+                values = values.take(own.get_indexer(wanted), axis=own_axis)
+            elif reordered or labelled:
+                warn(
+                    f"{name} is read by position, though its labels are not those of {source} in "
+                    "the same order. Reindex it, or pass an array if the order is right"
+                )
+        return values

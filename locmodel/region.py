@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .checks import Bools, Floats, Ints, amounts, counted, frozen
+from .checks import KM_IN as KM_IN
+from .checks import Bools, Floats, Ints, counted, frozen
+from .tables import READ_AGAIN, check_numbers, check_tables, refuse
 
 EARTH_RADIUS_KM = 6371.0088
-KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048, "yd": 0.0009144, "nmi": 1.852}
+# Assumed, in yen/t·km, for a region that gives no rates. The paper does not print its own.
+DEFAULT_RATES = {"transport_cost": 90.0, "delivery_cost": 320.0}
 
 
 def listed(names: Sequence[str], count: int = 0) -> str:
@@ -37,13 +40,49 @@ def straight_km(a: Floats, b: Floats, spherical: bool) -> Floats:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Region:
-    """Where freight comes from and goes to. Get one from `read_region` or `load_tokyo`."""
+    """Where freight comes from and goes to. Get one from `read_region` or `load_tokyo`.
+
+    You may edit its tables. Building a problem checks them as reading a file would, and copies
+    them, so a later edit changes neither that problem nor its plans. A changed `demand` scales
+    that zone's flows. To add or remove rows, pass the tables to `read_region` again, together
+    with `settings=region.settings`, which carries the city center and the land-price curve.
+
+    Attributes
+    ----------
+    zones : DataFrame
+        `id`, `name`, and `lat` and `lon` in degrees or `x_km` and `y_km`. It may also have
+        `demand` in t/day, `candidate`, `land_price` for a m² a day, and the limits `capacity_t`
+        and `minimum_t` in t/day.
+    supplies : DataFrame
+        The supply points, with `id`, `name` and coordinates. With no rows there is no inbound leg.
+    commodities : DataFrame
+        `id`, `name`, and the rates `transport_cost` and `delivery_cost`, for a tonne-km.
+    flows : DataFrame
+        `supply`, `zone`, `commodity`, and `tons` a day.
+    distances : DataFrame or None
+        `from`, `to` and `km`, which is inf where there is no route. None means straight lines.
+    name, currency, caveat : str
+        Printed with each plan and figure. Columns and keys say "yen" whatever the currency.
+    notes : tuple of str
+        Each default that the reader applied.
+    names, demand, located
+        The zones' names, their demand in t/day, and whether they have coordinates.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> tokyo = lm.load_tokyo("all")
+    >>> tokyo.zones["candidate"] = tokyo.zones["prefecture"] == "Chiba"
+    >>> plan = lm.solve(lm.cost_problem(tokyo), centers=1)
+    >>> tokyo.zones["prefecture"][plan.sites].tolist()
+    ['Chiba']
+    """
 
     zones: pd.DataFrame
-    supplies: pd.DataFrame  # no rows: there is no inbound leg
+    supplies: pd.DataFrame
     commodities: pd.DataFrame
     flows: pd.DataFrame
-    distances: pd.DataFrame | None = None  # from, to and km, which is inf where there is no route
+    distances: pd.DataFrame | None = None
     # The unit that the distances came in. Lengths are now km; travel times stay as they were.
     distance_unit: str = "km"
     # Rows of `zones` that are only sites: each one's id there, and its id in the user's table.
@@ -53,11 +92,12 @@ class Region:
     land_floor_km: float | None = None  # in place of land_curve: see Parameters.land_price
     outline: dict[str, Any] | None = None  # GeoJSON
     borders: dict[str, Any] | None = None  # GeoJSON: a feature for each zone, with its "id"
-    notes: tuple[str, ...] = field(default=())  # each default that the reader applied
-    caveat: str = ""  # printed under every figure and plan
-    name: str = ""  # such as which of our Tokyos this is
-    currency: str = "yen"  # only printed and drawn: columns and keys keep "yen" in their names
-    demand_read: Mapping[str, float] | None = None  # the demand column that the flows go with
+    notes: tuple[str, ...] = ()
+    caveat: str = ""
+    name: str = ""
+    currency: str = "yen"
+    currency_assumed: bool = False  # the region was read with no `currency` among its settings
+    demand_read: Mapping[str, float] | None = None  # the demand column before any edit
 
     def __post_init__(self) -> None:
         if self.demand_read is None:
@@ -66,12 +106,14 @@ class Region:
     def _demand_column(self) -> dict[str, float]:
         if "demand" not in self.zones:
             return {}
-        return dict(zip(self.zones["id"], amounts("demand", self.zones["demand"]), strict=True))
+        check_numbers("zones", self.zones["demand"])
+        return dict(zip(self.zones["id"], self.zones["demand"].to_numpy(float), strict=True))
 
     def snapshot(self) -> "Region":
         """A checked copy of the tables as they stand now, which no later edit can reach."""
-        if not (ids := self.zones["id"]).is_unique:
-            raise ValueError(f"two zones have the id {ids[ids.duplicated()].iloc[0]!r}")
+        check_tables(self)
+        for column in ("supply", "zone", "commodity"):
+            self.flow_rows(column)  # refuses an unknown id
         tables = {k: v.copy() for k, v in vars(self).items() if isinstance(v, pd.DataFrame)}
         changes: dict[str, Any] = tables | {"flows": self._current_flows(), "demand_read": None}
         return replace(self, **changes)
@@ -82,10 +124,9 @@ class Region:
         edited = {zone: t for zone, t in self._demand_column().items() if t != read.get(zone)}
         if not edited:
             return flows
-        for zone in sorted({zone for zone, t in edited.items() if t} - set(flows["zone"])):
-            raise ValueError(
-                f"zone {zone!r} has demand but no flows: pass the tables to read_region"
-            )
+        ids = self.zones["id"]
+        stranded = (ids.map(edited) > 0) & ~ids.isin(flows["zone"])
+        refuse("zones", ids, stranded, "zone {} has demand but no flows", READ_AGAIN)
         by_zone = flows.groupby("zone")["tons"]
         share = (flows["tons"] / by_zone.transform("sum")).fillna(1 / by_zone.transform("size"))
         return flows.assign(tons=(share * flows["zone"].map(edited)).fillna(flows["tons"]))
@@ -93,37 +134,44 @@ class Region:
     def flow_rows(self, column: str) -> Ints:
         """The "supply", "zone" or "commodity" of each flow, as a row of its table."""
         table = {"supply": self.supplies, "zone": self.zones, "commodity": self.commodities}[column]
-        rows = pd.Index(table["id"]).get_indexer(pd.Index(self.flows[column]))
-        if len(table) and (rows < 0).any():
-            unknown = self.flows[column].iloc[int(rows.argmin())]
-            raise ValueError(
-                f"flows name an unknown {column}: {unknown!r}. After adding or removing rows, "
-                "pass the tables to read_region"
-            )
-        return np.asarray(rows, np.int64)
+        rows = _rows_of(table, self.flows[column])
+        if len(table) or column != "supply":
+            refuse("flows", self.flows[column], rows < 0, f"unknown {column}: {{}}", READ_AGAIN)
+        return rows
 
     @property
     def settings(self) -> pd.DataFrame:
         """The region's settings as a table of keys and values, for `read_region(settings=...)`."""
         values: dict[str, Any] = {"format_version": 1, "name": self.name}
         if self.center is not None:
-            keys = (
-                ("center_lat", "center_lon") if self.spherical else ("center_x_km", "center_y_km")
-            )
+            keys = [f"center_{axis}" for axis in self.axes]
             values |= dict(zip(keys, self.center, strict=True))
         values |= {
             "land_curve": self.land_curve,
             "land_floor_km": self.land_floor_km,
-            "currency": self.currency,
+            "currency": None if self.currency_assumed else self.currency,
             "caveat": self.caveat,
         }
         given = [(key, value) for key, value in values.items() if value not in (None, "")]
         return pd.DataFrame(given, columns=["key", "value"])
 
     @property
+    def label(self) -> str:
+        """The region's name and its caveat, as printed under a plan."""
+        return ". ".join(text for text in (self.name, self.caveat) if text)
+
+    @property
+    def axes(self) -> list[str]:
+        """The columns that hold the coordinates, if there are any."""
+        for axes in (["lat", "lon"], ["x_km", "y_km"]):
+            if axes[0] in self.zones:
+                return axes
+        return []
+
+    @property
     def located(self) -> bool:
         """Whether the places have coordinates. Without them there is no map."""
-        return "lat" in self.zones or "x_km" in self.zones
+        return bool(self.axes)
 
     @property
     def spherical(self) -> bool:
@@ -132,7 +180,7 @@ class Region:
     def points(self, table: pd.DataFrame) -> Floats:
         if not self.located:
             raise ValueError("this region has no coordinates, so it has no map")
-        return table[["lat", "lon"] if self.spherical else ["x_km", "y_km"]].to_numpy(float)
+        return table[self.axes].to_numpy(float)
 
     @property
     def names(self) -> list[str]:
@@ -141,8 +189,8 @@ class Region:
     @property
     def candidate(self) -> Bools:
         marks = self.zones.get("candidate", pd.Series(True, self.zones.index))
-        for mark in [mark for mark in marks.unique() if pd.isna(mark) or mark not in (0, 1)]:
-            raise ValueError(f"candidate must be True or False for each zone, got {mark!r}")
+        what = "it must be True or False, but is {}"
+        refuse("zones", marks, ~marks.isin([True, False]), what, "Mark every zone")
         return frozen(marks.to_numpy(bool, copy=True))
 
     @property
@@ -175,22 +223,29 @@ class Region:
         hint = f"; did you mean {' or '.join(map(repr, like))}?" if like else ""
         raise ValueError(f"no zone has the id or name {place!r}{hint}")
 
-    def km_from(self, origins: pd.DataFrame) -> Floats:
-        """km[l, i] to zone l from origin i: by the distances table, else in a straight line."""
-        if self.located and self.distance_unit in KM_IN:
-            km = straight_km(self.points(self.zones), self.points(origins), self.spherical)
-        else:
-            km = np.full((len(self.zones), len(origins)), np.inf)
-            own = pd.Index(self.zones["id"]).get_indexer(pd.Index(origins["id"]))
-            km[own[own >= 0], own >= 0] = 0
+    def given_km(self, origins: pd.DataFrame) -> Floats:
+        """km[l, i] to zone l from origin i, by the distances table. NaN where it does not say."""
+        km = np.full((len(self.zones), len(origins)), np.nan)
+        own_zone = _rows_of(self.zones, origins["id"])
+        km[own_zone[own_zone >= 0], own_zone >= 0] = 0
         if self.distances is not None:
             given = self.distances["km"].to_numpy(float)
             # The reverse direction goes in first, so it stands only where the right one is absent.
             for start, end in (("to", "from"), ("from", "to")):
-                i = pd.Index(origins["id"]).get_indexer(pd.Index(self.distances[start]))
-                l = pd.Index(self.zones["id"]).get_indexer(pd.Index(self.distances[end]))
+                i = _rows_of(origins, self.distances[start])
+                l = _rows_of(self.zones, self.distances[end])
                 known = (i >= 0) & (l >= 0)
                 km[l[known], i[known]] = given[known]
+        return km
+
+    def km_from(self, origins: pd.DataFrame) -> Floats:
+        """km[l, i] to zone l from origin i: by the distances table, else in a straight line."""
+        if not (self.located and self.distance_unit in KM_IN):
+            return np.nan_to_num(self.given_km(origins), copy=False, nan=np.inf, posinf=np.inf)
+        km = straight_km(self.points(self.zones), self.points(origins), self.spherical)
+        if self.distances is not None:
+            given = self.given_km(origins)
+            np.copyto(km, given, where=~np.isnan(given))
         return km
 
     def km_from_center(self) -> Floats:
@@ -210,4 +265,10 @@ class Region:
             parts[0] = f"{counted(int(self.served.sum()), 'zone')}, {sites}"
         parts.insert(2, counted(len(self.commodities), "commodity", "commodities"))
         head = f"Region: {', '.join(parts)}, {self.demand.sum():,.0f} t/day"
-        return "\n".join([head, *(f"  {note}" for note in (self.caveat, *self.notes) if note)])
+        return "\n".join([head, *(f"  {note}" for note in (self.label, *self.notes) if note)])
+
+
+def _rows_of(table: pd.DataFrame, ids: pd.Series) -> Ints:
+    """The row of the table that has each of these ids, or −1."""
+    codes, distinct = ids.factorize(use_na_sentinel=False)  # each distinct id is looked up once
+    return pd.Index(table["id"]).get_indexer(distinct).astype(np.int64)[codes]

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .checks import Floats, Ints, counted, frozen
+from .checks import Floats, FrozenArrays, Ints, counted, frozen, whole
 from .freight import Freight
 from .problem import Problem, Sites
 from .region import Region, straight_km
 
 TOKEN_FRACTION = 0.2  # a token center handles less than this fraction of an equal share
 _COSTS = (
-    "Cost {total_yen:,.0f} yen/day (transport {transport_yen:,.0f}, delivery {delivery_yen:,.0f}, "
+    "Cost {total_yen:,.0f} {currency}/day (transport {transport_yen:,.0f}, delivery {delivery_yen:,.0f}, "
     "operating {operating_yen:,.0f}); CO2 {co2_t:,.2f} t/day"
 )
 _DISTANCES = (
@@ -31,15 +31,51 @@ class Improvement(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(FrozenArrays):
+    """A plan, as `solve`, `rmln` and `evaluate` return it. It cannot be changed.
+
+    `score()` gives its costs and CO2. `centers()` and `zones()` give it as DataFrames.
+
+    Attributes
+    ----------
+    problem : Problem
+        The problem that it answers.
+    sites, names
+        The open sites' positions, in ascending order, and their names.
+    assignment : array
+        For each zone, the position of the site that serves it.
+    assign : {"nearest", "cheapest"}
+        The rule for assigning zones. Under "nearest", as in the paper, each goes to its nearest
+        open center: an open center serves its own zone, and other ties go to the lowest position.
+        Under "cheapest", each goes wherever the total is least, which may leave a center empty.
+    value : float
+        The objective, in the problem's unit.
+    bound, gap : float or None
+        No plan under this rule has a value below `bound`, so a better plan could save at most the
+        fraction `gap`. Only `solve` gives them.
+    proven : bool
+        Whether the bound meets the value, to one part in 10⁹.
+    timed_out : bool
+        Whether the clock stopped the search, so that another run may differ.
+    history : tuple
+        From `rmln`: (start, value, sites) for each start that beat all those before it.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> plan = lm.solve(lm.Problem([[0, 4, 9], [4, 0, 5], [9, 5, 0]]), centers=1)
+    >>> plan.assignment, plan.value, plan.proven
+    (array([1, 1, 1]), 9.0, True)
+    """
+
     problem: Problem
-    sites: Ints  # the open sites' positions, ascending
-    assignment: Ints  # a site position for each zone
-    assign: str  # the rule: "nearest" or "cheapest"
-    bound: float | None = None  # no plan under this rule has a lower value
-    proven: bool = False  # the bound meets the value
-    timed_out: bool = False  # the clock stopped the search, so another run may differ
-    history: tuple[Improvement, ...] = ()  # from rmln; the last is the winning start
+    sites: Ints
+    assignment: Ints
+    assign: str
+    bound: float | None = None
+    proven: bool = False
+    timed_out: bool = False
+    history: tuple[Improvement, ...] = ()
     value: float = field(init=False)
 
     def __post_init__(self) -> None:
@@ -47,7 +83,7 @@ class Solution:
         sites, at = np.array(self.sites, np.int64), np.array(self.assignment, np.int64)
         if freight := self.problem.freight:
             freight.require_routes(at, sites)
-            _seat_sites(freight.region, at, sites)
+            _assign_rows_without_demand(freight.region, at, sites)
         object.__setattr__(self, "sites", frozen(sites))
         object.__setattr__(self, "assignment", frozen(at))
         object.__setattr__(self, "value", self.problem.value(self.assignment))
@@ -152,9 +188,11 @@ class Solution:
             quality += "; stopped by the time limit"
         lines = [f"{count}, {self.assign} rule: {value} ({quality})"]
         if freight := self.problem.freight:
-            unit = "" if freight.region.distance_unit == "other" else freight.region.distance_unit
-            parts = (_COSTS if freight.priced else _DISTANCES).format(unit=unit, **self.score())
-            lines += filter(None, [parts, freight.region.caveat])
+            region = freight.region
+            unit = "" if region.distance_unit == "other" else region.distance_unit
+            template = _COSTS if freight.priced else _DISTANCES
+            totals = template.format(unit=unit, currency=region.currency, **self.score())
+            lines += filter(None, [totals, self.token_note(), region.label])
         return lines
 
     def _shown(self) -> pd.DataFrame:
@@ -173,15 +211,17 @@ class Solution:
         return as_text(f"<b>{head}</b>{table}{'<br>'.join(rest)}")
 
 
-def _seat_sites(region: Region, at: Ints, sites: Ints) -> None:
-    """A row that is only a site costs the same at any center. Maps look right with the closest."""
+def _assign_rows_without_demand(region: Region, at: Ints, sites: Ints) -> None:
+    """Assign the rows that are only sites. They cost nothing anywhere, but maps look right with the closest."""
     if not region.sites_only:
         return
-    idle = ~region.served
+    only_site = ~region.served
     if region.located:
         points = region.points(region.zones)
-        at[idle] = sites[straight_km(points[idle], points[sites], region.spherical).argmin(axis=1)]
-    at[sites[idle[sites]]] = sites[idle[sites]]
+        km = straight_km(points[only_site], points[sites], region.spherical)
+        at[only_site] = sites[km.argmin(axis=1)]
+    open_sites = sites[only_site[sites]]
+    at[open_sites] = open_sites
 
 
 def as_text(html: str) -> str:
@@ -190,9 +230,30 @@ def as_text(html: str) -> str:
 
 
 def evaluate(problem: Problem, sites: Sites) -> Solution:
-    """The plan that opens these sites and sends each zone to the nearest."""
+    """The plan that opens these sites, and sends each zone to the nearest of them.
+
+    Parameters
+    ----------
+    problem : Problem
+        It must have distances.
+    sites : list of int or str
+        Positions or, on a region, ids or names. A number is always a position.
+
+    Returns
+    -------
+    Solution
+        With no bound. A plan that breaks a limit on size or needs a missing route is refused.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> plan = lm.evaluate(lm.cost_problem(lm.load_tokyo("all")), ["Koto", "Hachioji"])
+    >>> plan.names, plan.assign
+    (['Koto', 'Hachioji'], 'nearest')
+    """
     chosen = problem.positions(sites)
-    problem.choices(len(chosen), chosen, ())
+    whole("the number of centers", len(chosen))
+    problem.require_allowed(chosen)
     plan = Solution(problem, chosen, problem.nearest(chosen), "nearest")
     if breach := problem.breach(plan.assignment):
         raise ValueError(f"these sites break a limit on size under the nearest rule: {breach}")

@@ -1,8 +1,10 @@
 import signal
+from dataclasses import replace
 from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import locmodel as lm
@@ -26,8 +28,6 @@ def tokyo():
 
 def random_region(seed, zones=24):
     """On a small grid, so with ties and coincident zones; some demand is 0, and zone 0 is the center."""
-    import pandas as pd
-
     rng = np.random.default_rng(seed)
     xy = rng.integers(0, 6, (zones, 2)) * 10.0
     xy[1] = xy[2]
@@ -47,8 +47,22 @@ def random_region(seed, zones=24):
             {"id": ["A", "B"], "transport_cost": [50, 80], "delivery_cost": [400, 900]}
         ),
         flows=flows.assign(tons=tons),
-        settings=pd.DataFrame({"key": ["center_x_km", "center_y_km"], "value": xy[0]}),
+        settings=pd.DataFrame(
+            {"key": ["center_x_km", "center_y_km", "currency"], "value": [*xy[0], "yen"]}
+        ),
     )
+
+
+def without_routes(region, pairs):
+    """The region with straight lines for roads, but no road between these `from` and `to`."""
+    places = pd.concat([region.zones, region.supplies])
+    km = pd.DataFrame(region.km_from(places).T, places["id"], region.zones["id"])
+    for start, end in zip(pairs["from"], pairs["to"], strict=True):
+        km.loc[start, end] = np.inf
+        if start in km.columns:
+            km.loc[end, start] = np.inf
+    legs = km.rename_axis(index="from", columns="to").stack().rename("km").reset_index()
+    return replace(region, distances=legs)
 
 
 def brute_force(problem, centers, assign, fixed=(), forbidden=()):

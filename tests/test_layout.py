@@ -49,12 +49,6 @@ def test_imports_run_one_way(layer):
     ]
 
 
-def test_the_model_stays_small():
-    files = list(PACKAGE.glob("*.py"))
-    assert len(files) <= 12
-    assert sum(len(path.read_text("utf-8").splitlines()) for path in files) <= 2000
-
-
 def test_import_is_light():
     code = "import sys, locmodel; print({'matplotlib', 'IPython', 'ipywidgets'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ..parameters import LAND_CURVES
+from ..region import DEFAULT_RATES
 from .columns import Table
 from .headers import flag, squeeze
 from .numbers import readings
 from .places import read_names
 
 FORMAT_VERSION = 1
-DEFAULT_RATES = {"transport_cost": 90.0, "delivery_cost": 320.0}  # yen/t·km, assumed
 
 
 def read_commodities(tables: dict[str, Table], notes: list[str]) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import random_region
+from conftest import random_region, without_routes
 from scipy.optimize import LinearConstraint, milp
 
 import locmodel as lm
@@ -153,7 +153,7 @@ def test_no_freight_takes_an_unreachable_pair():
         )
         barred = pairs.query("`from` < to").sample(7, random_state=seed).assign(km=np.inf)
         try:
-            problem = build(replace(region, distances=barred))
+            problem = build(without_routes(region, barred))
         except NoRoute:
             continue
         if (best := tonne_by_tonne(problem, *weights, centers)) == np.inf:
@@ -172,7 +172,7 @@ def test_split_freight_gets_through_where_whole_zones_cannot():
     """Each supply point reaches one site of its own, and Z0, which is forbidden."""
     pairs = [(f"S{i}", f"Z{j}") for i in range(3) for j in range(1, 5) if j != i + 1]
     barred = pd.DataFrame(pairs, columns=["from", "to"]).assign(km=np.inf)
-    problem = lm.cost_problem(replace(tiny(0), distances=barred))
+    problem = lm.cost_problem(without_routes(tiny(0), barred))
     with pytest.raises(NoRoute):
         lm.solve(problem, 3, "cheapest", forbidden=[0])
     plan = lm.solve_pooled(problem, 3, forbidden=[0])
@@ -181,7 +181,7 @@ def test_split_freight_gets_through_where_whole_zones_cannot():
 
 def test_a_place_that_no_allowed_site_reaches_is_named():
     barred = pd.DataFrame({"from": ["S1"], "to": "Z0", "km": np.inf})
-    problem = lm.co2_problem(replace(tiny(0), distances=barred))
+    problem = lm.co2_problem(without_routes(tiny(0), barred))
     with pytest.raises(NoRoute, match="S1 has freight"):
         lm.solve_pooled(problem, 1, forbidden=["Z1", "Z2", "Z3", "Z4"])
 
