@@ -88,6 +88,7 @@ def test_a_result_does_not_change(region):
     region.zones.iloc[:] = region.zones.iloc[::-1].to_numpy()
     region.flows["tons"] *= 2
     region.commodities["delivery_cost"] = 1.0
+    region = replace(region, currency_assumed=False)
     assert (repr(plan), plan.zones().to_csv(), lm.expand(plan).cost_yen()) == before
     assert best(region).names == ["B"]
     for array in (

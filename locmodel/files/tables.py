@@ -78,7 +78,7 @@ def flows_from_demand(
 
 def read_settings(table: Table | None, axes: list[str]) -> dict[str, Any]:
     if table is None:
-        return {}
+        return {"currency_assumed": True}
     keys, values = [squeeze(key) for key in table.text("key")], table.text("value")
     table.unique("key", keys, "Keep one of them")
     center = [f"center_{axis}" for axis in axes]
@@ -115,4 +115,5 @@ def read_settings(table: Table | None, axes: list[str]) -> dict[str, Any]:
         raise table.error(
             None, "key", "the center has one coordinate", f"Give {' and '.join(center)}"
         )
+    settings["currency_assumed"] = "currency" not in settings
     return settings | ({"center": point} if point else {})

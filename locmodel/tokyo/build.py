@@ -67,7 +67,7 @@ def read_tokyo(data: Path, fitted: bool | str = True, roads: bool = False) -> Re
         tokyo = fitted_demand(data, fit).region(tokyo.zones, tokyo.outline)
     if (borders := data / BORDERS).exists():
         tokyo = replace(tokyo, borders=json.loads(borders.read_text("utf-8")))
-    tokyo = _named(tokyo, fit)
+    tokyo = replace(_named(tokyo, fit), currency_assumed=False)
     return with_roads(tokyo, data / "raw") if roads else tokyo
 
 

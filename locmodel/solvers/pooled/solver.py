@@ -37,7 +37,7 @@ def solve_pooled(
     other arguments are those of `solve`, whose best plan under the cheapest rule is the start.
     """
     freight, net = _network(problem)
-    must, free = problem.choices(centers, fixed, forbidden)
+    must, free = problem.choices(centers, fixed, forbidden, pooling=True)
     _check_reach(freight, net, np.append(must, free))
     budget, seconds = allowance(EFFORT, effort, time_limit)
     deadline = time.monotonic() + seconds
@@ -63,7 +63,7 @@ def replay_pooled(
 ) -> PooledPlan:
     """A plan again, from its centers in use and their volumes. The bound is taken on trust."""
     freight, net = _network(problem)
-    search = Search(net, *problem.choices(centers, (), ()))
+    search = Search(net, *problem.choices(centers, (), (), pooling=True))
     search.route(sites, search.tolls(sites, volume))
     return _plan(problem, freight, search, centers, bound, timed_out=False)
 
