@@ -24,7 +24,14 @@ from ..tokyo.build import build_tokyo
 from ..tokyo.municipalities import build_zones
 
 README_BLOCK = re.compile(r"(?<=<!-- claims -->\n).*?(?=\n<!-- /claims -->)", re.DOTALL)
-FITS = ("all", True)
+# The README groups the claims by their roles in the blind fit and in the fit to all claims.
+HEADINGS = {
+    ("fitted", "fitted"): "Both fits were tuned to these",
+    ("held out", "fitted"): "Hidden from the blind fit, as its test",
+    ("partly implied", "fitted"): "Hidden too, but they partly follow from the first group",
+    ("held out", "not fitted"): "Hidden from both fits: RMLN's progress with four centers",
+}
+FITS = ("all", True)  # the fit to all claims, and the blind fit
 
 
 def _fit(study: Study) -> None:
@@ -39,25 +46,26 @@ def _unfitted(study: Study) -> None:
 
 
 def readme_block(claims: Path) -> str:
-    """The claims that notebook 06 saved, in short, as Markdown."""
-    table = pd.read_csv(claims, dtype=str).replace("^'", "", regex=True)
-    table["ours"] += (table["verdict"] == "missed").map({True: " **missed**", False: ""})
-    rows = [
-        ["Claim", "Paper", "Fitted to all", "Firm?", "Blind fit", "Its role there"],
-        ["---"] * 6,
-    ]
-    for claim, group in table.groupby("claim", sort=False):
-        new, blind = (group.set_index("tokyo").loc[name] for name in ("all", "blind"))
-        rows.append([str(claim), *new[["paper", "ours", "firm"]], *blind[["ours", "role"]]])
+    """The README's table, from the claims that notebook 06's appendix saved."""
+    table = pd.read_csv(claims, dtype=str).set_index("claim")
+    measured = table["ours"].str.removeprefix("'")  # the mark that makes a spreadsheet keep text
+    table["cell"] = measured.where(table["verdict"] == "agrees", "**" + measured + ", missed**")
+    blind, fitted_to_all = table[table["tokyo"] == "blind"], table[table["tokyo"] == "all"]
+    rows = [["Claim", "The paper", "Blind fit", "Fitted to all claims"], ["---"] * 4]
+    for roles, group in blind.groupby([blind["role"], fitted_to_all["role"]], sort=False):
+        rows.append([f"*{HEADINGS[roles]}*", "", "", ""])
+        for claim, row in group.iterrows():
+            rows.append([str(claim), row["paper"], row["cell"], fitted_to_all["cell"][claim]])
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def _readme(study: Study) -> None:
-    path, block = study.root / "README.md", readme_block(study.root / "figures" / "claims.csv")
+    path = study.root / "README.md"
+    block = readme_block(study.root / "figures" / "claims.csv")
     write_file(path, README_BLOCK.sub(lambda _: block, path.read_text("utf-8")))
 
 
-# For each job, a pattern for the names in data/results that it computes anew, and its work.
+# For each job: a pattern for the names in data/results that it replaces, and what it runs.
 JOBS: dict[str, tuple[str, Callable[[Study], Any]]] = {
     "fit": ("fit", _fit),
     "fit-all": ("fit_all", lambda study: saved_fit_all(study.store, study.region(True).zones)),
@@ -78,7 +86,10 @@ JOBS: dict[str, tuple[str, Callable[[Study], Any]]] = {
 
 
 def redo(study: Study, job: str) -> None:
-    """A journal lists the parts finished so far. It outlives only an interrupted run."""
+    """Compute a job's results again, or finish the job if its last run was interrupted.
+
+    A journal lists the results saved so far, and is deleted when the job ends.
+    """
     journal = study.store.folder / f"{job}.journal"
     done = set(journal.read_text().split()) if journal.exists() else set()
     if done:
@@ -100,11 +111,13 @@ def main() -> None:
     parser.add_argument("job", choices=JOBS)
     parser.add_argument("--starts", type=int, default=STARTS)
     parser.add_argument("--seed", type=int, default=SEED)
-    args, began = parser.parse_args(), time.monotonic()
+    args = parser.parse_args()
+    began = time.monotonic()
     if args.job in ("fit", "fit-all", "readme") and (args.starts, args.seed) != (STARTS, SEED):
         parser.error(f"{args.job} changes committed files, so it takes neither STARTS nor SEED")
     try:
-        redo(study := Study(args.starts, args.seed), args.job)
+        study = Study(args.starts, args.seed)
+        redo(study, args.job)
     except ValueError as error:
         parser.error(str(error))
     except KeyboardInterrupt:

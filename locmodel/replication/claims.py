@@ -60,7 +60,8 @@ def rise(base: float, other: float) -> float:
 
 def least(curve: dict[int, float]) -> int:
     """The smallest number of centers that reaches the curve's minimum."""
-    return min(u for u in curve if curve[u] <= min(curve.values()) * (1 + 1e-9))
+    minimum = min(curve.values()) * (1 + 1e-9)  # equal plans may differ by rounding
+    return min(u for u, value in curve.items() if value <= minimum)
 
 
 def _steps(curve: dict[int, float], first: int, last: int) -> list[float]:
@@ -109,8 +110,18 @@ class Claim:
     rule: str = ""  # what a shape must meet, in words
     needs: int = 4  # the curves must reach this number of centers
 
+    @property
+    def printed(self) -> str:
+        """The paper's value, to the digits that it gives."""
+        return f"{self.paper:g}%" if self.tolerance else self.show(self.paper)
+
+    @property
+    def criterion(self) -> str:
+        """What a measured value must meet to agree, in words."""
+        return self.rule or (f"within {self.tolerance:g} points" if self.tolerance else "exact")
+
     def agrees(self, value: float) -> bool:
-        return bool(abs(value - self.paper) <= self.tolerance)
+        return bool(abs(float(value) - self.paper) <= self.tolerance)
 
     def show(self, value: float) -> str:
         if self.rule:
@@ -120,49 +131,61 @@ class Claim:
         return f"{value:.2f}%" if self.tolerance < 1 else f"{value:.1f}%"
 
 
+def _premium(centers: int, paper: float, tolerance: float, role: str) -> Claim:
+    text = f"CO2MP's extra cost over CMP, at {centers} centers"
+    return Claim(text, paper, tolerance, role, lambda c: c.premium(centers), needs=centers)
+
+
+def _saving(centers: int, paper: float, tolerance: float, role: str) -> Claim:
+    text = f"CO2MP's CO2 saving over CMP, at {centers} centers"
+    return Claim(text, paper, tolerance, role, lambda c: c.saving(centers), needs=centers)
+
+
 FITTED, HELD_OUT, IMPLIED = "fitted", "held out", "held out, partly implied by the fit"
 
 CLAIMS = {
-    "cheapest": Claim("Cheapest number of centers in CMP", 3, 0, FITTED, lambda c: least(c.cmp_cost)),
+    "cheapest": Claim(
+        "CMP: the cheapest number of centers", 3, 0, FITTED, lambda c: least(c.cmp_cost)
+    ),
     "cost_4_over_3": Claim(
-        "CMP cost, 4 centers over 3", 0.3, 0.3, FITTED, lambda c: rise(c.cmp_cost[3], c.cmp_cost[4])
+        "CMP: extra cost of a fourth center", 0.3, 0.3, FITTED,
+        lambda c: rise(c.cmp_cost[3], c.cmp_cost[4]),
     ),
     "co2_4_under_3": Claim(
-        "CMP CO2, 4 centers under 3", 11.3, 2, FITTED, lambda c: -rise(c.cmp_co2[3], c.cmp_co2[4])
+        "CMP: CO2 saved by a fourth center", 11.3, 2, FITTED,
+        lambda c: -rise(c.cmp_co2[3], c.cmp_co2[4]),
     ),
-    "premium_3": Claim("Cost premium of CO2MP at 3", 19.3, 3, FITTED, lambda c: c.premium(3), needs=3),
-    "premium_4": Claim("Cost premium of CO2MP at 4", 13.3, 3, FITTED, lambda c: c.premium(4)),
-    "saving_3": Claim("CO2 saving of CO2MP at 3", 15.0, 3, FITTED, lambda c: c.saving(3), needs=3),
-    "saving_4": Claim("CO2 saving of CO2MP at 4", 13.9, 3, FITTED, lambda c: c.saving(4)),
-    "premium_20": Claim(
-        "Cost premium of CO2MP at 20", 17.1, 5, HELD_OUT, lambda c: c.premium(20), needs=20
-    ),
-    "saving_20": Claim(
-        "CO2 saving of CO2MP at 20", 41.1, 5, HELD_OUT, lambda c: c.saving(20), needs=20
-    ),
+    "premium_3": _premium(3, paper=19.3, tolerance=3, role=FITTED),
+    "premium_4": _premium(4, paper=13.3, tolerance=3, role=FITTED),
+    "saving_3": _saving(3, paper=15.0, tolerance=3, role=FITTED),
+    "saving_4": _saving(4, paper=13.9, tolerance=3, role=FITTED),
+    "premium_20": _premium(20, paper=17.1, tolerance=5, role=HELD_OUT),
+    "saving_20": _saving(20, paper=41.1, tolerance=5, role=HELD_OUT),
     "co2mp_cheapest": Claim(
-        "CO2MP's cost is least at", 4, 0, IMPLIED, lambda c: least(c.co2mp_cost), needs=5
+        "CO2MP: the cheapest number of centers", 4, 0, IMPLIED, lambda c: least(c.co2mp_cost),
+        needs=5,
     ),
     "cmp_cost_shape": Claim(
-        "CMP cost falls to 3 centers, then rises gradually", True, 0, IMPLIED,
+        "CMP: cost falls until 3 centers, then rises gradually", True, 0, IMPLIED,
         _cmp_cost_falls_then_rises,
         "falls at each step to 3; each later step is −0.25% to +3%; higher at 20 than at 4",
         needs=20,
     ),
     "cmp_co2_shape": Claim(
-        "CMP CO2 falls sharply to 4, then is stable", True, 0, IMPLIED,
+        "CMP: CO2 falls sharply until 4 centers, then is stable", True, 0, IMPLIED,
         _cmp_co2_falls_then_is_stable,
         "at least 20% lower at 4 than at 1; within 10% of that from 5 to 20",
         needs=20,
     ),
     "co2mp_co2_shape": Claim(
-        "CO2MP's CO2 falls sharply to 4, then gradually", True, 0, IMPLIED,
+        "CO2MP: CO2 falls sharply until 4 centers, then gradually", True, 0, IMPLIED,
         _co2mp_co2_falls_then_slows,
         "at least 20% lower at 4 than at 1; then falls a third as fast or less; no step up of 0.5%",
         needs=20,
     ),
     "four_to_nine": Claim(
-        "Cost rises little from 4 to 9 centers", True, 0, IMPLIED, lambda c: rise_to_nine(c) <= 5,
+        "Both models: cost rises little from 4 to 9 centers", True, 0, IMPLIED,
+        lambda c: rise_to_nine(c) <= 5,
         "in both models, at most 5% above the cost at 4",
         needs=9,
     ),

@@ -10,43 +10,51 @@ from ..solvers.exact import swap
 from ..solvers.progress import in_order
 from .study import Fitted, Study, saved_as
 
-TIE = 0.001  # of the objective
-OTHER = {"cost": "co2_t", "co2": "total_yen"}  # the measure that each model ignores
+TIE = 0.001  # a plan nearly ties if its objective is within this fraction of the best
+IGNORED = {"cost": "co2_t", "co2": "total_yen"}  # the measure that each model does not minimise
+LOCAL_OPTIMA = 4  # how many of the best local optima have their neighbours listed
 
 
 def near_optimal(best: Solution, within: float, descents: int = 200) -> list[Solution]:
-    """Plans within a fraction of the best: local optima from random starts, and their neighbours.
+    """Plans whose objective is at most the fraction `within` above that of `best`.
 
-    It is a sample and not a census, so a range over it is the least that the true range can be.
+    We run `descents` swap searches from random sites, keep `best` and the few best local optima,
+    and try every exchange of one site in each. That is a sample and not a census, so the true
+    range of any measure over such plans can be wider.
     """
-    problem, most = best.problem, best.value * (1 + within)
+    problem, limit = best.problem, best.value * (1 + within)
     search = swap.Search(problem, len(best.sites), "nearest")
-    ends = sorted(
-        {
-            (v, tuple(np.sort(s).tolist()))
-            for v, s in (search.descend(best.sites[:0]) for _ in range(descents))
-        }
-    )
-    optima = {tuple(best.sites.tolist()), *[sites for value, sites in ends if value <= most][:4]}
-    plans = {
-        tuple(sorted({*sites} - {out} | {new}))
+    no_sites = best.sites[:0]  # so that a descent draws all of its sites at random
+    ends = (search.descend(no_sites) for _ in range(descents))
+    ranked = sorted({(value, tuple(sorted(sites.tolist()))) for value, sites in ends})
+    optima = {sites for value, sites in ranked[:LOCAL_OPTIMA] if value <= limit}
+    optima.add(tuple(best.sites.tolist()))
+    neighbours = {
+        tuple(sorted(set(sites) - {closed} | {opened}))
         for sites in optima
-        for out in sites
-        for new in set(search.pool.tolist()) - {*sites}
+        for closed in sites
+        for opened in set(search.pool.tolist()) - set(sites)
     }
-    good = [s for s in sorted(plans | optima) if problem.value(problem.nearest(s)) <= most]
-    return [evaluate(problem, sites) for sites in good]
+    return [
+        evaluate(problem, sites)
+        for sites in sorted(optima | neighbours)
+        if problem.value(problem.nearest(sites)) <= limit
+    ]
 
 
 def saved_ties(study: Study, fitted: Fitted = "all") -> dict[tuple[str, int], list[Solution]]:
-    """For each model and size: the best plan known, and the extremes of those within TIE of it."""
+    """Four plans for each model and number of centers: the best known, and three near ties.
+
+    Those three have the least and the most of the measure that the model ignores, and the worst
+    objective.
+    """
     optima = study.optima(fitted)
 
     def extremes(model: str, centers: int) -> list[Any]:
-        plans = near_optimal(optima[model, centers], TIE)
-        other = [plan.score()[OTHER[model]] for plan in plans]
-        picks = np.argmin(other), np.argmax(other), np.argmax([plan.value for plan in plans])
-        return [plans[n].sites.tolist() for n in picks]
+        ties = near_optimal(optima[model, centers], TIE)
+        ignored = [plan.score()[IGNORED[model]] for plan in ties]
+        picks = np.argmin(ignored), np.argmax(ignored), np.argmax([plan.value for plan in ties])
+        return [ties[n].sites.tolist() for n in picks]
 
     def plans(saved: list[Any]) -> dict[tuple[str, int], list[Solution]]:
         return {
@@ -55,9 +63,8 @@ def saved_ties(study: Study, fitted: Fitted = "all") -> dict[tuple[str, int], li
         }
 
     def holds(saved: list[Any]) -> bool:
-        return all(
-            p.value <= (1 + TIE) * own[0].value for own in plans(saved).values() for p in own
-        )
+        groups = plans(saved).values()
+        return all(tie.value <= (1 + TIE) * best.value for best, *ties in groups for tie in ties)
 
     fingerprint = {
         "data_and_parameters": [study.problem(model, fitted).fingerprint for model in MODELS],
@@ -65,6 +72,5 @@ def saved_ties(study: Study, fitted: Fitted = "all") -> dict[tuple[str, int], li
         "within": TIE,
     }
     name = saved_as(fitted, "near_ties")
-    return plans(
-        study.store.get(name, fingerprint, lambda: list(in_order(extremes, optima)), holds)
-    )
+    saved = study.store.get(name, fingerprint, lambda: list(in_order(extremes, optima)), holds)
+    return plans(saved)

@@ -1,4 +1,4 @@
-"""The bounds on what the paper leaves out, each with its reason."""
+"""The range that we think plausible for each number that the paper leaves out, and why."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ class Bound(NamedTuple):
     reason: str
 
 
-# Stated before any fit.
+# What both fits tune. These bounds were stated before any fit.
 BOUNDS = {
     "transport_rate": Bound(
         20, 400, "yen/t·km", "Transport rate",
@@ -40,14 +40,16 @@ BOUNDS = {
         "the 23 wards have more shops and workers a head, but fewer factories"
     ),
 }  # fmt: skip
-WEIGHTS = (1.0, 10.0)  # of one supply point against another
-SUPPLY_SHARE = (0.03, 0.30)  # none is negligible, and none dominant
-DELIVERY_OVER_TRANSPORT = 1.2  # at least: smaller trucks, slower roads, more stops
-REAL_TERRITORY = 0.05  # the least share of the volume that makes a center more than a token
+WEIGHTS = (1.0, 10.0)  # a supply point ships in proportion to its weight
+SUPPLY_SHARE = (0.03, 0.30)  # of the freight: no supply point is negligible, and none dominant
+DELIVERY_OVER_TRANSPORT = (
+    1.2  # the least ratio of the rates: delivery has smaller trucks, more stops
+)
+REAL_TERRITORY = 0.05  # a center with less than this share of the freight is tiny
 DIMENSIONS = len(BOUNDS) + len(SUPPLIES)
 
 
-# What the fit to all the claims may free besides. These were chosen after seeing the blind fit miss.
+# What only the fit to all claims may tune. These were chosen after seeing the blind fit miss.
 FREEDOMS = {
     "land_floor_km": Bound(
         6.3, 6255, "km", "Radius of the land price's floor",
@@ -68,26 +70,33 @@ FREEDOMS = {
 }  # fmt: skip
 
 
+def _between(low: float, high: float, fraction: float) -> float:
+    """The value this fraction of the way from low to high: on a log scale, unless low is 0."""
+    value = low * (high / low) ** fraction if low else high * fraction
+    return float(f"{value:.4g}")
+
+
 def demand_at(point: Floats, bounds: Mapping[str, Bound] = BOUNDS) -> Demand:
-    """The demand at a point of the unit cube. Rates and factors are spread by ratio."""
-    ranges = [bound[:2] for bound in bounds.values()] + [WEIGHTS] * len(SUPPLIES)
-    values = [
-        float(f"{low * (high / low) ** x if low else high * x:.4g}")
-        for (low, high), x in zip(ranges, point, strict=True)
-    ]
-    named: dict[str, Any] = dict(zip(bounds, values, strict=False))
-    return Demand(**named, supply_weights=tuple(values[len(bounds) :]))
+    """The demand model at a point of the unit cube: an axis for each bound, then each supply point."""
+    named: dict[str, Any] = {
+        name: _between(bound.low, bound.high, fraction)
+        for (name, bound), fraction in zip(bounds.items(), point[: len(bounds)], strict=True)
+    }
+    weights = tuple(_between(*WEIGHTS, fraction) for fraction in point[len(bounds) :])
+    return Demand(**named, supply_weights=weights)
 
 
 def excess(demand: Demand) -> float:
     """0 if the rates and supply shares are plausible together; else how far they are from it."""
     shares, (low, high) = demand.supply_shares, SUPPLY_SHARE
-    ratio = DELIVERY_OVER_TRANSPORT * demand.transport_rate / demand.delivery_rate
-    return float(np.maximum(0, [ratio - 1, *(1 - shares / low), *(shares / high - 1)]).sum())
+    delivery_too_cheap = DELIVERY_OVER_TRANSPORT * demand.transport_rate / demand.delivery_rate - 1
+    too_small, too_large = 1 - shares / low, shares / high - 1
+    return float(np.maximum(0, [delivery_too_cheap, *too_small, *too_large]).sum())
 
 
 def draw_point(random: np.random.Generator) -> Floats:
-    """Uniform on the cube, less the implausible."""
-    while excess(demand_at(point := random.random(DIMENSIONS))):
-        pass
-    return point
+    """A uniform point of the unit cube, drawn again until its demand is plausible."""
+    while True:
+        point = random.random(DIMENSIONS)
+        if not excess(demand_at(point)):
+            return point

@@ -15,25 +15,32 @@ from .claims import SIZES, Curves, least, rise, rise_to_nine
 from .store import Store
 
 VERSION = 1
-DRAWS, SEED, DESCENTS = 240, 1, 30
+DRAWS, SEED = 240, 1
+DESCENTS = 30  # swap searches for each model and number of centers
 
 
 def one_draw(trials: Trials, number: int) -> dict[str, Any]:
-    """The three readings of the land-price curve take turns."""
+    """Draw one region, solve both models by swap search, and measure the paper's conclusions.
+
+    The three readings of the land-price curve take turns. `next_cost` and `next_saving` are the
+    percentages of cost added and CO2 saved by one center more than the cheapest number.
+    `least_saving` and `most_saving` span CO2MP's saving over CMP, from 3 to 20 centers.
+    """
     curve = list(LAND_CURVES)[number % len(LAND_CURVES)]
     point = plausible.draw_point(np.random.default_rng([SEED, number]))
     demand = replace(plausible.demand_at(point), land_curve=curve)
     descents = dict.fromkeys(MODELS, dict.fromkeys(SIZES, DESCENTS))
     plans = quick_plans(trials.problems(demand), descents)
-    c = Curves.of(plans)
-    best = least(c.cmp_cost)
-    more, savings = min(best + 1, max(SIZES)), [c.saving(u) for u in SIZES if u >= 3]
+    curves = Curves.of(plans)
+    best = least(curves.cmp_cost)
+    one_more = min(best + 1, max(SIZES))
+    savings = [curves.saving(u) for u in SIZES if u >= 3]
     numbers = {
-        "next_cost": rise(c.cmp_cost[best], c.cmp_cost[more]),
-        "next_saving": -rise(c.cmp_co2[best], c.cmp_co2[more]),
+        "next_cost": rise(curves.cmp_cost[best], curves.cmp_cost[one_more]),
+        "next_saving": -rise(curves.cmp_co2[best], curves.cmp_co2[one_more]),
         "least_saving": min(savings),
         "most_saving": max(savings),
-        "four_to_nine": rise_to_nine(c),
+        "four_to_nine": rise_to_nine(curves),
     }
     return {
         "land_curve": curve,
@@ -44,6 +51,7 @@ def one_draw(trials: Trials, number: int) -> dict[str, Any]:
 
 
 def saved_draws(store: Store, zones: pd.DataFrame) -> pd.DataFrame:
+    """A row of `one_draw` for each of 240 regions on these zones, drawn from the plausible bounds."""
     trials = Trials(zones)
 
     def compute() -> list[dict[str, Any]]:

@@ -5,11 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..checks import Floats
+from ..problem import Problem
 from ..solution import Solution
 from ..solvers.rmln import rmln
+from .appendix_b import best_after
 from .claims import CLAIMS, TABLE_2, Claim, Curves
 
 COLUMNS = ["claim", "paper", "measured", "verdict", "rule"]
+NOT_MEASURED = "not measured"
 EARLY_STARTS = (1, 40)  # the rows of Table 2 that we test, besides its last
 EARLY_SEEDS = range(1, 201)
 WINNING_START = max(TABLE_2)
@@ -36,66 +40,58 @@ def claims_table(
         A row of text for each claim: `claim`, `paper`, `measured`, `verdict` and `rule`. The
         verdict is "agrees", "missed" or "not measured". With the last, `measured` says why.
     """
-    rows = [_curve_row(claim, curves) for claim in CLAIMS.values()]
-    rows += _early_rows(runs)
-    rows.append(_winning_row(runs, starts))
+    if any(len(run.sites) != 4 or not run.history for run in runs):
+        raise ValueError("Table 2 is about RMLN with four centers: make each run with rmln(cmp, 4)")
+    rows = [(c.text, c.printed, *_judge_curves(c, curves), c.criterion) for c in CLAIMS.values()]
+    for start, judged in _judge_early_starts(runs).items():
+        text, paper = f"Table 2: cost after start {start}", f"{TABLE_2[start]:.2f}%"
+        rows.append((text, paper, *judged, "in the middle 95% of 200 seeds"))
+    text = "Table 2: winning start" + (f" (median of {len(runs)} seeds)" if len(runs) > 1 else "")
+    rows.append((text, f"{WINNING_START:,}", *_judge_winning_start(runs, starts), "within 10×"))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _verdict(agrees: bool) -> str:
-    return "agrees" if agrees else "missed"
+def early_ranges(problem: Problem) -> dict[int, Floats]:
+    """The middle 95%, over 200 seeds, of RMLN's least cost for four centers after 1 and 40 starts."""
+    runs = [rmln(problem, 4, max(EARLY_STARTS), seed, workers=1) for seed in EARLY_SEEDS]
+    return {
+        starts: np.percentile([best_after(run, starts).value for run in runs], [2.5, 97.5])
+        for starts in EARLY_STARTS
+    }
 
 
-def _curve_row(claim: Claim, curves: Curves) -> list[str]:
-    if claim.tolerance:
-        paper, rule = f"{claim.paper:g}%", f"within {claim.tolerance:g} points"
-    else:
-        paper, rule = claim.show(claim.paper), claim.rule or "exact"
+def _judged(measured: str, agrees: bool) -> tuple[str, str]:
+    return measured, "agrees" if agrees else "missed"
+
+
+def _judge_curves(claim: Claim, curves: Curves) -> tuple[str, str]:
     sizes = set(curves.cmp_cost) & set(curves.co2mp_cost)
     if not sizes.issuperset(range(1, claim.needs + 1)):
-        return [
-            claim.text,
-            paper,
-            f"needs plans of 1 to {claim.needs} centers",
-            "not measured",
-            rule,
-        ]
+        return f"needs plans of 1 to {claim.needs} centers", NOT_MEASURED
     try:
-        value = claim.measure(curves)
-    except ZeroDivisionError:
-        return [claim.text, paper, "a cost or CO2 that it divides by is 0", "not measured", rule]
-    return [claim.text, paper, claim.show(value), _verdict(claim.agrees(value)), rule]
+        with np.errstate(divide="raise", invalid="raise"):  # the curves may hold NumPy's floats
+            value = claim.measure(curves)
+    except ArithmeticError:
+        return "it divides by a cost or CO2 of 0", NOT_MEASURED
+    return _judged(claim.show(value), claim.agrees(value))
 
 
-def _early_rows(runs: Sequence[Solution]) -> list[list[str]]:
+def _judge_early_starts(runs: Sequence[Solution]) -> dict[int, tuple[str, str]]:
     """The paper shows one run, so it agrees if it would be no outlier among ours."""
-    usable = bool(runs) and runs[0].value > 0
-    short_runs = [
-        rmln(runs[0].problem, 4, max(EARLY_STARTS), seed, workers=1)
-        for seed in (EARLY_SEEDS if usable else ())
-    ]
-    rows = []
-    for start in EARLY_STARTS:
-        measured, verdict = "needs a run of 4 centers, with a cost above 0", "not measured"
-        if usable:
-            costs = [min(h.value for h in run.history if h.start <= start) for run in short_runs]
-            low, high = 100 * np.percentile(costs, [2.5, 97.5]) / runs[0].value
-            measured, verdict = (
-                f"{low:.2f}% to {high:.2f}%",
-                _verdict(low <= TABLE_2[start] <= high),
-            )
-        claim, paper = f"Table 2: cost after start {start}", f"{TABLE_2[start]:.2f}%"
-        rows.append([claim, paper, measured, verdict, "in the middle 95% of 200 seeds"])
-    return rows
+    if not runs or not runs[0].value:
+        reason = "it divides by a cost of 0" if runs else "needs a run of 4 centers"
+        return dict.fromkeys(EARLY_STARTS, (reason, NOT_MEASURED))
+    judged = {}
+    for start, costs in early_ranges(runs[0].problem).items():
+        low, high = 100 * costs / runs[0].value
+        judged[start] = _judged(f"{low:.2f}% to {high:.2f}%", low <= TABLE_2[start] <= high)
+    return judged
 
 
-def _winning_row(runs: Sequence[Solution], starts: int) -> list[str]:
-    claim = "Table 2: winning start" + (f" (median of {len(runs)} seeds)" if len(runs) > 1 else "")
+def _judge_winning_start(runs: Sequence[Solution], starts: int) -> tuple[str, str]:
     if not runs:
-        measured, verdict = "needs a run of 4 centers", "not measured"
-    elif starts < WINNING_START:  # a shorter run cannot tell whether a later start would win
-        measured, verdict = f"needs a run of {WINNING_START:,} starts or more", "not measured"
-    else:
-        median = np.median([run.history[-1].start for run in runs])
-        measured, verdict = f"{median:,.0f}", _verdict(0.1 <= median / WINNING_START <= 10)
-    return [claim, f"{WINNING_START:,}", measured, verdict, "within 10×"]
+        return "needs a run of 4 centers", NOT_MEASURED
+    if starts < WINNING_START:  # a shorter run cannot tell whether so late a start would win
+        return f"needs a run of {WINNING_START:,} starts or more", NOT_MEASURED
+    median = np.median([run.history[-1].start for run in runs])
+    return _judged(f"{median:,.0f}", 0.1 <= median / WINNING_START <= 10)

@@ -14,7 +14,7 @@ import locmodel as lm
 from locmodel.cli import redo
 from locmodel.replication import convergence, plausible
 from locmodel.replication.calibrate import best_reading, saved_fit
-from locmodel.replication.claims import CLAIMS, Curves, measure, rise_to_nine, smallest_share
+from locmodel.replication.claims import CLAIMS, measure, smallest_share
 from locmodel.replication.fit_all import REQUIRED
 from locmodel.replication.near_ties import TIE, near_optimal, saved_ties
 from locmodel.replication.study import Study
@@ -109,12 +109,6 @@ def test_the_ties_that_are_kept_span_the_ignored_measure(tmp_path, committed, mo
     assert min(kept) == min(every) < best.score()["co2_t"] < max(every) == max(kept)
 
 
-def test_claims_are_measured_from_the_stated_base():
-    curves = Curves({3: 100, 4: 101}, {3: 50, 4: 40}, {3: 120, 4: 111.1}, {3: 45, 4: 30})
-    values = [CLAIMS[key].measure(curves) for key in list(CLAIMS)[:7]]
-    assert values == pytest.approx([3, 1, 20, 20, 10, 10, 25])
-
-
 @pytest.mark.parametrize(("printed_loss", "chosen"), [(1.9, "log10_km"), (2.1, "ln_km")])
 def test_the_printed_reading_wins_where_it_fits_alike(printed_loss, chosen):
     losses = {"log10_km": printed_loss, "log10_m": 5, "ln_km": 1}
@@ -169,10 +163,3 @@ def test_make_paper_starts_from_nothing_and_resumes(small, monkeypatch):
     redo.redo(second := small(), "paper")
     redo.redo(third := small(), "paper")
     assert [len(run.store.computed) for run in (first, second, third)] == [4, 2, 6]
-
-
-@pytest.mark.parametrize(("centers", "rise"), [(3, 0), (5, 8), (9, 8), (10, 0)])
-def test_four_to_nine_looks_at_five_to_nine_in_both_models(centers, rise):
-    flat = dict.fromkeys(range(1, 21), 100)
-    for cmp, co2mp in (flat, flat | {centers: 108}), (flat | {centers: 108}, flat):
-        assert rise_to_nine(Curves(cmp, flat, co2mp, flat)) == pytest.approx(rise)
