@@ -14,6 +14,7 @@ def doubts(freight: Freight) -> list[str]:
     """The text of each warning that this region and its parameters deserve."""
     found = list(_changes_with_no_effect(freight))
     if freight.priced:
+        found += freight.region.cost_warnings
         found += [*_prices_left_in_yen(freight), *_freight_within_a_zone(freight)]
     return found
 

@@ -93,6 +93,7 @@ class Region:
     outline: dict[str, Any] | None = None  # GeoJSON
     borders: dict[str, Any] | None = None  # GeoJSON: a feature for each zone, with its "id"
     notes: tuple[str, ...] = ()
+    cost_warnings: tuple[str, ...] = ()  # the reader's guesses that matter only to cost and CO2
     caveat: str = ""
     name: str = ""
     currency: str = "yen"
@@ -164,7 +165,7 @@ class Region:
     def axes(self) -> list[str]:
         """The columns that hold the coordinates, if there are any."""
         for axes in (["lat", "lon"], ["x_km", "y_km"]):
-            if axes[0] in self.zones:
+            if any(axis in self.zones for axis in axes):
                 return axes
         return []
 
@@ -240,7 +241,8 @@ class Region:
 
     def km_from(self, origins: pd.DataFrame) -> Floats:
         """km[l, i] to zone l from origin i: by the distances table, else in a straight line."""
-        if not (self.located and self.distance_unit in KM_IN):
+        in_other_unit = self.distances is not None and self.distance_unit not in KM_IN
+        if in_other_unit or not self.located:
             return np.nan_to_num(self.given_km(origins), copy=False, nan=np.inf, posinf=np.inf)
         km = straight_km(self.points(self.zones), self.points(origins), self.spherical)
         if self.distances is not None:
@@ -253,7 +255,9 @@ class Region:
         if not self.located:  # then the middle is the best place for a single center
             km = np.nan_to_num(self.km_from(self.zones), copy=False, posinf=1e100)
             return km[:, (self.demand @ km).argmin()].copy()
-        points = self.points(self.zones)
+        points = self.points(self.zones).copy()
+        if self.spherical and np.ptp(points[:, 1]) > 180 and np.ptp(points[:, 1] % 360) <= 180:
+            points[:, 1] %= 360  # the region lies across 180°, where longitudes cannot be averaged
         middle = self.center or np.average(points, axis=0, weights=self.demand + 1e-12)
         return straight_km(points, np.array([middle], float), self.spherical)[:, 0]
 

@@ -112,6 +112,7 @@ def _check_distances(region: "Region", distances: pd.DataFrame) -> None:
     _require_legs(region, zones, np.outer(region.served, region.candidate))
     # If the table names no supply point at all, the inbound legs are straight lines. Travel times
     # serve only the p-median, which has no inbound leg.
+    # A supply point that has a zone's id lies in that zone, and shares its distances.
     inbound_given = any(distances[end].isin(supplies["id"]).any() for end in ("from", "to"))
     if inbound_given or (not region.located and region.distance_unit in KM_IN):
         _require_legs(region, supplies, region.candidate[:, None])

@@ -1,8 +1,11 @@
 """The examples in the docs run, and the committed notebooks are fit to read."""
 
+import ast
 import doctest
+import inspect
 import re
 import shlex
+from importlib import import_module
 
 import nbformat
 import pytest
@@ -30,6 +33,36 @@ def test_examples_and_links(page, tmp_path, monkeypatch):
     assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed == 0
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("name", lm.__all__)
+def test_help_explains_each_parameter_and_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    public = getattr(lm, name)
+    text = inspect.getdoc(public)
+    if name not in ("Region", "Solution", "RegionError"):  # which users are given, and do not build
+        explained = " ".join(re.findall(r"^([\w*, ]+)(?: :|$)", text, re.M))
+        assert set(inspect.signature(public).parameters) <= set(re.findall(r"\w+", explained))
+    assert inspect.isclass(public) or "\nReturns\n" in text
+    examples = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
+    assert attempted > 1 and not failed
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_a_cell_imports_no_deeper_than_a_folder(path):
+    folders = [f"locmodel.{init.parent.name}" for init in ROOT.glob("locmodel/*/__init__.py")]
+    cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    for node in ast.walk(ast.parse(re.sub(r"(?m)^\s*[%!].*", "", "\n".join(cells)))):
+        if isinstance(node, ast.Import):
+            assert not [
+                a.name for a in node.names if a.name.count(".") > 1 and "locmodel" in a.name
+            ]
+        elif isinstance(node, ast.ImportFrom) and node.module.startswith("locmodel"):
+            assert node.module in ("locmodel", *folders)
+            for alias in node.names:
+                found = getattr(import_module(node.module), alias.name)
+                assert not inspect.ismodule(found) or found.__name__ in folders, alias.name
 
 
 def test_the_reference_has_every_public_name():
