@@ -13,6 +13,7 @@ HOW = "Click a zone to open a center there, and click it again to close it."
 
 
 def judge(lab: Lab, places: tuple[str, ...], rival: Sites) -> str:
+    """How the places chosen so far compare with the rival's plan and with the optimum."""
     missing = lab.centers - len(places)
     if missing:
         return f"Choose {missing} more." if missing > 0 else f"Take {-missing} off."
@@ -26,6 +27,8 @@ def judge(lab: Lab, places: tuple[str, ...], rival: Sites) -> str:
 
 
 class Challenge(w.VBox):
+    """A map on which a student opens centers, and tries to beat the plan `rival`."""
+
     def __init__(self, lab: Lab, rival: Sites) -> None:
         self._lab, self._rival = lab, lab.plan(rival).sites
         self.places = Places("Open a center at", lab.region, self._redraw)

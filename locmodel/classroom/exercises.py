@@ -1,30 +1,43 @@
-"""The lab's exercises by number, and the student's own set of parts."""
+"""The lab's exercises, and the student's own set of parts."""
 
-from ..checks import whole
+from ..checks import one_of, whole
 from . import p_median, rmln_parts
-from .marking import Function, mark
+from .marking import CORRECT, Exercise, Function, library_calls, mark
 
-CHECKS = {
-    1: p_median.SECOND_NEAREST,
-    2: p_median.STINGY,
-    3: p_median.ONE_MEDIAN,
-    4: p_median.STARTS_NEEDED,
-    5: p_median.IS_SWAP_OPTIMAL,
-    6: p_median.FORCED_BOUND,
-    7: rmln_parts.TWO_LEGS,
-    8: rmln_parts.PLAN_COST,
-    9: rmln_parts.BEST_NODE,
-    10: rmln_parts.SEARCH,
-    11: rmln_parts.RMLN,
-}
+# The lab names each exercise by its function. Earlier copies of the lab use these numbers.
+CHECKS = dict(enumerate([*p_median.EXERCISES, *rmln_parts.EXERCISES], 1))
+BY_NAME = {exercise.name: exercise for exercise in CHECKS.values()}
 
 
-def check(number: int, answer: Function) -> str:
-    """What to tell the student. A wrong, missing or endless answer never stops the notebook."""
-    exercise = CHECKS[whole("the exercise's number", number, 1, len(CHECKS))]
+def _find(exercise: str | int) -> Exercise:
+    if isinstance(exercise, str):
+        return BY_NAME[one_of("the exercise", exercise, BY_NAME)]
+    return CHECKS[whole("the exercise's number", exercise, 1, len(CHECKS))]
+
+
+def check(exercise: str | int, answer: Function) -> str:
+    """Try a student's function on many cases, and return what to tell the student.
+
+    `exercise` is the name of the function that was asked for, such as "one_median". A wrong,
+    missing or endless answer raises nothing, so it never stops the notebook.
+    """
+    asked = _find(exercise)
+    label = exercise if isinstance(exercise, str) else f"Exercise {exercise}"
     if not callable(answer):
-        return f"Exercise {number}: pass the function itself, as check({number}, {exercise.name})."
-    return f"Exercise {number}: {mark(exercise, answer)}"
+        return f"{label}: pass the function itself, as check({exercise!r}, {asked.name})."
+    verdict = mark(asked, answer)
+    if verdict == CORRECT:
+        # An exercise may build on the parts of the others, and on nothing else of ours.
+        lent = [other.answer for other in BY_NAME.values() if other is not asked]
+        if borrowed := library_calls(asked, answer, [*lent, Parts.__getattr__]):
+            verdict = f"not your own yet. It calls locmodel's `{borrowed[0]}`: write that yourself."
+    return f"{label}: {verdict}"
+
+
+def assert_correct(exercise: str | int, answer: Function) -> None:
+    """Raise AssertionError unless `check` passes. This is how a test cell tells nbgrader."""
+    if (verdict := check(exercise, answer)).partition(": ")[2] != CORRECT:
+        raise AssertionError(verdict)
 
 
 class Parts:
@@ -33,17 +46,17 @@ class Parts:
     def __init__(self) -> None:
         self.own: dict[str, Function] = {}
 
-    def check(self, number: int, answer: Function) -> str:
-        verdict = check(number, answer)
-        name = CHECKS[number].name
-        if verdict == f"Exercise {number}: correct!":
-            self.own[name] = answer
-            return f"{verdict} parts.{name} is now yours."
+    def check(self, exercise: str | int, answer: Function) -> str:
+        """As `check`, and a right answer is kept for the later cells to use."""
+        name = _find(exercise).name
         self.own.pop(name, None)
-        return f"{verdict}\nUntil it is right, parts.{name} is the lab's own."
+        verdict = check(exercise, answer)
+        if verdict.partition(": ")[2] != CORRECT:
+            return f"{verdict}\nUntil it is right, parts.{name} is the lab's own."
+        self.own[name] = answer
+        return f"{verdict} parts.{name} is now yours."
 
     def __getattr__(self, name: str) -> Function:
-        for exercise in CHECKS.values():
-            if exercise.name == name:
-                return self.own.get(name, exercise.answer)
-        raise AttributeError(f"no exercise asks for a function named {name!r}")
+        if name not in BY_NAME:
+            raise AttributeError(f"no exercise asks for a function named {name!r}")
+        return self.own.get(name, BY_NAME[name].answer)

@@ -53,7 +53,11 @@ def _stop(worker: threading.Thread, ended: threading.Event) -> bool:
 
 
 class _Stop(BaseException):
-    """If a bare `except` swallows it, it comes again at the next line, which is outside that `try`."""
+    """Ends the student's function, even one whose loop has a bare `except`.
+
+    An exception that is caught and dropped is deleted at once. Its `__del__` then sets a trace
+    function, which raises it again at the next line, and that line is outside the `try`.
+    """
 
     def __init__(self) -> None:
         self.thread = threading.current_thread()

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from ..checks import Floats, counted, whole
+from ..checks import Floats, counted, one_of, whole
 from ..models import distance_problem
 from ..plots.canvas import COLOURS, Page, page
 from ..plots.maps import plot_maps
@@ -18,18 +19,54 @@ from ..solution import Solution, evaluate
 from ..solvers.exact import solve
 from .guard import EndlessError, within
 
-Heuristic = Callable[[Floats, int, np.random.Generator], Iterable[int]]
+Heuristic = Callable[[Any, int, np.random.Generator], Iterable[int]]
+WORK = {"ms": "Time (ms)", "reads": "Entries of the table read"}  # each measure, and its axis
 
 
 def _name(heuristic: Heuristic) -> str:
     return getattr(heuristic, "__name__", "heuristic")
 
 
-class Lab:
-    """The p-median problem of a region: the least tonne-km of delivery, with no other cost."""
+class Metered(NDArrayOperatorsMixin):
+    """A table of costs that counts, in `reads`, how many of its entries have been read.
 
-    def __init__(self, region: Region, centers: int) -> None:
+    Indexing counts the entries that it picks out, and any other use counts them all. Either way
+    the result is a plain array, so further work on that copy is not counted.
+    """
+
+    __array_ufunc__: Any  # left undefined, so NumPy falls back on __array__
+
+    def __init__(self, table: Floats) -> None:
+        self._table, self.shape, self.reads = table, table.shape, 0
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def __getitem__(self, key: Any) -> Any:
+        part = self._table[key]
+        self.reads += part.size
+        return part
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        return np.array(self[...], dtype, copy=copy)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # NumPy asks for several such names before it tries __array__
+            raise AttributeError(name)
+        return getattr(self[...], name)
+
+
+class Lab:
+    """A bench for the p-median problem of a region: the least tonne-km with this many centers.
+
+    `cost[zone, site]` is the table that a heuristic gets, and `optimum` is the proven best plan.
+    A run's `work` is measured in "ms" of time, or in "reads" of the table, which are the same
+    on every machine.
+    """
+
+    def __init__(self, region: Region, centers: int, work: str = "ms") -> None:
         self.region, self.centers = region, whole("centers", centers)
+        self.work = one_of("work", work, WORK)
         self.problem = distance_problem(region)
         self.cost = self.problem.serve  # [zone, site]
         self.optimum = solve(self.problem, centers, "cheapest", effort=100)
@@ -57,11 +94,12 @@ class Lab:
         return 100 * (value / least - 1) if least else np.inf
 
     def _once(self, heuristic: Heuristic, seed: int) -> dict[str, Any]:
+        cost: Any = Metered(self.cost) if self.work == "reads" else self.cost
         began = time.perf_counter()
-        sites = heuristic(self.cost, self.centers, np.random.default_rng(seed))
-        ms = 1000 * (time.perf_counter() - began)
+        sites = heuristic(cost, self.centers, np.random.default_rng(seed))
+        work = cost.reads if self.work == "reads" else 1000 * (time.perf_counter() - began)
         plan = self.plan(sites)
-        return {"seed": seed, "gap": self.gap(plan.sites), "ms": ms, "sites": plan.sites}
+        return {"seed": seed, "gap": self.gap(plan.sites), self.work: work, "sites": plan.sites}
 
     def _measure(self, heuristic: Heuristic, seeds: int) -> None:
         name = _name(heuristic)
@@ -75,7 +113,7 @@ class Lab:
         self.results[name], self._measured[name] = pd.DataFrame(rows), heuristic
 
     def runs(self, heuristic: Heuristic) -> pd.DataFrame:
-        """The seed, gap, ms and sites of each run. It is measured now if it has not been yet."""
+        """The seed, gap, work and sites of each run. It is measured now if it has not been yet."""
         name = _name(heuristic)
         if name not in self.results or self._measured[name] is not heuristic:
             self._measure(heuristic, 20)
@@ -87,13 +125,13 @@ class Lab:
         return list(runs["sites"][runs["gap"].idxmax()].tolist())
 
     def run(self, heuristic: Heuristic, *rivals: Heuristic, seeds: int = 20) -> Page:
-        """Run `heuristic(cost, p, rng)` once a seed, and plot its gaps and times over its rivals'."""
+        """Run `heuristic(cost, p, rng)` once a seed, and plot its gaps and work above its rivals'."""
         self._measure(heuristic, seeds)
         shown = [heuristic, *rivals]
         tables = [self.runs(each) for each in shown]
         figure, axes = page(1, 2, (9, 1.3 + 0.42 * len(shown)), self.region.caveat)
         dots = {"ms": 4, "alpha": 0.55, "color": COLOURS["cost"], "clip_on": False}
-        for ax, column in zip(axes, ("gap", "ms"), strict=True):
+        for ax, column in zip(axes, ("gap", self.work), strict=True):
             for row, runs in enumerate(tables):
                 ax.plot(runs[column], row + np.linspace(-0.18, 0.18, len(runs)), "o", **dots)
                 middle = runs[column].median()
@@ -102,11 +140,11 @@ class Lab:
         axes[0].set_yticks(range(len(shown)), list(map(_name, shown)), parse_math=False)
         label = f"Gap with {counted(self.centers, 'center')} (%); the bar is the median"
         axes[0].set(xlabel=label, xlim=(0, max(1, axes[0].get_xlim()[1])))
-        low, high = np.log10(np.maximum(pd.concat(tables)["ms"].agg(["min", "max"]), 1e-3))
-        decades = (10 ** np.floor(low), 10 ** np.floor(high + 1))
-        axes[1].set(xlabel="Time (ms)", xscale="log", xlim=decades)
-        axes[1].xaxis.set_major_formatter("{x:g}")
-        axes[1].tick_params(which="minor", labelbottom=False)
+        most = max(runs[self.work].max() for runs in tables)
+        axes[1].set_xscale("symlog")  # logarithmic above 2, so that it can show no work at all
+        axes[1].set(xlabel=WORK[self.work], xlim=(0, 3 * max(most, 1)))
+        gaps = [f"{_name(each)} {self.runs(each)['gap'].median():.2f}%" for each in shown]
+        figure.set_label(f"Dots for each run's gap and work. Median gaps: {', '.join(gaps)}.")
         return figure
 
     def show(self, **plans: Any) -> Page:

@@ -2,9 +2,10 @@
 
 import copy
 import io
+import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -13,6 +14,7 @@ import numpy as np
 
 from .guard import EndlessError, within
 
+CORRECT = "correct!"
 SECONDS = 3.0  # for one case, which a right answer solves in a few milliseconds
 Case = dict[str, Any]  # the arguments, by name and in order
 Function = Callable[..., Any]
@@ -24,12 +26,12 @@ class FormError(Exception):
 
 @dataclass(frozen=True)
 class Exercise:
-    """A mistake's hint is given only if the student's function agrees with it on every case."""
+    """What a check needs to know. A hint is given only if its mistake agrees on every case."""
 
     answer: Function
     cases: Callable[[], list[Case]]  # the smallest first
     form: Callable[[Any], Any]  # puts a result in a form to compare, or raises FormError
-    mistakes: Mapping[str, Function]
+    mistakes: Mapping[str, Function]  # each hint, and a function that makes that mistake
     ties: Function | None = None  # all the right results, where there may be several
 
     @property
@@ -37,9 +39,13 @@ class Exercise:
         return self.answer.__name__
 
     def right(self, case: Case) -> list[Any]:
+        """Every result that passes on this case."""
         arguments = case.values()
         results = self.ties(*arguments) if self.ties else [self.answer(*arguments)]
         return [self.form(result) for result in results]
+
+
+# The forms that an answer may have to take.
 
 
 def number(result: Any) -> float:
@@ -90,26 +96,22 @@ def _same(a: Any, b: Any) -> bool:
         return False
 
 
-def _shown(value: Any) -> str:
-    if isinstance(value, np.ndarray) and value.dtype.kind == "f":
-        return np.array2string(value, separator=", ", formatter={"float_kind": "{:.10g}".format})
-    with np.printoptions(legacy="1.25"):  # 3, not np.int64(3)
-        text = repr(value.tolist() if isinstance(value, np.ndarray) else value)
-    return text if len(text) <= 300 else text[:300] + " ..."
-
-
 def _line(label: str, value: Any) -> str:
+    """An argument or a result, as `label = value`. A Model gets a line for each field."""
     if hasattr(value, "_asdict"):
-        return "\n".join(_line(f"{label}.{k}", v) for k, v in value._asdict().items())
+        return "\n".join(_line(f"{label}.{name}", field) for name, field in value._asdict().items())
+    plain: Any = {"float_kind": "{:.10g}".format}
+    with np.printoptions(legacy="1.25", threshold=150):  # 3, not np.int64(3)
+        is_array = isinstance(value, np.ndarray)
+        text = np.array2string(value, separator=", ", formatter=plain) if is_array else repr(value)
     head = f"  {label} = "
-    return head + _shown(value).replace("\n", "\n" + " " * len(head))
+    return head + _cut(text).replace("\n", "\n" + " " * len(head))
 
 
-def _printed(text: str) -> str:
-    """The beginning of what a function printed."""
+def _cut(text: str) -> str:
+    """At most 20 lines and 1,000 characters of it."""
     start = "".join(text[:1000].splitlines(keepends=True)[:20])
-    lines = start.splitlines() + ["..."] * (start != text)
-    return "\n  ".join(["On this case it printed:", *lines])
+    return start if start == text else start + "..."
 
 
 @dataclass
@@ -122,7 +124,7 @@ class Attempt:
     printed: str = ""  # kept back, or a hundred cases would bury the verdict
 
     @classmethod
-    def of(cls, function: Function, case: Case, guarded: bool = True) -> "Attempt":
+    def of(cls, function: Function, case: Case) -> "Attempt":
         own, output = copy.deepcopy(case), io.StringIO()
 
         def call() -> Any:
@@ -131,11 +133,14 @@ class Attempt:
                 return list(result) if isinstance(result, Iterator) else result
 
         try:
-            with redirect_stdout(output):
-                result = within(SECONDS, call) if guarded else call()
+            # nbgrader gives no marks to a cell that writes to stderr, as a mere warning does.
+            with redirect_stdout(output), redirect_stderr(output):
+                result = within(SECONDS, call)
+        except NotImplementedError:  # the line that a student has yet to replace
+            return cls(printed=output.getvalue())
         except (Exception, SystemExit) as error:
             return cls(error=error, printed=output.getvalue())
-        changed = [k for k in case if k != "rng" and not _same(case[k], own[k])]
+        changed = [name for name in case if name != "rng" and not _same(case[name], own[name])]
         return cls(result, changed=changed[0] if changed else "", printed=output.getvalue())
 
     @property
@@ -163,6 +168,7 @@ class Attempt:
         return "The answer is wrong."
 
     def agrees(self, other: "Attempt", exercise: Exercise) -> bool:
+        """Whether both calls gave the same result, or raised the same kind of error."""
         if self.error is not None or other.error is not None:
             return type(self.error) is type(other.error)
         try:
@@ -181,13 +187,27 @@ def _where(error: BaseException) -> str:
 
 
 def _hint(exercise: Exercise, cases: list[Case], attempts: list[Attempt]) -> str:
+    """The hint of the known mistake that agrees with every attempt, if there is one."""
     if all(attempt.error is not None for attempt in attempts) or len(attempts) < len(cases):
         return ""
     for hint, mistake in exercise.mistakes.items():
         pairs = zip(attempts, cases, strict=True)
-        if all(mine.agrees(Attempt.of(mistake, c, guarded=False), exercise) for mine, c in pairs):
+        if all(attempt.agrees(Attempt.of(mistake, case), exercise) for attempt, case in pairs):
             return hint
     return ""
+
+
+def _report(exercise: Exercise, case: Case, attempt: Attempt) -> list[str]:
+    """The failing case, with the right result beside the student's."""
+    right = exercise.right(case)
+    expected = right[0] if exercise.ties else exercise.answer(*case.values())
+    lines = [_line(name, value) for name, value in case.items() if name != "rng"]
+    lines.append(_line("expected", expected) + (" (or one that ties)" if len(right) > 1 else ""))
+    if attempt.error is None:
+        lines.append(_line("yours   ", attempt.result))
+    if attempt.printed:
+        lines.append("\n  ".join(["On this case it printed:", *_cut(attempt.printed).splitlines()]))
+    return lines
 
 
 def mark(exercise: Exercise, function: Function) -> str:
@@ -198,22 +218,42 @@ def mark(exercise: Exercise, function: Function) -> str:
         if isinstance(attempts[-1].error, EndlessError):
             break
     if all(attempt.blank for attempt in attempts):
-        advice = " It prints, but `check` marks only what it returns." * bool(attempts[0].printed)
-        return f"not solved yet. The function returns no answer.{advice}"
+        if attempts[0].printed:
+            return "not solved yet. It prints, but `check` marks only what it returns."
+        return "not solved yet. The function returns no answer."
     for case, attempt in zip(cases, attempts, strict=False):
         if fault := attempt.fault(exercise, case):
             lines = [f"not right yet. {fault}", "The smallest case that fails:"]
-            lines += [_line(name, value) for name, value in case.items() if name != "rng"]
-            right = exercise.right(case)
-            expected = right[0] if exercise.ties else exercise.answer(*case.values())
-            lines.append(_line("expected", expected) + " (or one that ties)" * (len(right) > 1))
-            if attempt.error is None:
-                lines.append(_line("yours   ", attempt.result))
-            if attempt.printed:
-                lines.append(_printed(attempt.printed))
+            lines += _report(exercise, case, attempt)
             if hint := _hint(exercise, cases, attempts):
                 lines.append(f"Hint: {hint}")
             if attempt.error is None and isinstance(attempts[-1].error, EndlessError):
                 lines.append(f"On a larger case, {attempts[-1].error}.")
             return "\n".join(lines)
-    return "correct!"
+    return CORRECT
+
+
+def library_calls(exercise: Exercise, function: Function, allowed: list[Function]) -> list[str]:
+    """The names of the functions of locmodel that `function` is or calls, bar those `allowed`."""
+    names, permitted = [], {each.__code__ for each in allowed}
+
+    def in_library(frame: Any) -> bool:
+        module = str(frame.f_globals.get("__name__"))
+        return module.startswith("locmodel.") and module != __name__
+
+    def note(frame: Any, event: str, _: Any) -> None:
+        entered = event == "call" and in_library(frame) and not in_library(frame.f_back)
+        if entered and frame.f_code not in permitted:
+            names.append(frame.f_code.co_name)
+
+    def watched(*arguments: Any) -> Any:
+        sys.setprofile(note)
+        try:
+            result = function(*arguments)
+            return list(result) if isinstance(result, Iterator) else result
+        finally:
+            sys.setprofile(None)
+
+    for case in exercise.cases():
+        Attempt.of(watched, case)
+    return names

@@ -1,12 +1,13 @@
-"""Exercises 7 to 11, which build the paper's model and RMLN: answers, cases and known mistakes."""
+"""The exercises that build the paper's model and RMLN: answers, cases and known mistakes."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..checks import Floats
-from .marking import Case, Exercise, number, numbers, plan, plans, position
+from .marking import Case, Exercise, Function, number, numbers, plan, plans, position
 
 # No two pairs of these are equally far apart, so no zone has two nearest centers.
 MILESTONES = np.array([0.0, 1, 4, 9, 15, 22, 32, 34])
@@ -23,18 +24,22 @@ class Model(NamedTuple):
 
 
 def _models() -> Iterator[tuple[Model, np.random.Generator]]:
-    """The operating costs differ, and their powers are irrational, so no two sites tie."""
+    """Roads that are small enough to work by hand, and then longer ones, on which searches are long.
+
+    The operating costs differ, and their powers are irrational, so no two sites tie.
+    """
     rng = np.random.default_rng(0)
-    for zones in (2, 3, 4, 5, 6, 8):
+    for zones in (2, 3, 4, 5, 6, 8, 16, 40):
         for exponent in (0.75, 0.6, 0.9):
-            at = rng.permutation(MILESTONES)[:zones]
+            at = rng.permutation(MILESTONES)[:zones] if zones <= 8 else rng.uniform(0, 200, zones)
             km, tons = np.abs(at[:, None] - at), 10 * rng.integers(1, 6, zones).astype(float)
             serve = tons[:, None] / 10 * (km + rng.integers(0, 20, km.shape))
-            operating = (rng.permutation(8)[:zones] + 1).astype(float)
+            operating = (rng.permutation(max(zones, 8))[:zones] + 1).astype(float)
             yield Model(serve, km, tons, operating, exponent), rng
 
 
 def _some(rng: np.random.Generator, model: Model, size: int) -> list[int]:
+    """This many of the model's zones, or all of them, in random order."""
     return list(rng.permutation(len(model.tons))[:size].tolist())
 
 
@@ -43,6 +48,7 @@ def two_legs(inbound: Floats, in_km: Floats, outbound: Floats, km: Floats) -> Fl
 
 
 def _legs() -> list[Case]:
+    """Cases with l zones, i supply points and j sites."""
     rng = np.random.default_rng(0)
     sizes = [(2, 1, 2), (2, 2, 2), (1, 2, 3), (3, 1, 2), (3, 3, 3), (4, 2, 3), (5, 3, 5)]
     shapes = [
@@ -55,133 +61,118 @@ def _legs() -> list[Case]:
     ]
 
 
-TWO_LEGS = Exercise(
-    two_legs,
-    _legs,
-    numbers,
-    {
-        "outbound * km scales the columns. A zone is a row: use outbound[:, None].":
-            lambda a, b, c, d: a @ b + c * d,
-        "That is the delivery leg alone. Add the leg from the supply points.":
-            lambda a, b, c, d: c[:, None] * d,
-        "That is the transport leg alone. Add the delivery.":
-            lambda a, b, c, d: a @ b,
-        "* multiplies entry by entry. To add over the supply points, use the matrix product @.":
-            lambda a, b, c, d: a * b + c[:, None] * d,
-        "outbound @ km adds over the zones. Each zone keeps its own row: outbound[:, None] * km.":
-            lambda a, b, c, d: a @ b + c @ d,
-        "You use only the first supply point. Add over all of them.":
-            lambda a, b, c, d: a[:, :1] @ b[:1] + c[:, None] * d,
-    },
-)  # fmt: skip
+TWO_LEGS_MISTAKES = {
+    "outbound * km scales the columns. A zone is a row: use outbound[:, None].":
+        lambda inbound, in_km, outbound, km: inbound @ in_km + outbound * km,
+    "That is the delivery leg alone. Add the leg from the supply points.":
+        lambda inbound, in_km, outbound, km: outbound[:, None] * km,
+    "* multiplies entry by entry. To add over the supply points, use the matrix product @.":
+        lambda inbound, in_km, outbound, km: inbound * in_km + outbound[:, None] * km,
+    "outbound @ km adds over the zones. Each zone keeps its own row: outbound[:, None] * km.":
+        lambda inbound, in_km, outbound, km: inbound @ in_km + outbound @ km,
+    "That is the transport leg alone. Add the delivery.":
+        lambda inbound, in_km, outbound, km: inbound @ in_km,
+}  # fmt: skip
 
 
-def _owners(table: Floats, sites: list[int]) -> Any:
-    centers = np.array(list(sites))  # a plan may be a set, as in part one
-    return centers[table[:, centers].argmin(axis=1)]
+def _territories(model: Model, sites: Any) -> dict[int, Any]:
+    """Each center's zones. A plan may be a set, as in part one."""
+    place = model.km[:, list(sites)].argmin(axis=1)
+    return {site: np.flatnonzero(place == n) for n, site in enumerate(sites)}
 
 
-def _serving(model: Model, zones: Any, site: int) -> float:
+def _territory_cost(model: Model, zones: Any, site: int) -> float:
     operating = model.operating[site] * model.tons[zones].sum() ** model.exponent
     return float(model.serve[zones, site].sum() + operating)
 
 
 def plan_cost(model: Model, sites: list[int]) -> float:
-    owner = _owners(model.km, sites)
-    return sum(_serving(model, owner == j, j) for j in sorted(sites))
+    territories = _territories(model, sites).items()
+    # Unlike sum, fsum gives the same last digit in whatever order the sites are listed.
+    return math.fsum(_territory_cost(model, zones, site) for site, zones in territories)
 
 
-def _zone_by_zone(model: Model) -> Model:
-    """The mistake of raising each zone's tons to the power before adding them."""
-    return model._replace(tons=model.tons**model.exponent, exponent=1)
+def _plans() -> list[Case]:
+    return [
+        {"model": model, "sites": _some(rng, model, size + 1)}
+        for model, rng in _models()
+        for size in range(min(len(model.tons), 10))
+    ]
 
 
-PLAN_COST = Exercise(
-    plan_cost,
-    lambda: [
-        {"model": m, "sites": _some(r, m, size + 1)}
-        for m, r in _models()
-        for size in range(len(m.tons))
-    ],
-    number,
-    {
-        "You send each zone to its cheapest center. The paper sends it to the nearest, by km.":
-            lambda m, s: plan_cost(m._replace(km=m.serve), s),
-        "argmin over km[:, sites] gives a place in `sites`, and you take it for a site.":
-            lambda m, s: sum(_serving(m, m.km[:, s].argmin(axis=1) == j, j) for j in s),
-        "You leave out the operating cost.":
-            lambda m, s: plan_cost(m._replace(operating=0 * m.operating), s),
-        "That is the operating cost alone. Add the cost of serving the zones.":
-            lambda m, s: plan_cost(m._replace(serve=0 * m.serve), s),
-        "You leave out the exponent.":
-            lambda m, s: plan_cost(m._replace(exponent=1), s),
-        "The exponent is not always 0.75. Use model.exponent.":
-            lambda m, s: plan_cost(m._replace(exponent=0.75), s),
-        "You raise each zone's tons to the power. Add up a center's tons first.":
-            lambda m, s: plan_cost(_zone_by_zone(m), s),
-        "The power applies to the tons alone, not to `operating` too.":
-            lambda m, s: plan_cost(m._replace(operating=m.operating**m.exponent), s),
-    },
-)  # fmt: skip
+PLAN_COST_MISTAKES = {
+    "You send each zone to its cheapest center. The paper sends it to the nearest, by km.":
+        lambda m, sites: plan_cost(m._replace(km=m.serve), sites),
+    "argmin over km[:, sites] gives a place in `sites`, and you take it for a site.":
+        lambda m, sites: sum(_territory_cost(m, m.km[:, sites].argmin(1) == j, j) for j in sites),
+    "You leave out the operating cost.":
+        lambda m, sites: plan_cost(m._replace(operating=0 * m.operating), sites),
+    "The exponent is not always 0.75. Use model.exponent.":
+        lambda m, sites: plan_cost(m._replace(exponent=0.75), sites),
+    "You raise each zone's tons to the power. Add up a center's tons first.":
+        lambda m, sites: plan_cost(m._replace(tons=m.tons**m.exponent, exponent=1), sites),
+    "The power applies to the tons alone, not to `operating` too.":
+        lambda m, sites: plan_cost(m._replace(operating=m.operating**m.exponent), sites),
+    "That is the operating cost alone. Add the cost of serving the zones.":
+        lambda m, sites: plan_cost(m._replace(serve=0 * m.serve), sites),
+    "You leave out the exponent.":
+        lambda m, sites: plan_cost(m._replace(exponent=1), sites),
+}  # fmt: skip
 
 
-def _nodes(model: Model, zones: Any, center: int, reach: int) -> list[int]:
+def _nearest(model: Model, zones: Any, center: int, reach: int) -> list[int]:
     return sorted(zones, key=lambda j: model.km[j, center])[:reach]
 
 
 def _cheapest(model: Model, zones: Any, nodes: Any) -> int:
-    return int(min(nodes, key=lambda j: _serving(model, zones, j)))
+    return int(min(nodes, key=lambda j: _territory_cost(model, zones, j)))
 
 
 def best_node(model: Model, zones: Any, center: int, reach: int) -> int:
     zones = np.array(list(zones))
     if zones.ndim != 1 or zones.dtype.kind not in "iu":
         raise ValueError("`zones` must list a territory's positions, as np.flatnonzero(mask) does")
-    return _cheapest(model, zones, _nodes(model, zones, center, reach))
+    return _cheapest(model, zones, _nearest(model, zones, center, reach))
 
 
-def _territories() -> list[Case]:
+def _moves() -> list[Case]:
     cases = []
     for model, rng in _models():
-        for size in range(len(model.tons), 0, -2)[::-1]:
+        for size in range(len(model.tons), 0, -2)[:4][::-1]:
             zones = _some(rng, model, size)
             territory = {"model": model, "zones": np.sort(zones), "center": zones[0]}
-            cases += [territory | {"reach": reach} for reach in (1, 2, 3, 10)]
+            cases += [territory | {"reach": reach} for reach in (1, 2, 3, 10, 30)]
     return cases
 
 
-BEST_NODE = Exercise(
-    best_node,
-    _territories,
-    position,
-    {
-        "You try every zone of the territory. Try only the `reach` nearest to the center.":
-            lambda m, z, c, r: _cheapest(m, z, z),
-        "You try one node too many. The center itself is the first of the `reach`.":
-            lambda m, z, c, r: best_node(m, z, c, r + 1),
-        "You leave out the operating cost, which differs from site to site.":
-            lambda m, z, c, r: best_node(m._replace(operating=0 * m.operating), z, c, r),
-        "You leave out the exponent.":
-            lambda m, z, c, r: best_node(m._replace(exponent=1), z, c, r),
-        "The exponent is not always 0.75. Use model.exponent.":
-            lambda m, z, c, r: best_node(m._replace(exponent=0.75), z, c, r),
-        "That is a place in your list of nodes. Return the node that stands there.":
-            lambda m, z, c, r: _nodes(m, z, c, r).index(best_node(m, z, c, r)),
-        "You try nodes outside the territory. Choose the nearest from `zones`.":
-            lambda m, z, c, r: _cheapest(m, z, _nodes(m, range(len(m.km)), c, r)),
-        "You take the first zones in the list. Sort them by their km from the center.":
-            lambda m, z, c, r: _cheapest(m, z, z[:r]),
-        "You price only the nodes' own freight. The new site must serve the whole territory.":
-            lambda m, z, c, r: best_node(m, _nodes(m, z, c, r), c, r),
-        "argsort over km[zones] gives places in `zones`, and you take them for zones.":
-            lambda m, z, c, r: _cheapest(m, z, np.argsort(m.km[z, c])[:r]),
-    },
-)  # fmt: skip
+BEST_NODE_MISTAKES = {
+    "You try every zone of the territory. Try only the `reach` nearest to the center.":
+        lambda m, zones, center, reach: _cheapest(m, zones, zones),
+    "You try one node too many. The center itself is the first of the `reach`.":
+        lambda m, zones, center, reach: best_node(m, zones, center, reach + 1),
+    "You leave out the operating cost, which differs from site to site.":
+        lambda m, *move: best_node(m._replace(operating=0 * m.operating), *move),
+    "That is a place in your list of nodes. Return the node that stands there.":
+        lambda m, *move: _nearest(m, *move).index(best_node(m, *move)),
+    "You try nodes outside the territory. Choose the nearest from `zones`.":
+        lambda m, zones, *near: _cheapest(m, zones, _nearest(m, range(len(m.km)), *near)),
+    "You price only the nodes' own freight. The new site must serve the whole territory.":
+        lambda m, zones, *near: best_node(m, _nearest(m, zones, *near), *near),
+    "argsort over km[zones] gives places in `zones`, and you take them for zones.":
+        lambda m, zones, center, reach: _cheapest(m, zones, m.km[zones, center].argsort()[:reach]),
+    "You leave out the exponent.":
+        lambda m, *move: best_node(m._replace(exponent=1), *move),
+    "The exponent is not always 0.75. Use model.exponent.":
+        lambda m, *move: best_node(m._replace(exponent=0.75), *move),
+    "You take the first zones in the list. Sort them by their km from the center.":
+        lambda m, zones, center, reach: _cheapest(m, zones, zones[:reach]),
+}  # fmt: skip
 
 
 def _moved(model: Model, sites: list[int], reach: int) -> list[int]:
-    owner = _owners(model.km, sites)
-    return [best_node(model, np.flatnonzero(owner == j), j, reach) for j in sites]
+    """The plan after one round."""
+    territories = _territories(model, sites).items()
+    return [best_node(model, zones, center, reach) for center, zones in territories]
 
 
 def search(model: Model, sites: list[int], reach: int) -> list[list[int]]:
@@ -191,33 +182,37 @@ def search(model: Model, sites: list[int], reach: int) -> list[list[int]]:
     return path
 
 
-def _with_last_try(model: Model, sites: list[int], reach: int) -> list[list[int]]:
-    path = search(model, sites, reach)
-    return [*path, _moved(model, path[-1], reach)]
+def _against_the_start(model: Model, sites: list[int], reach: int) -> list[list[int]]:
+    """The mistake of setting `best` once. It shows only where a later round raises the cost."""
+    path, best = [list(sites)], plan_cost(model, sites)
+    while (moved := _moved(model, path[-1], reach)) not in path and plan_cost(model, moved) < best:
+        path.append(moved)
+    return path
 
 
-SEARCH = Exercise(
-    search,
-    lambda: [
-        {"model": m, "sites": sorted(_some(r, m, size)), "reach": reach}
-        for m, r in _models()
-        for size in range(1, min(len(m.tons), 3) + 1)
+def _starts() -> list[Case]:
+    return [
+        {"model": model, "sites": sorted(_some(rng, model, size)), "reach": reach}
+        for model, rng in _models()
+        for size in range(1, min(len(model.tons), 8) + 1)
         for reach in (2, 10)
-    ],
-    plans,
-    {
-        "You leave out the start. It is the first plan of the list.":
-            lambda m, s, r: search(m, s, r)[1:],
-        "You keep the last try, which did not lower the cost. Leave it out.":
-            _with_last_try,
-        "You stop after one round. Go on while the cost falls.":
-            lambda m, s, r: search(m, s, r)[:2],
-        "That is the last plan alone. Return the list of all the plans on the way.":
-            lambda m, s, r: search(m, s, r)[-1],
-        "You do not use `reach`. Pass it on to best_node.":
-            lambda m, s, r: search(m, s, 10),
-    },
-)  # fmt: skip
+    ]
+
+
+SEARCH_MISTAKES: dict[str, Function] = {
+    "You leave out the start. It is the first plan of the list.":
+        lambda *case: search(*case)[1:],
+    "You keep the last try, which did not lower the cost. Leave it out.":
+        lambda m, sites, reach: [*(path := search(m, sites, reach)), _moved(m, path[-1], reach)],
+    "You stop after one round. Go on while the cost falls.":
+        lambda *case: search(*case)[:2],
+    "You compare each round with the start. Compare it with the round before: a later one can rise.":
+        _against_the_start,
+    "That is the last plan alone. Return the list of all the plans on the way.":
+        lambda *case: search(*case)[-1],
+    "You do not use `reach`. Pass it on to best_node.":
+        lambda m, sites, reach: search(m, sites, 10),
+}  # fmt: skip
 
 
 def _ends(model: Model, starts: list[list[int]], reach: int) -> list[list[int]]:
@@ -228,29 +223,36 @@ def rmln(model: Model, starts: list[list[int]], reach: int) -> list[int]:
     return min(_ends(model, starts, reach), key=lambda sites: plan_cost(model, sites))
 
 
-RMLN = Exercise(
-    rmln,
-    lambda: [
-        {"model": m, "starts": [_some(r, m, size) for _ in range(count)], "reach": reach}
-        for m, r in _models()
-        for size in range(1, min(len(m.tons), 4))
+def _lists_of_starts() -> list[Case]:
+    return [
+        {"model": model, "starts": [_some(rng, model, size) for _ in range(count)], "reach": reach}
+        for model, rng in _models()
+        for size in range(1, min(len(model.tons), 4))
         for count, reach in ((1, 10), (3, 2))
-    ],
-    plan,
-    {
-        "That is the best of the starts themselves. Search from each, and compare the ends.":
-            lambda m, s, r: rmln(m, s, 1),
-        "You search only from the cheapest start. A poor start may end best: search from each.":
-            lambda m, s, r: rmln(m, [rmln(m, s, 1)], r),
-        "That is the end of the first search. Search from every start.":
-            lambda m, s, r: _ends(m, s, r)[0],
-        "That is the end of the last search. Keep the cheapest.":
-            lambda m, s, r: _ends(m, s, r)[-1],
-        "That is the least cost. Return the plan that has it.":
-            lambda m, s, r: plan_cost(m, rmln(m, s, r)),
-        "You compare the lists of sites, not their costs. Give `min` a key.":
-            lambda m, s, r: min(_ends(m, s, r)),
-        "You do not use `reach`. Pass it on to search.":
-            lambda m, s, r: rmln(m, s, 10),
-    },
-)  # fmt: skip
+    ]
+
+
+RMLN_MISTAKES = {
+    "That is the best of the starts themselves. Search from each, and compare the ends.":
+        lambda m, starts, reach: rmln(m, starts, 1),
+    "That is the end of the last search. Keep the cheapest.":
+        lambda *case: _ends(*case)[-1],
+    "That is the least cost. Return the plan that has it.":
+        lambda m, starts, reach: plan_cost(m, rmln(m, starts, reach)),
+    "You compare the lists of sites, not their costs. Give `min` a key.":
+        lambda *case: min(_ends(*case)),
+    "You do not use `reach`. Pass it on to search.":
+        lambda m, starts, reach: rmln(m, starts, 10),
+    "That is the end of the first search. Search from every start.":
+        lambda *case: _ends(*case)[0],
+    "You search only from the cheapest start. A poor start may end best: search from each.":
+        lambda m, starts, reach: rmln(m, [rmln(m, starts, 1)], reach),
+}  # fmt: skip
+
+EXERCISES = [
+    Exercise(two_legs, _legs, numbers, TWO_LEGS_MISTAKES),
+    Exercise(plan_cost, _plans, number, PLAN_COST_MISTAKES),
+    Exercise(best_node, _moves, position, BEST_NODE_MISTAKES),
+    Exercise(search, _starts, plans, SEARCH_MISTAKES),
+    Exercise(rmln, _lists_of_starts, plan, RMLN_MISTAKES),
+]

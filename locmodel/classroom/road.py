@@ -22,6 +22,7 @@ class Road:
         self.names = list(ascii_uppercase[: len(self.at)])
 
     def name(self, sites: Sequence[int]) -> str:
+        """Such as "A, C and F"."""
         *others, last = (self.names[j] for j in sorted(sites))
         return f"{', '.join(others)} and {last}" if others else last
 
@@ -47,9 +48,13 @@ class Road:
         for ax in figure.axes[:-1]:
             ax.set_xticks([])
         figure.axes[-1].set(xticks=self.at, xlabel="km along the road")
+        towns = map("{} at {:g} km needs {:g} t".format, self.names, self.at, self.tons)
+        titles = [ax.get_title("left") for ax in figure.axes] if plans else towns
+        figure.set_label(f"Towns along a road. {'. '.join(titles)}.")
         return figure
 
     def _towns(self, ax: Any, colours: list[str], sites: list[int]) -> None:
+        """A disc for each town, its area in proportion to its tons, with a ring if it is open."""
         rings = [2.4 if j in sites else 0 for j in range(len(self.at))]
         areas = 650 * self.tons / self.tons.max()
         ax.plot(self.at, 0 * self.at, color=COLOURS["faint"], zorder=1)
@@ -61,6 +66,7 @@ class Road:
         ax.spines[["left", "bottom"]].set_visible(False)
 
     def _deliveries(self, ax: Any, served: Any) -> None:
+        """An arc from each town to the center that serves it."""
         turn = np.linspace(0, np.pi, 40)
         for town, center in zip(self.at, self.at[served], strict=True):
             x = (town + center) / 2 + (town - center) / 2 * np.cos(turn)

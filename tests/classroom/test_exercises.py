@@ -124,7 +124,7 @@ WRONG = [
     (8, lambda m, s: plan_cost(m, s, "serve"), "nearest, by km"),
     (8, lambda m, s: plan_cost(m._replace(exponent=0.75), s), "not always 0.75"),
     (8, lambda m, s: round(plan_cost(m, s)), None),
-    (9, lambda m, z, c, r: best_node(m, z, c, 10), "every zone of the territory"),
+    (9, lambda m, z, c, r: best_node(m, z, c, 99), "every zone of the territory"),
     (9, lambda m, z, c, r: best_node(m, z, c, r + 1), "one node too many"),
     (9, lambda m, z, c, r: c, None),
     (10, lambda m, s, r: search(m, s, r)[-1], "must be a list of plans"),
