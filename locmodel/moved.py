@@ -8,6 +8,12 @@ from types import ModuleType
 from typing import Any
 
 MOVED = {
+    "canvas": "plots.canvas",
+    "challenge": "classroom.challenge",
+    "display": "widgets.display",
+    "exercises": "classroom.exercises",
+    "lab": "classroom.lab",
+    "stepper": "widgets.stepper",
     "solvers.rmln_plain": "solvers.rmln.plain",
     "solvers.swap": "solvers.exact.swap",
     "widgets.scenario": "scenarios.scenario",

@@ -5,16 +5,18 @@ from functools import partial
 import ipywidgets as w
 import numpy as np
 
-from ..plots.canvas import Page
-from ..plots.maps import plot_maps
+from ..checks import counted
+from ..plots.basemap import footnote
+from ..plots.canvas import Page, page
+from ..plots.maps import plot_maps, plot_step
 from ..problem import Problem
 from ..solution import evaluate
-from ..solvers.rmln import replay
+from ..solvers.rmln import Step, replay
 from .display import message
 from .inputs import button
 from .live_map import LiveMap
 
-PHASES = ("territories", "the candidates", "the moves")
+PHASES = ("territories", "candidates", "moves")  # the frames of one round
 TRIED = 30  # starts among which the opening two are chosen
 
 
@@ -39,6 +41,65 @@ def _total(problem: Problem, value: float) -> str:
     return f"{value:,.{0 if value >= 1e4 else 2}f} {problem.unit}".strip()
 
 
+def _territories(problem: Problem, steps: list[Step]) -> str:
+    now, total = steps[-1], _total(problem, steps[-1].value)
+    if len(steps) == 1:
+        return f"Each zone goes to the nearest of the random centers. The total is {total}."
+    before = steps[-2]
+    followed = before.moves[np.searchsorted(before.sites, before.assignment)]
+    changed = counted(int((followed != now.assignment).sum()), "zone")
+    return (
+        f"Each zone goes to its nearest center again, and {changed} changed territory. "
+        f"Since the last round the total has fallen by {1 - now.value / before.value:.2%}, to {total}."
+    )
+
+
+def _candidates(step: Step) -> str:
+    marked = counted(sum(map(len, step.candidates)), "site")
+    return f"Each center tries only the nearest sites of its own territory: {marked} in all."
+
+
+def _moves(problem: Problem, step: Step) -> str:
+    pairs = zip(step.sites, step.moves, strict=True)
+    moves = [f"{problem.name(old)} to {problem.name(new)}" for old, new in pairs if old != new]
+    return (
+        "Each center goes to the candidate that serves its territory for least. "
+        f"That moves {len(moves)} of the {len(step.sites)}: {'; '.join(moves)}."
+    )
+
+
+def _end(problem: Problem, step: Step) -> str:
+    why = "No center has a better candidate"
+    if (step.moves != step.sites).any():
+        tried = _total(problem, evaluate(problem, step.moves).value)
+        why = f"With their new territories the best moves would cost {tried}, which is no gain"
+    names = ", ".join(map(problem.name, step.sites))
+    return f"{why}. So the search ends at {names}, with {_total(problem, step.value)}."
+
+
+def caption(problem: Problem, steps: list[Step], frame: int) -> str:
+    """What the search does in this frame, and what that changed."""
+    turn, phase = divmod(frame, len(PHASES))
+    if phase == 0:
+        text = _territories(problem, steps[: turn + 1])
+    elif phase == 1:
+        text = _candidates(steps[turn])
+    else:
+        text = (_end if turn == len(steps) - 1 else _moves)(problem, steps[turn])
+    return f"Round {turn + 1}, {PHASES[phase]}. {text}"
+
+
+def plot_frame(problem: Problem, steps: list[Step], frame: int) -> Page:
+    """One frame of a search, as a figure."""
+    turn, phase = divmod(frame, len(PHASES))
+    figure, ax = page(
+        size=(7, 5.6), caveat=footnote(evaluate(problem, steps[0].sites).freight.region)
+    )
+    plot_step(problem, steps[: turn + 1], phase, ax, f"Round {turn + 1}: {PHASES[phase]}")
+    figure.set_label(f"Map. {caption(problem, steps, frame)}")
+    return figure
+
+
 class Search(w.VBox):
     """One start's number, map and caption."""
 
@@ -51,7 +112,7 @@ class Search(w.VBox):
         self.steps = self._replay(start)
         self.start.observe(lambda change: setattr(self, "steps", self._replay(change.new)), "value")
         self.map = LiveMap(evaluate(problem, self.steps[0].sites).freight.region)
-        self.caption = w.HTML(layout={"min_height": "60px"}).add_class("locmodel-caption")
+        self.caption = w.HTML(layout={"min_height": "80px"}).add_class("locmodel-caption")
         another = button(
             "Another start", lambda: setattr(self.start, "value", self.start.value + 1)
         )
@@ -64,19 +125,16 @@ class Search(w.VBox):
 
     def show(self, frame: int) -> None:
         """The last round's moves gain nothing, so its third frame is the result instead."""
-        turn, phase = divmod(min(frame, self.last_frame), len(PHASES))
-        step, problem = self.steps[turn], self._problem
-        plan, total = evaluate(problem, step.sites), _total(problem, step.value)
-        text = f"Round {turn + 1}, {PHASES[phase]}: {total}."
-        if frame >= self.last_frame:
-            self.map.show(plan)
-            text = f"Round {turn + 1}: {total}. No move lowers the total: it ends at {', '.join(plan.names)}."
-        elif phase == 0:
+        frame = min(frame, self.last_frame)
+        turn, phase = divmod(frame, len(PHASES))
+        step = self.steps[turn]
+        plan = evaluate(self._problem, step.sites)
+        if phase == 0 or frame == self.last_frame:
             self.map.show(plan)
         else:
             moves = zip(step.sites, step.moves, strict=True) if phase == 2 else ()
             self.map.show(plan, (), moves, candidate=np.concatenate(step.candidates))
-        self.caption.value = message(text, "inherit")
+        self.caption.value = message(caption(self._problem, self.steps, frame), "inherit")
 
 
 class Stepper(w.VBox):

@@ -1,7 +1,7 @@
 import pytest
 
 import locmodel as lm
-from locmodel.widgets.stepper import TRIED, Stepper, plot_ends
+from locmodel.widgets.stepper import TRIED, Stepper, caption, plot_ends, plot_frame
 
 
 def shown(search):
@@ -30,7 +30,9 @@ def test_the_last_frame_draws_no_rejected_move(tokyo):
         end = lm.replay(problem, 8, start)[-1]
         rejected += (end.moves != end.sites).any()
         assert (shown(search), search.map.view["moves"]) == (end.sites.tolist(), [])
-        assert f"{end.value:,.0f} yen/day. No move lowers" in search.caption.value
+        assert f"with {end.value:,.0f} yen/day." in search.caption.value
+        tried = f"would cost {lm.evaluate(problem, end.moves).value:,.0f}"
+        assert (tried in search.caption.value) == (end.moves != end.sites).any()
     assert rejected
     stepper.frame.value = 2
     assert search.map.view["moves"]
@@ -42,3 +44,19 @@ def test_the_static_picture_shows_the_same_ends(toy):
     assert [ax.get_title() for ax in figure.axes] == [
         f"Start {s.start.value} ends at {s.steps[-1].value:,.0f} yen/day" for s in searches
     ]
+
+
+def test_the_captions_say_what_changed(tokyo):
+    problem = lm.cost_problem(tokyo)
+    first, second, *_ = steps = lm.replay(problem, 4, 1)
+    texts = [caption(problem, steps, frame) for frame in range(4)]
+    assert f"random centers. The total is {first.value:,.0f} yen/day" in texts[0]
+    assert f"{len(set().union(*first.candidates))} sites in all" in texts[1]
+    went = dict(zip(first.sites, first.moves, strict=True))
+    for old, new in went.items():
+        assert (f"{tokyo.names[old]} to {tokyo.names[new]}" in texts[2]) == (old != new)
+    changed = sum(went[a] != b for a, b in zip(first.assignment, second.assignment, strict=True))
+    assert changed > 1 and f"and {changed} zones changed territory" in texts[3]
+    fall = (first.value - second.value) / first.value
+    assert f"fallen by {fall:.2%}, to {second.value:,.0f}" in texts[3]
+    assert texts[2] in repr(plot_frame(problem, steps, 2))
