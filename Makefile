@@ -31,10 +31,10 @@ reproduce: $(READY) ## Run the notebooks and rebuild figures/; STARTS= and SEED=
 	$(BIN)/locmodel reproduce --out . --in-place --starts $(STARTS) --seed $(SEED)
 
 lab: $(READY) ## Open the notebooks in JupyterLab
-	$(BIN)/jupyter lab notebooks
+	$(BIN)/locmodel lab .
 
 html: $(READY) ## Write the executed notebooks as linked pages, in html/
-	$(BIN)/python -m locmodel.cli.handout
+	$(BIN)/locmodel handout --out html --force
 
 test: $(READY) ## Run ruff, mypy, pytest and nbval
 	$(BIN)/ruff check .
@@ -44,7 +44,7 @@ test: $(READY) ## Run ruff, mypy, pytest and nbval
 	$(BIN)/python tests/check_notebooks.py
 
 test-browser: .venv/with-browser ## Drive the widgets in JupyterLab; needs chromium on PATH
-	$(BIN)/pytest -q -s -m browser
+	$(BIN)/pytest -q -s -m "browser or slow"
 
 test-wheel: $(READY) ## Build the wheel, and use it in a clean environment
 	bash tests/check_wheel.sh

@@ -1,4 +1,4 @@
-"""Put in the wheel what `locmodel reproduce` needs: the data, and the notebooks without outputs."""
+"""Put in the wheel what `reproduce`, `lab` and `handout` need: the data and the bare notebooks."""
 
 import json
 import tempfile

@@ -22,7 +22,7 @@ from importlib.metadata import files
 wanted = r"locmodel/(.*\.pyc?|py\.typed|widgets/\w+\.(js|css)|bundle/(data/.*|notebooks/\d\d_\w+\.ipynb))"
 own = {file.as_posix(): file for file in files("locmodel") if file.parts[0] == "locmodel"}
 assert not [name for name in own if not re.fullmatch(wanted, name) or "journal" in name]
-assert "locmodel/widgets/live_map.js" in own and "locmodel/cli/handout.py" not in own
+assert "locmodel/widgets/live_map.js" in own
 assert not any("output_type" in file.read_text() for file in own.values() if file.suffix == ".ipynb")
 END
 env/bin/locmodel --version

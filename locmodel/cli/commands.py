@@ -7,11 +7,19 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
+from .handout import handout, handout_flags
+from .lab import lab, lab_flags
 from .reproducing import reproduce, reproduce_flags, template, template_flags
 from .solving import solve, solve_flags
 
 # Each command, and the function that adds its flags.
-COMMANDS = {solve: solve_flags, reproduce: reproduce_flags, template: template_flags}
+COMMANDS = {
+    solve: solve_flags,
+    reproduce: reproduce_flags,
+    template: template_flags,
+    lab: lab_flags,
+    handout: handout_flags,
+}
 
 
 def parser() -> argparse.ArgumentParser:
@@ -23,7 +31,8 @@ def parser() -> argparse.ArgumentParser:
     for run, add_flags in COMMANDS.items():
         own = commands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
         own.set_defaults(run=run)
-        own.add_argument("--force", action="store_true", help="overwrite existing files")
+        if run is not lab:  # which never overwrites
+            own.add_argument("--force", action="store_true", help="overwrite existing files")
         add_flags(own.add_argument)
     return top
 

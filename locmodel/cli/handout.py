@@ -1,89 +1,114 @@
-"""`python -m locmodel.cli.handout`: the executed notebooks as linked pages, in html/."""
+"""`locmodel handout`: the notebooks as pages, or the lab as a kit for a class.
 
+In a lab notebook, an exercise is four cells: its statement, the student's function, the check, and
+a folded solution. The middle two carry nbgrader's metadata. Each "Try this" is followed by a folded
+answer. Every folded cell has the tag "solution".
+"""
+
+import argparse
+import copy
 import re
-import shutil
-from html import escape
-from importlib.resources import files
+import tempfile
 from pathlib import Path
+from typing import Any
 
-from ..files.disk import write_file
-from ..replication.study import project_folder
+from ..files.disk import HOME, write_file
+from . import runner
+from .pages import read_notebooks, write_pages
+from .solving import refuse_overwrite
 
-STYLE = """<style>
-body { max-width: 62rem; margin: auto !important; font-family: system-ui, sans-serif }
-nav { padding: 1rem; display: flex; gap: 2rem; justify-content: center } nav a { color: #0072B2 }
-li { margin: 0.4rem 0 }
-.jp-RenderedMarkdown details { margin-bottom: 1em }
-.folded > summary { margin-left: 1rem; color: #666; font-size: 0.8rem; cursor: pointer }
-</style>"""
-
-# nbconvert's page, less the scripts that it would fetch from the web, and with folded code folded.
-TEMPLATE = """{% extends "index.html.j2" %}
-{% block html_head_js_requirejs %}{% endblock %}
-{% block jupyter_widgets %}{% endblock %}
-{% block html_head_js_mermaidjs %}{% endblock %}
-{% block html_head_js_mathjax %}
-<script type="text/x-mathjax-config">
-// This copy of MathJax has one font.
-MathJax.Hub.Config({"HTML-CSS": {availableFonts: [], webFont: "STIX-Web", imageFont: null}});
-</script>
-{{ super() }}
-{% endblock %}
-{% block input_group %}
-{% if cell.metadata.get("jupyter", {}).get("source_hidden") %}
-<details class="folded"><summary>Code</summary>{{ super() }}</details>
-{% else %}{{ super() }}{% endif %}
-{% endblock %}"""
-MATHJAX = "mathjax/MathJax.js?config=TeX-AMS-MML_HTMLorMML-full,Safe"
+STUB = "    # YOUR CODE HERE\n    raise NotImplementedError()"
+# nbgrader marks a cell by whether it raises. In the student's copy it must not, or Run All would stop.
+HIDDEN_TEST = """
+### BEGIN HIDDEN TESTS
+from locmodel.classroom import assert_correct
+assert_correct("{0}", {0})
+### END HIDDEN TESTS"""
+NBGRADER_CONFIG = """c = get_config()
+c.CourseDirectory.course_id = "locmodel"
+c.Execute.timeout = 600  # seconds for a cell. The default, 30, is too short to compile the solvers.
+"""
 
 
-def copy_mathjax(folder: Path) -> None:
-    """MathJax travels with the pages, so that their equations need no network."""
-    source = str(files("jupyter_server_mathjax") / "static")
-    unused = shutil.ignore_patterns("localization", "mathmaps")  # translations and speech rules
-    shutil.copytree(source, folder / "mathjax", ignore=unused, dirs_exist_ok=True)
+def handout_flags(add: Any) -> None:
+    add("--out", type=Path, default=Path("html"), metavar="DIR", help="default: %(default)s")
+    add("--students", action="store_true", help="write the lab without solutions, and a key")
 
 
-def write_pages(notebooks: Path, folder: Path) -> list[Path]:
+def is_solution(cell: Any) -> bool:
+    return "solution" in cell.metadata.get("tags", ())
+
+
+def without_solutions(book: Any, for_marking: bool = False) -> Any:
+    """The students' copy of a lab notebook, or the source from which nbgrader marks that copy."""
+    book = copy.deepcopy(book)
+    for n, cell in enumerate(book.cells):
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+        if cell.metadata.get("nbgrader", {}).get("solution"):
+            # The cell is written afresh, since the teacher may have typed an answer into it.
+            check, folded = book.cells[n + 1 : n + 3]
+            code = folded.source.split("```python\n")[1].split("```")[0]
+            signature, docstring, body = code.split("\n", 2)
+            marked = f"    ### BEGIN SOLUTION\n{body}    ### END SOLUTION"
+            cell.source = "\n".join([signature, docstring, marked if for_marking else STUB])
+            if for_marking:
+                check.source += HIDDEN_TEST.format(cell.metadata.nbgrader.grade_id)
+        # The other notebooks are not handed out, so a link to one becomes plain text.
+        cell.source = re.sub(r"\[([^]]+)\]\((?!09_)\d\d_\w+\.ipynb[^)]*\)", r"\1", cell.source)
+    book.cells = [cell for cell in book.cells if not is_solution(cell)]
+    return book
+
+
+def key(book: Any) -> Any:
+    """Each exercise and each "Try this" of a lab notebook, with its answer unfolded."""
+    book = copy.deepcopy(book)
+    title = book.cells[0]
+    title.source = title.source.splitlines()[0] + " (the key)"
+    asks = ("### Exercise", "**Try this")
+    book.cells = [title, *(c for c in book.cells if is_solution(c) or c.source.startswith(asks))]
+    for cell in book.cells:
+        cell.source = cell.source.replace("<details>", "<details open>")
+    return book
+
+
+def write_notebooks(books: dict[str, Any], folder: Path) -> None:
     import nbformat
-    from nbconvert import HTMLExporter
 
-    sources = sorted(notebooks.glob("[0-9][0-9]_*.ipynb"))
-    books = [nbformat.read(source, 4) for source in sources]
-    titles = [book.cells[0].source.splitlines()[0].lstrip("# ") for book in books]
-    links = [
-        f'<a href="{s.stem}.html">{escape(t)}</a>' for s, t in zip(sources, titles, strict=True)
-    ]
-    exporter = HTMLExporter(
-        raw_template=TEMPLATE,
-        mathjax_url=MATHJAX,
-        exclude_input_prompt=True,
-        exclude_output_prompt=True,
-    )
-    copy_mathjax(folder)
-    for n, (source, book) in enumerate(zip(sources, books, strict=True)):
-        html = exporter.from_notebook_node(book, {"metadata": {"name": titles[n]}})[0]
-        html = re.sub(r'(href="\d\d_\w+)\.ipynb', r"\1.html", html)
-        around = [
-            *links[max(0, n - 1) : n],
-            '<a href="index.html">Contents</a>',
-            *links[n + 1 : n + 2],
-        ]
-        nav = f"<nav>{''.join(around)}</nav>"
-        html = html.replace("</head>", f"{STYLE}</head>", 1).replace("<main>", f"{nav}<main>", 1)
-        write_file(folder / f"{source.stem}.html", html.replace("</main>", f"</main>{nav}", 1))
-    items = "".join(f"<li>{link}</li>" for link in links)
-    write_file(
-        folder / "index.html",
-        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>locmodel</title>{STYLE}'
-        "<h1>Public distribution centers for Tokyo</h1><p>A replication of Yurimoto and Katayama's "
-        f"study, on real geography and reconstructed demand.</p><ul>{items}</ul></html>\n",
-    )
-    return sorted(folder.glob("*.html"))
+    for name, book in books.items():
+        write_file(folder / f"{name}.ipynb", nbformat.writes(book) + "\n")
 
 
-if __name__ == "__main__":
-    root = project_folder()
-    print(
-        f"Wrote {len(write_pages(root / 'notebooks', root / 'html'))} pages. Open html/index.html."
-    )
+def write_class_kit(notebooks: Path, students: Path, teacher: Path) -> None:
+    labs = {name: book for name, book in read_notebooks(notebooks).items() if name[:2] == "09"}
+    blank = {name: without_solutions(book) for name, book in labs.items()}
+    with tempfile.TemporaryDirectory() as scratch:  # run the blank copies, for their pictures
+        write_notebooks(blank, Path(scratch, "notebooks"))
+        runner.reproduce(Path(scratch))
+        write_pages(read_notebooks(Path(scratch, "notebooks")), students / "pages")
+    write_notebooks(blank, students)
+    write_pages({name: key(book) for name, book in labs.items()}, teacher / "key")
+    marked = {name: without_solutions(book, for_marking=True) for name, book in labs.items()}
+    write_notebooks(marked, teacher / "source" / "lab")
+    write_file(teacher / "nbgrader_config.py", NBGRADER_CONFIG)
+
+
+def handout(args: argparse.Namespace) -> None:
+    """Write the notebooks as linked pages; or the lab for students, with a key for the teacher."""
+    runner.require_tools("nbconvert", "jupyter_server_mathjax")
+    if args.students:
+        students, teacher = args.out / "students", args.out / "teacher"
+        refuse_overwrite([students, teacher], args.force)
+        write_class_kit(HOME / "notebooks", students, teacher)
+        print(
+            f"Hand out {students}. Keep {teacher}, which holds the key and the files for marking."
+        )
+        return
+    books = read_notebooks(HOME / "notebooks")
+    refuse_overwrite([args.out / f"{name}.html" for name in ("index", *books)], args.force)
+    if not any(cell.get("outputs") for book in books.values() for cell in book.cells):
+        with tempfile.TemporaryDirectory() as scratch:  # the wheel's notebooks have not been run
+            runner.copy_project(Path(scratch))
+            books = read_notebooks(runner.reproduce(Path(scratch)) / "notebooks")
+    write_pages(books, args.out)
+    print(f"Wrote {len(books)} pages. Open {args.out / 'index.html'}.")

@@ -23,8 +23,8 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 GRADING_METADATA = ("nbgrader", "editable", "deletable")
 
 
-def require_tools() -> None:
-    tools = ("papermill", "ipykernel", "ipywidgets")
+def require_tools(*others: str) -> None:
+    tools = ("papermill", "ipykernel", "ipywidgets", *others)
     if missing := [name for name in tools if importlib.util.find_spec(name) is None]:
         raise ValueError(
             f"running the notebooks needs {', '.join(missing)}. Install locmodel[notebooks]: "
@@ -32,15 +32,15 @@ def require_tools() -> None:
         )
 
 
-def copy_project(folder: Path) -> None:
+def copy_project(folder: Path, overwrite: bool = True) -> None:
     if folder.resolve() == HOME.resolve():
         raise ValueError(f"{folder} is where the notebooks come from: use --in-place")
     for part in ("notebooks", "data"):
         for source in (HOME / part).rglob("*"):
-            if source.is_file() and not any(
-                p.startswith(".") for p in source.relative_to(HOME).parts
-            ):
-                write_file(folder / source.relative_to(HOME), source.read_bytes())
+            name = source.relative_to(HOME)
+            hidden = any(step.startswith(".") for step in name.parts)
+            if source.is_file() and not hidden and (overwrite or not (folder / name).exists()):
+                write_file(folder / name, source.read_bytes())
 
 
 @contextmanager

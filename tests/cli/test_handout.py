@@ -5,7 +5,7 @@ import nbformat
 import pytest
 from conftest import ROOT
 
-from locmodel.cli.handout import write_pages
+from locmodel.cli.pages import read_notebooks, write_pages
 
 EQUATIONS = r"""# Equations
 
@@ -33,8 +33,13 @@ def books(tmp_path):
     return tmp_path
 
 
+def pages_of(folder):
+    write_pages(read_notebooks(folder), folder / "html")
+    return sorted(folder.glob("html/*.html"))
+
+
 def test_pages_link_to_each_other_and_load_only_files_beside_them(books):
-    pages = write_pages(books, books / "html")
+    pages = pages_of(books)
     assert [page.stem for page in pages] == ["01_first", "02_next", "index"]
     first, second = (page.read_text("utf-8") for page in pages[:2])
     assert 'href="02_next.html">On' in first and 'href="01_first.html"' in second
@@ -49,7 +54,7 @@ def test_every_equation_is_typeset_with_no_network(books):
 
     for notebook in ROOT.glob("notebooks/*.ipynb"):
         shutil.copy(notebook, books)
-    *pages, _ = write_pages(books, books / "html")
+    *pages, _ = pages_of(books)
     failed, typeset = [], {}
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))

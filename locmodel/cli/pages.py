@@ -1,0 +1,89 @@
+"""Executed notebooks as linked pages that need no network."""
+
+import re
+import shutil
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from ..files.disk import write_file
+from .runner import tidy
+
+STYLE = """<style>
+body { max-width: 62rem; margin: auto !important; font-family: system-ui, sans-serif }
+nav { padding: 1rem; display: flex; gap: 2rem; justify-content: center } nav a { color: #0072B2 }
+li { margin: 0.4rem 0 }
+.jp-RenderedMarkdown details { margin-bottom: 1em }
+.folded > summary { margin-left: 1rem; color: #666; font-size: 0.8rem; cursor: pointer }
+</style>"""
+
+# nbconvert's page, less the scripts that it would fetch from the web, and with folded code folded.
+# A figure stores its description as its plain text, which becomes the picture's alternative text.
+TEMPLATE = """{% extends "index.html.j2" %}
+{% block html_head_js_requirejs %}{% endblock %}
+{% block jupyter_widgets %}{% endblock %}
+{% block html_head_js_mermaidjs %}{% endblock %}
+{% block html_head_js_mathjax %}
+<script type="text/x-mathjax-config">
+// This copy of MathJax has one font.
+MathJax.Hub.Config({"HTML-CSS": {availableFonts: [], webFont: "STIX-Web", imageFont: null}});
+</script>
+{{ super() }}
+{% endblock %}
+{% block data_png scoped %}
+{% set description = output.data.get("text/plain", "") | escape_html %}
+{{ super() | replace("<img ", '<img alt="' ~ description ~ '" ') }}
+{% endblock %}
+{% block input_group %}
+{% if cell.metadata.get("jupyter", {}).get("source_hidden") %}
+<details class="folded"><summary>Code</summary>{{ super() }}</details>
+{% else %}{{ super() }}{% endif %}
+{% endblock %}"""
+MATHJAX = "mathjax/MathJax.js?config=TeX-AMS-MML_HTMLorMML-full,Safe"
+
+
+def copy_mathjax(folder: Path) -> None:
+    """MathJax travels with the pages, so that their equations need no network."""
+    source = str(files("jupyter_server_mathjax") / "static")
+    unused = shutil.ignore_patterns("localization", "mathmaps")  # translations and speech rules
+    shutil.copytree(source, folder / "mathjax", ignore=unused, dirs_exist_ok=True)
+
+
+def read_notebooks(folder: Path) -> dict[str, Any]:
+    """The numbered notebooks by name, with a line of text in the place of each widget."""
+    import nbformat
+
+    books = {
+        path.stem: nbformat.read(path, 4) for path in sorted(folder.glob("[0-9][0-9]_*.ipynb"))
+    }
+    for book in books.values():
+        tidy(book)
+    return books
+
+
+def write_pages(books: dict[str, Any], folder: Path) -> None:
+    """A page for each notebook, with links to its neighbours, and an index."""
+    from nbconvert import HTMLExporter
+
+    titles = {
+        name: book.cells[0].source.splitlines()[0].lstrip("# ") for name, book in books.items()
+    }
+    links = [f'<a href="{name}.html">{escape(title)}</a>' for name, title in titles.items()]
+    exporter = HTMLExporter(raw_template=TEMPLATE, mathjax_url=MATHJAX)
+    exporter.exclude_input_prompt = exporter.exclude_output_prompt = True
+    copy_mathjax(folder)
+    for n, (name, book) in enumerate(books.items()):
+        html = exporter.from_notebook_node(book, {"metadata": {"name": titles[name]}})[0]
+        html = re.sub(r'(href="\d\d_\w+)\.ipynb', r"\1.html", html)
+        before, after = "".join(links[:n][-1:]), "".join(links[n + 1 : n + 2])
+        nav = f'<nav>{before}<a href="index.html">Contents</a>{after}</nav>'
+        html = html.replace("</head>", f"{STYLE}</head>", 1).replace("<main>", f"{nav}<main>", 1)
+        write_file(folder / f"{name}.html", html.replace("</main>", f"</main>{nav}", 1))
+    items = "".join(f"<li>{link}</li>" for link in links)
+    write_file(
+        folder / "index.html",
+        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>locmodel</title>{STYLE}'
+        "<h1>Public distribution centers for Tokyo</h1><p>A replication of Yurimoto and Katayama's "
+        f"study, on real geography and reconstructed demand.</p><ul>{items}</ul></html>\n",
+    )
