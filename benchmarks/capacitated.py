@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from instances import read_capacitated
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import block_array, diags_array, eye_array, kron
 from timing import LIMIT, show, timed
@@ -36,7 +35,7 @@ def _compare(folder: Path, family: str, peer: bool) -> pd.DataFrame:
     for file, centers, rounded, optimum in pd.read_csv(folder / "optima.csv").to_numpy():
         if not file.startswith(family):
             continue
-        problem = read_capacitated(folder / file, rounded == "down")
+        problem, _ = lm.read_instance(folder / file, round_down=rounded == "down")
         best, seconds = timed(lm.solve, problem, centers)
         row = {"file": file, "above_percent": 100 * (best.value / optimum - 1)}
         row |= {"gap_percent": 100 * best.gap, "proven": best.proven, "seconds": seconds}

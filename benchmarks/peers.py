@@ -8,12 +8,13 @@ import time
 from pathlib import Path
 
 import numpy as np
-from instances import read_instance
+
+from locmodel import read_instance
 
 if __name__ == "__main__":
     peer, cost, centers = (
         sys.argv[1],
-        np.array(read_instance(Path(sys.argv[2])).serve),
+        np.array(read_instance(Path(sys.argv[2]))[0].serve),
         int(sys.argv[3]),
     )
     if peer == "pbp-pmedian":

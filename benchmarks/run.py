@@ -17,7 +17,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from capacitated import pmedcap, sjc
-from instances import read_instance
 from pooled import pooled
 from timing import LIMIT, apart, peak_mb, show, timed
 from uniform import deadline, zones3000, zones10000
@@ -154,7 +153,7 @@ def _ours(folder: Path, family: str) -> list[dict[str, Any]]:
         if file.startswith(family):
             centers, problem = (
                 None if np.isnan(centers) else int(centers),
-                read_instance(folder / file),
+                lm.read_instance(folder / file)[0],
             )
             best, seconds = timed(partial(lm.solve, problem, centers, time_limit=LIMIT - 1))
             row = {

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from . import moved as moved
 from .equations import expand
 from .equations import pooled as pooled
-from .files import RegionError, read_region
+from .files import RegionError, read_instance, read_region
 from .freight import Freight as Freight
 from .models import MODELS as MODELS
 from .models import carbon_problem, co2_problem, cost_problem, distance_problem
@@ -33,7 +33,8 @@ __version__ = "0.2.0"
 __all__ = [
     "Parameters", "Problem", "Region", "RegionError", "Scenario", "Solution", "carbon_problem",
     "co2_problem", "cost_problem", "distance_problem", "evaluate", "expand", "explore",
-    "load_tokyo", "plot_map", "read_region", "replay", "rmln", "solve", "solve_pooled", "sweep",
+    "load_tokyo", "plot_map", "read_instance", "read_region", "replay", "rmln", "solve",
+    "solve_pooled", "sweep",
 ]  # fmt: skip
 
 

@@ -1,7 +1,8 @@
 """Reading regions, and writing plans."""
 
+from .instances import read_instance
 from .reader import read_region
 from .sheets import RegionError
 from .template import TEMPLATE
 
-__all__ = ["TEMPLATE", "RegionError", "read_region"]
+__all__ = ["TEMPLATE", "RegionError", "read_instance", "read_region"]
