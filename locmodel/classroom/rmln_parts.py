@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..checks import Floats
-from .marking import Case, Exercise, Function, number, numbers, plan, plans, position
+from .marking import Case, Exercise, number, numbers, plan, plans, position
 
 # No two pairs of these are equally far apart, so no zone has two nearest centers.
 MILESTONES = np.array([0.0, 1, 4, 9, 15, 22, 32, 34])
@@ -199,17 +199,17 @@ def _starts() -> list[Case]:
     ]
 
 
-SEARCH_MISTAKES: dict[str, Function] = {
+SEARCH_MISTAKES = {
     "You leave out the start. It is the first plan of the list.":
-        lambda *case: search(*case)[1:],
+        lambda m, sites, reach: search(m, sites, reach)[1:],
     "You keep the last try, which did not lower the cost. Leave it out.":
         lambda m, sites, reach: [*(path := search(m, sites, reach)), _moved(m, path[-1], reach)],
     "You stop after one round. Go on while the cost falls.":
-        lambda *case: search(*case)[:2],
+        lambda m, sites, reach: search(m, sites, reach)[:2],
     "You compare each round with the start. Compare it with the round before: a later one can rise.":
         _against_the_start,
     "That is the last plan alone. Return the list of all the plans on the way.":
-        lambda *case: search(*case)[-1],
+        lambda m, sites, reach: search(m, sites, reach)[-1],
     "You do not use `reach`. Pass it on to best_node.":
         lambda m, sites, reach: search(m, sites, 10),
 }  # fmt: skip
