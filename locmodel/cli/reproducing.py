@@ -1,54 +1,162 @@
 """`locmodel reproduce` and `locmodel template`."""
 
 import argparse
+import os
 from pathlib import Path
 from typing import Any
 
-from ..files.disk import write_file
-from ..files.template import TEMPLATE
+from ..checks import counted, warn
+from ..files.disk import HOME, write_file
+from ..files.template import TEMPLATE, region_files
+from ..models import cost_problem
+from ..region import Region
+from ..replication.any_region import RegionStudy
+from ..replication.results import REGION_NOTEBOOK
 from ..replication.study import SEED, STARTS, output_folder
+from ..tokyo.build import FITS, NAMES, load_tokyo
 from . import runner
-from .solving import refuse_overwrite
+from .solving import (
+    parameters_of,
+    read_options,
+    refuse_overwrite,
+    region_flags,
+    region_of,
+    set_flag,
+)
+
+TABLE_OPTIONS = ("sites", "distances", "supplies", "flows")  # the options that name a file
 
 
 def reproduce_flags(add: Any) -> None:
     add(
         "--out",
         type=Path,
-        default=Path("locmodel-reproduction"),
         metavar="DIR",
-        help="default: %(default)s",
+        help="default: locmodel-reproduction, or locmodel-study with --region",
     )
     add("--in-place", action="store_true", help="run the notebooks that DIR already holds")
     add("--starts", type=int, default=STARTS, help="for each size and model (default: %(default)s)")
     add("--seed", type=int, default=SEED, help="default: %(default)s")
     add("--only", default="", metavar="NN", help="just this notebook, such as 04")
+    add(
+        "--region", help="run the paper's study on this folder, workbook or table, and not on Tokyo"
+    )
+    set_flag(add)
+    region_flags(add)
 
 
 def template_flags(add: Any) -> None:
     add("folder", type=Path, nargs="?", default=Path("my-region"), metavar="DIR")
+    add(
+        "--fit",
+        choices=list(FITS),
+        help="write one of our Tokyos, and not the small example; all is the Tokyo of the figures",
+    )
 
 
 def reproduce(args: argparse.Namespace) -> None:
-    """Copy out the notebooks and run them, to rebuild every figure and table."""
+    """Rebuild every figure and table by running the notebooks, for Tokyo or for your --region."""
     runner.require_tools()
-    output_folder(args.out, args.starts, args.seed)  # refuse bad numbers before copying
-    if not args.in_place:
-        parts = [args.out / part for part in ("notebooks", "data", "figures", "runs")]
-        try:
-            refuse_overwrite(parts, args.force)
-        except ValueError as error:
-            raise ValueError(
-                f"{error} To run the notebooks that are there, add --in-place."
-            ) from None
-        runner.copy_project(args.out)
-    out = runner.reproduce(args.out, args.starts, args.seed, args.only)
+    out = _reproduce_tokyo(args) if args.region is None else _reproduce_region(args)
     print(f"The figures and tables are in {out / 'figures'}")
 
 
+def _reproduce_tokyo(args: argparse.Namespace) -> Path:
+    for name, value in (read_options(args) | {"set": args.set}).items():
+        if value not in (None, {}):
+            flag = "column" if name == "columns" else name.replace("_", "-")
+            raise ValueError(
+                f"--{flag} goes with --region. `locmodel template --fit all` writes Tokyo as one"
+            )
+    root = args.out or Path("locmodel-reproduction")
+    output_folder(root, args.starts, args.seed)  # refuse bad numbers before copying
+    if not args.in_place:
+        parts = [root / part for part in ("notebooks", "data", "figures", "runs")]
+        try:
+            refuse_overwrite(parts, args.force)
+        except ValueError as error:
+            advice = "To run the notebooks that are there, add --in-place."
+            raise ValueError(f"{error} {advice}") from None
+        runner.copy_project(root)
+    return runner.reproduce(root, args.starts, args.seed, args.only)
+
+
+def _reproduce_region(args: argparse.Namespace) -> Path:
+    """Search here, where progress shows and Ctrl-C acts at once. The notebook reuses the searches."""
+    if args.in_place or args.only:
+        raise ValueError(
+            "--in-place and --only choose among Tokyo's notebooks: --region runs just one"
+        )
+    region, out = region_of(args), args.out or Path("locmodel-study")
+    study = RegionStudy(region, out, parameters_of(args), args.starts, args.seed)
+    source, target = HOME / "notebooks" / REGION_NOTEBOOK, study.out / "notebooks" / REGION_NOTEBOOK
+    if not args.force:
+        _refuse_to_lose_work(study, source, target)
+    print(region)
+    _warn_of_our_settings(region)
+
+    def report(model: str, centers: int) -> None:
+        number = centers + len(study.sizes) * (model == "co2")
+        task = f"{'CMP' if model == 'cost' else 'CO2MP'} with {counted(centers, 'center')}"
+        print(f"Search {number} of {2 * len(study.sizes)}: {task}", flush=True)
+
+    print("Each search is saved as it ends. If you interrupt the run, the same command resumes it.")
+    plans = study.protocol(report)
+    print(f"{len(study.store.computed)} searched now, and {len(study.store.reused)} reused.")
+    for sentence in study.left_out(plans):
+        print(f"note: {sentence}")
+
+    # The paths are absolute, so that the executed notebook can be run again from its own folder.
+    options = {name: value for name, value in read_options(args).items() if value not in (None, {})}
+    options |= {name: _absolute(options[name]) for name in TABLE_OPTIONS if name in options}
+    parameters = {
+        "REGION": _absolute(args.region),
+        "READ_OPTIONS": options,
+        "SET": dict(args.set or ()),
+        "OUT": _absolute(study.out),
+        "STARTS": args.starts,
+        "SEED": args.seed,
+    }
+    runner.run_and_time(source, target, parameters)
+    study.write_page(plans)  # again, now that there is a notebook to link to
+    return study.out
+
+
+def _absolute(path: str | Path) -> str:
+    """Unlike `Path.resolve`, this leaves a sheet's name in FILE#SHEET as it was typed."""
+    return os.path.join(os.getcwd(), os.path.expanduser(path))
+
+
+def _refuse_to_lose_work(study: RegionStudy, source: Path, target: Path) -> None:
+    """A folder may be used again only by the study that it already holds."""
+    if not study.begun:
+        try:
+            refuse_overwrite([study.out / "figures", study.store.folder, target], force=False)
+        except ValueError as error:
+            why = "Only a run with the same data, parameters, starts and seed resumes there."
+            raise ValueError(f"{error} {why}") from None
+    elif target.exists() and runner.cell_sources(target) != runner.cell_sources(source):
+        raise ValueError(f"{target} has been edited. Rename it to keep it, or add --force.")
+
+
+def _warn_of_our_settings(region: Region) -> None:
+    """Someone who replaces the tables of `template --fit` can easily forget its settings."""
+    for fit in [fit for fit, name in NAMES.items() if region.name == name]:
+        if cost_problem(region).fingerprint != cost_problem(load_tokyo(fit)).fingerprint:
+            warn(
+                f"the settings call this region {region.name!r}, but its data is not that Tokyo's. "
+                "Every figure will carry that name. Replace the settings too: the name, the caveat "
+                "and the land price curve"
+            )
+
+
 def template(args: argparse.Namespace) -> None:
-    """Write a small region to edit."""
-    refuse_overwrite([args.folder / name for name in TEMPLATE], args.force)
-    for name, text in TEMPLATE.items():
+    """Write a region as a folder to edit: a small example, or with --fit one of our Tokyos."""
+    files = region_files(load_tokyo(args.fit)) if args.fit else TEMPLATE
+    refuse_overwrite([args.folder / name for name in files], args.force)
+    for name, text in files.items():
         write_file(args.folder / name, text)
-    print(f"Wrote {args.folder}. Edit it, then run: locmodel solve {args.folder} --centers 1-5")
+    command = (
+        f"reproduce --region {args.folder}" if args.fit else f"solve {args.folder} --centers 1-5"
+    )
+    print(f"Wrote {args.folder}. Edit it, then run: locmodel {command}")

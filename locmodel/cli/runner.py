@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ..files.disk import HOME, write_file
+from ..replication.results import REGION_NOTEBOOK, write_tokyo_page
 from ..replication.study import SEED, STARTS, output_folder
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -24,6 +25,7 @@ GRADING_METADATA = ("nbgrader", "editable", "deletable")
 
 
 def require_tools(*others: str) -> None:
+    """Running notebooks needs packages that a plain install leaves out. Say how to get them."""
     tools = ("papermill", "ipykernel", "ipywidgets", *others)
     if missing := [name for name in tools if importlib.util.find_spec(name) is None]:
         raise ValueError(
@@ -33,6 +35,7 @@ def require_tools(*others: str) -> None:
 
 
 def copy_project(folder: Path, overwrite: bool = True) -> None:
+    """Copy the notebooks and their data into `folder`, without hidden files such as checkpoints."""
     if folder.resolve() == HOME.resolve():
         raise ValueError(f"{folder} is where the notebooks come from: use --in-place")
     for part in ("notebooks", "data"):
@@ -80,19 +83,16 @@ def tidy(notebook: Any) -> None:
         for output in cell.outputs:
             if WIDGET in output.get("data", {}):
                 output.data = {"text/plain": "Run this cell in JupyterLab to use the widget."}
-            if (
-                outputs
-                and output.output_type == "stream"
-                and outputs[-1].get("name") == output.name
-            ):
-                outputs[-1].text += output.text
+            is_stream = output.output_type == "stream"
+            if is_stream and outputs and outputs[-1].get("name") == output.name:
+                outputs[-1].text += output.text  # where a stream is split depends on timing
             else:
                 outputs.append(output)
         cell.outputs = outputs
 
 
 class _Notices(io.StringIO):
-    """Stands in for a notebook's output, and passes on at once that a saved result is not reused."""
+    """Receives what a notebook prints, and repeats each "Not reusing" line, which means a wait."""
 
     def write(self, text: str) -> int:
         for notice in re.findall(r"^Not reusing .*", text, re.MULTILINE):
@@ -108,16 +108,21 @@ def _failure(source: Path, index: int, code: str, name: str, value: str) -> Valu
 
 
 def _errors(book: Any) -> Iterator[tuple[int, Any]]:
-    """Those that papermill lets pass, each with its cell: sys.exit(), and a widget's callback."""
+    """The errors that papermill does not raise, each with the index of its cell.
+
+    They come from `sys.exit()`, and from exceptions in a widget's callback.
+    """
     saved = book.metadata.get("widgets", {}).get(WIDGET.replace("view", "state"), {})
     models = saved.get("state", {})
-    held = [o for model in models.values() for o in model["state"].get("outputs", ())]
+    in_widgets = [o for model in models.values() for o in model["state"].get("outputs", ())]
     code = [(n, cell.outputs) for n, cell in enumerate(book.cells) if cell.cell_type == "code"]
     for index, outputs in code:
         yield from ((index, o) for o in outputs if o["output_type"] == "error")
     # An Output widget keeps its errors to itself, and does not say which cell ran the callback.
-    shown = [n for n, outputs in code if any(WIDGET in o.get("data", {}) for o in outputs)]
-    yield from (((shown or [0])[-1], o) for o in held if o["output_type"] == "error")
+    # We blame the last cell that shows a widget.
+    widget_cells = [n for n, outputs in code if any(WIDGET in o.get("data", {}) for o in outputs)]
+    blamed = max(widget_cells, default=0)
+    yield from ((blamed, o) for o in in_widgets if o["output_type"] == "error")
 
 
 def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None:
@@ -127,6 +132,7 @@ def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None
 
     book = nbformat.read(source, 4)  # given a path, papermill would fill in any braces in it
     declared = "\n".join(c.source for c in book.cells if "parameters" in c.metadata.get("tags", ()))
+    # papermill warns of a parameter that the notebook does not declare.
     own = {name: v for name, v in parameters.items() if re.search(rf"^{name}\b", declared, re.M)}
     try:
         with _own_kernel():
@@ -141,29 +147,49 @@ def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None
             )
     except papermill.PapermillExecutionError as error:
         raise _failure(source, error.cell_index, error.source, error.ename, error.evalue) from None
-    for index, shown in _errors(done):
-        raise _failure(source, index, done.cells[index].source, shown["ename"], shown["evalue"])
+    if first_error := next(_errors(done), None):
+        index, output = first_error
+        raise _failure(source, index, done.cells[index].source, output["ename"], output["evalue"])
     tidy(done)
     write_file(target, nbformat.writes(nbformat.from_dict(done)) + "\n")
 
 
+def run_and_time(source: Path, target: Path, parameters: dict[str, Any]) -> None:
+    """`run_notebook`, with a line that says which notebook is running and how long it took."""
+    print(f"{source.name} ...", end="", flush=True)
+    began = time.monotonic()
+    try:
+        run_notebook(source, target, parameters)
+    finally:
+        print(f" {time.monotonic() - began:.0f} s", flush=True)
+
+
+def cell_sources(path: Path) -> list[str]:
+    """The text of a notebook's cells, without the cell of parameters that papermill adds."""
+    import nbformat
+
+    cells = nbformat.read(path, 4).cells
+    return [c.source for c in cells if "injected-parameters" not in c.metadata.get("tags", ())]
+
+
 def reproduce(root: Path, starts: int = STARTS, seed: int = SEED, only: str = "") -> Path:
-    """Run root/notebooks, or those whose names begin with `only`. Returns the output folder."""
+    """Run root/notebooks, or those whose names begin with `only`. Returns the output folder.
+
+    The notebook for a user's own region makes none of Tokyo's results, so it runs only if named.
+    """
     root = root.resolve()
     out, parameters = output_folder(root, starts, seed), {}
-    notebooks = sorted(
-        p for p in root.glob("notebooks/[0-9][0-9]_*.ipynb") if p.name.startswith(only)
-    )
+    notebooks = [
+        path
+        for path in sorted(root.glob("notebooks/[0-9][0-9]_*.ipynb"))
+        if path.name.startswith(only) and (only or path.name != REGION_NOTEBOOK)
+    ]
     if not notebooks:
         raise ValueError(f"{root / 'notebooks'} holds no numbered notebook {only}".strip())
     if out != root:
         parameters = {"STARTS": starts, "SEED": seed}
         shutil.rmtree(out / "data" / "results", ignore_errors=True)  # every sweep runs afresh
     for notebook in notebooks:
-        print(f"{notebook.name} ...", end="", flush=True)
-        began = time.monotonic()
-        try:
-            run_notebook(notebook, out / "notebooks" / notebook.name, parameters)
-        finally:
-            print(f" {time.monotonic() - began:.0f} s", flush=True)
+        run_and_time(notebook, out / "notebooks" / notebook.name, parameters)
+    write_tokyo_page(out, starts, seed)
     return out

@@ -1,5 +1,8 @@
-"""A small region to edit."""
+"""Regions as folders to edit: a small example, and the tables of a region that is loaded."""
 
+import json
+
+from ..region import Region
 from .tables import FORMAT_VERSION
 
 # Real towns of Kansai, placed to about a kilometre. The demand and the rates are made up.
@@ -27,3 +30,18 @@ TEMPLATE = {
     "settings.csv": f"key,value\nformat_version,{FORMAT_VERSION}\n"
     "center_lat,34.70\ncenter_lon,135.50\nland_curve,ln_km\n",
 }
+
+
+def region_files(region: Region) -> dict[str, str]:
+    """The text of each file of a folder that holds this region's tables and its outline.
+
+    Distances are not written, so this is for regions that are measured in straight lines.
+    """
+    tables = ("zones", "supplies", "commodities", "flows", "settings")
+    files = {
+        f"{name}.csv": getattr(region, name).to_csv(index=False, lineterminator="\n")
+        for name in tables
+    }
+    if region.outline:
+        files["outline.geojson"] = json.dumps(region.outline, separators=(",", ":")) + "\n"
+    return files

@@ -1,6 +1,7 @@
 """The paper's claims, our fits, and the saved results of long searches."""
 
 from .ambiguities import saved_effects
+from .any_region import RegionStudy
 from .appendix_b import best_after, figure_9, table_2
 from .by_road import saved_roads
 from .calibrate import saved_fit
@@ -40,6 +41,7 @@ __all__ = [
     "SIZES",
     "TABLE_2",
     "Curves",
+    "RegionStudy",
     "Study",
     "best_after",
     "claims_table",

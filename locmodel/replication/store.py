@@ -13,6 +13,7 @@ FORMAT_VERSION = 1
 
 
 def digest(*parts: Any) -> str:
+    """A short hash of any values that JSON can hold, for use in a fingerprint."""
     return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:20]
 
 
@@ -26,6 +27,8 @@ class Store:
 
     folder: Path
     fallback: Path | None = None
+    region_of: Callable[[str], str] = lambda name: ""  # the region's name, to write in each file
+    expects_results: bool = False  # say so when a result is missing, as well as when it is stale
     strict: bool = False  # raise where a result would have to be computed
     redo: Callable[[str], bool] = lambda name: False  # which results to compute even if they hold
     on_saved: Callable[[str], None] = lambda name: None
@@ -40,21 +43,27 @@ class Store:
         holds: Callable[[Any], bool],
         fall_back: bool = True,
     ) -> Any:
-        """The saved result if its fingerprint matches and it `holds`; else say why, and compute."""
+        """The saved result if it can be trusted. Otherwise say why not, compute it and save it.
+
+        `fingerprint` lists all that the result depends on, and must equal the saved one. `holds`
+        is a quick check of the saved result itself. With `fall_back` false, only `folder` is read.
+        """
         if name in self.computed or not self.redo(name):
             path = self.folder / f"{name}.json"
             if self.fallback and fall_back and not path.exists():
                 path = self.fallback / f"{name}.json"
             result, fault = _load(path, fingerprint, holds)
             if not fault:
-                self.reused |= {name} - self.computed
+                if name not in self.computed:
+                    self.reused.add(name)
                 return result
             if self.strict:
                 raise StaleResultError(f"{name}: {fault}")
-            if path.exists() or self.fallback is None:
+            if path.exists() or self.expects_results:
                 print(f"Not reusing {name}: {fault}. Computing it afresh.", flush=True)
         result = json.loads(to_json(compute()))
-        saved = {"format_version": FORMAT_VERSION, "fingerprint": fingerprint, "result": result}
+        saved = {"region": self.region_of(name), "format_version": FORMAT_VERSION}
+        saved |= {"fingerprint": fingerprint, "result": result}
         write_file(self.folder / f"{name}.json", to_json(saved))
         self.computed.add(name)
         self.on_saved(name)
@@ -62,13 +71,13 @@ class Store:
 
 
 def _load(path: Path, fingerprint: dict[str, Any], holds: Callable[[Any], bool]) -> tuple[Any, str]:
+    """The saved result, and what is wrong with it: "" if nothing is."""
     try:
         saved = json.loads(path.read_text("utf-8"))
         if saved["format_version"] != FORMAT_VERSION:
             return None, f"its format, {saved['format_version']}, is not {FORMAT_VERSION}"
-        if changed := [
-            key for key in fingerprint if saved["fingerprint"].get(key) != fingerprint[key]
-        ]:
+        changed = [key for key in fingerprint if saved["fingerprint"].get(key) != fingerprint[key]]
+        if changed:
             return None, f"its fingerprint differs in {', '.join(changed)}"
         return saved["result"], "" if holds(saved["result"]) else "its replay gives another result"
     except FileNotFoundError:

@@ -1,4 +1,4 @@
-"""One run of the notebooks: its budget, where it writes, and the long searches that it reuses."""
+"""One run of the notebooks on Tokyo: its budget, where it writes, and the searches that it reuses."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -9,8 +9,6 @@ import numpy as np
 import pandas as pd
 
 from ..checks import whole
-from ..files.disk import write_file
-from ..files.export import to_csv
 from ..freight import Freight
 from ..models import MODELS
 from ..problem import Problem
@@ -21,39 +19,48 @@ from ..solvers.frontier import carbon_sweep
 from ..solvers.progress import bar, in_order
 from ..solvers.rmln import from_history, replay, rmln
 from ..solvers.rmln import kernel as rmln_kernel
-from ..tokyo.build import read_tokyo
+from ..tokyo.build import NAMES, read_tokyo
 from .claims import SIZES
+from .results import save_result
 from .store import Store
 
 STARTS, SEED = 2_500_000, 1  # the paper's budget for each size and model, and our seed
-Fitted = bool | str
-PlanSet = dict[tuple[str, int], Solution]
+Fitted = bool | str  # which Tokyo, as for `load_tokyo`
+PlanSet = dict[tuple[str, int], Solution]  # by objective ("cost" or "co2") and number of centers
+
+
+def is_project(folder: Path) -> bool:
+    """Whether this is a clone of the project, or a copy that `locmodel reproduce` made."""
+    return (folder / "data" / "raw" / "SHA256SUMS").is_file()
 
 
 def project_folder() -> Path:
     """The folder that holds notebooks/ and data/: this one, or the one above."""
     for folder in (Path.cwd(), Path.cwd().parent):
-        if (folder / "data" / "raw" / "SHA256SUMS").is_file():
+        if is_project(folder):
             return folder
     raise ValueError(f"{Path.cwd()} is not in a locmodel project: `locmodel reproduce` makes one")
 
 
 def output_folder(root: Path, starts: int, seed: int) -> Path:
-    """Only a run with the default parameters may write where the committed results are."""
-    whole("STARTS", starts), whole("SEED", seed, 0)
-    return (
-        root if (starts, seed) == (STARTS, SEED) else root / "runs" / f"starts-{starts}-seed-{seed}"
-    )
+    """Only a run with the default budget and seed may write where the committed results are."""
+    if (whole("STARTS", starts), whole("SEED", seed, 0)) == (STARTS, SEED):
+        return root
+    return root / "runs" / f"starts-{starts}-seed-{seed}"
 
 
 class Study:
-    """Where a method takes `fitted`, it is as for `load_tokyo`. The paper's figures use "all"."""
+    """The paper's study on our Tokyos, with each long search saved under data/results.
+
+    Where a method takes `fitted`, it is as for `load_tokyo`. The paper's figures use "all".
+    """
 
     def __init__(self, starts: int = STARTS, seed: int = SEED, root: Path | None = None) -> None:
         self.root = root or project_folder()
         self.starts, self.seed, self.out = starts, seed, output_folder(self.root, starts, seed)
         committed = None if self.out == self.root else self.root / "data" / "results"
-        self.store = Store(self.out / "data" / "results", committed)
+        self.store = Store(self.out / "data" / "results", committed, region_of=tokyo_of)
+        self.store.expects_results = committed is None
         self._problems: dict[Fitted, dict[str, Problem]] = {}
 
     @property
@@ -79,37 +86,21 @@ class Study:
         self, objective: str, centers: int, fitted: Fitted = "all", seed: int | None = None
     ) -> Solution:
         """RMLN's answer with this run's budget: saved and replayed, or else searched for now."""
-        problem, seed = self.problem(objective, fitted), self.seed if seed is None else seed
+        seed = self.seed if seed is None else seed
         folder = "paper" if seed == self.seed else "seeds"
-        name = saved_as(
-            fitted, f"{folder if fitted else 'unfitted'}/{objective}_{centers:02}_seed_{seed}"
-        )
-        fingerprint = {
-            "data_and_parameters": problem.fingerprint,
-            "algorithm": rmln_kernel.VERSION,
-            "centers": centers,
-            "seed": seed,
-            "starts": self.starts,
-        }
-
-        def search() -> list[Any]:
-            return to_rows(rmln(problem, centers, self.starts, seed).history)
-
-        def holds(rows: list[Any]) -> bool:
-            start, _, *sites = rows[-1]
-            return (
-                start <= self.starts and len(sites) == centers and replays(problem, rows[-1], seed)
-            )
-
-        rows = self.store.get(name, fingerprint, search, holds, fall_back=False)
-        return from_rows(problem, rows)
+        if fitted in (False, "none"):
+            folder = "unfitted"
+        name = saved_as(fitted, f"{folder}/{objective}_{centers:02}_seed_{seed}")
+        problem = self.problem(objective, fitted)
+        return saved_rmln(self.store, name, problem, centers, self.starts, seed)
 
     def protocol(
         self, objectives: Iterable[str] = MODELS, sizes: Sequence[int] = SIZES, **options: Any
     ) -> PlanSet:
-        """The paper's protocol: a search for each model and number of centers."""
-        keys, plans = [(objective, u) for objective in objectives for u in sizes], {}
-        with bar(len(keys), "Protocol", "parts") as shown:
+        """The paper's protocol: a run of RMLN for each model and number of centers."""
+        keys = [(objective, u) for objective in objectives for u in sizes]
+        plans = {}
+        with bar(len(keys), "Protocol", "searches") as shown:
             for key in keys:
                 plans[key] = self.plan(*key, **options)
                 shown.update()
@@ -121,65 +112,38 @@ class Study:
 
     def optimum(self, objective: str, centers: int, fitted: Fitted = "all") -> Solution:
         """`solve` under the nearest rule, with effort enough for a proof up to four centers."""
-        problem, effort = self.problem(objective, fitted), 200 if centers <= 4 else 10
-        fingerprint = {
-            "data_and_parameters": problem.fingerprint,
-            "algorithm": [swap.VERSION, solver.VERSION],
-            "centers": centers,
-            "effort": effort,
-        }
-
-        def prove() -> dict[str, Any]:
-            best = solver.solve(problem, centers, "nearest", effort=effort)
-            return {"sites": best.sites.tolist(), "value": best.value, "bound": best.bound}
-
-        def holds(saved: dict[str, Any]) -> bool:
-            value = evaluate(problem, saved["sites"]).value
-            return _same(value, saved["value"]) and saved["bound"] <= saved["value"]
-
-        saved = self.store.get(
-            saved_as(fitted, f"proofs/{objective}_{centers:02}"), fingerprint, prove, holds
-        )
-        plan, proven = evaluate(problem, saved["sites"]), saved["bound"] == saved["value"]
-        return replace(plan, bound=plan.value if proven else saved["bound"], proven=proven)
+        name = saved_as(fitted, f"proofs/{objective}_{centers:02}")
+        effort = 200 if centers <= 4 else 10
+        return saved_solve(self.store, name, self.problem(objective, fitted), centers, effort)
 
     def optima(self, fitted: Fitted = "all") -> PlanSet:
-        """The best plan known for each model and size."""
+        """The best plan known for each model and number of centers."""
+        self.region(fitted)  # load it once, before the threads start
         keys = [(objective, u) for objective in MODELS for u in SIZES]
-        self.region(fitted)  # before the threads start
-        return dict(
-            zip(keys, in_order(self.optimum, [(*key, fitted) for key in keys]), strict=True)
-        )
+        plans = in_order(self.optimum, [(*key, fitted) for key in keys])
+        return dict(zip(keys, plans, strict=True))
 
     def frontier(self, fitted: Fitted = "all") -> list[Solution]:
         """The corners of the cost–CO2 frontier, over plans of 1 to 20 centers."""
         cmp = self.problem("cost", fitted)
         fingerprint = {
-            "data_and_parameters": [
-                self.problem(objective, fitted).fingerprint for objective in MODELS
-            ],
+            "data_and_parameters": [self.problem(model, fitted).fingerprint for model in MODELS],
             "algorithm": swap.VERSION,
         }
 
         def trace() -> list[Any]:
             plans = carbon_sweep(Freight.of(self.region(fitted)), SIZES)
-            return [[p.score()["total_yen"], *p.sites.tolist()] for p in plans]
+            return [[plan.score()["total_yen"], *plan.sites.tolist()] for plan in plans]
 
         def holds(rows: list[Any]) -> bool:
             return all(_same(evaluate(cmp, sites).value, cost) for cost, *sites in rows)
 
-        return [
-            evaluate(cmp, row[1:])
-            for row in self.store.get(saved_as(fitted, "frontier"), fingerprint, trace, holds)
-        ]
+        rows = self.store.get(saved_as(fitted, "frontier"), fingerprint, trace, holds)
+        return [evaluate(cmp, sites) for _, *sites in rows]
 
     def save(self, name: str, table: pd.DataFrame, figure: Any = None) -> Any:
         """Write figures/NAME.csv and, for a figure, NAME.png and NAME.pdf. Returns the figure."""
-        folder = self.out / "figures"
-        write_file(folder / f"{name}.csv", to_csv(table))
-        for kind in ("png", "pdf") if figure else ():
-            write_file(folder / f"{name}.{kind}", figure.render(kind))
-        return figure
+        return save_result(self.out / "figures", name, table, figure)
 
     def __repr__(self) -> str:
         return (
@@ -189,15 +153,73 @@ class Study:
 
 
 def saved_as(fitted: Fitted, name: str) -> str:
+    """Results on the Tokyo fitted to all claims lie under all/."""
     return f"all/{name}" if fitted == "all" else name
 
 
+def tokyo_of(name: str) -> str:
+    """The Tokyo to which a saved result belongs, told by its path under data/results."""
+    folder = name.split("/")[0]
+    if folder == "robustness":
+        return "Tokyo, with demand drawn at random"
+    fits = {"all": "all", "fit_all": "all", "pooled": "all", "unfitted": "none"}
+    return NAMES[fits.get(folder, "blind")]
+
+
+def saved_rmln(
+    store: Store, name: str, problem: Problem, centers: int, starts: int, seed: int
+) -> Solution:
+    """`rmln`, unless the store has this run and its winning start still ends at the same plan."""
+    fingerprint = {
+        "data_and_parameters": problem.fingerprint,
+        "algorithm": rmln_kernel.VERSION,
+        "centers": centers,
+        "seed": seed,
+        "starts": starts,
+    }
+
+    def search() -> list[Any]:
+        return to_rows(rmln(problem, centers, starts, seed).history)
+
+    def holds(rows: list[Any]) -> bool:
+        start, _, *sites = rows[-1]
+        return start <= starts and len(sites) == centers and replays(problem, rows[-1], seed)
+
+    return from_rows(problem, store.get(name, fingerprint, search, holds, fall_back=False))
+
+
+def saved_solve(
+    store: Store, name: str, problem: Problem, centers: int, effort: float, seed: int = SEED
+) -> Solution:
+    """`solve` under the nearest rule, unless the store has a plan that still has its saved value."""
+    fingerprint = {
+        "data_and_parameters": problem.fingerprint,
+        "algorithm": [swap.VERSION, solver.VERSION],
+        "centers": centers,
+        "effort": effort,
+    }
+
+    def search() -> dict[str, Any]:
+        best = solver.solve(problem, centers, "nearest", seed, effort=effort)
+        return {"sites": best.sites.tolist(), "value": best.value, "bound": best.bound}
+
+    def holds(saved: dict[str, Any]) -> bool:
+        value = evaluate(problem, saved["sites"]).value
+        return _same(value, saved["value"]) and saved["bound"] <= saved["value"]
+
+    saved = store.get(name, fingerprint, search, holds)
+    plan, proven = evaluate(problem, saved["sites"]), saved["bound"] == saved["value"]
+    return replace(plan, bound=plan.value if proven else saved["bound"], proven=proven)
+
+
 def to_rows(history: Iterable[Improvement]) -> list[Any]:
+    """RMLN's improvements as they are saved: the start, the value, and then the sites."""
     return [[start, float(f"{value:.12g}"), *sites] for start, value, sites in history]
 
 
 def from_rows(problem: Problem, rows: list[Any]) -> Solution:
-    return from_history(problem, [Improvement(s, value, tuple(at)) for s, value, *at in rows])
+    history = [Improvement(start, value, tuple(sites)) for start, value, *sites in rows]
+    return from_history(problem, history)
 
 
 def replays(problem: Problem, row: list[Any], seed: int, neighbourhood: str = "nearest") -> bool:
