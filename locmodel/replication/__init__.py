@@ -1,8 +1,13 @@
-"""The paper's claims, our fits, and the saved results of long searches."""
+"""The paper's study: its claims and figures, our fits, and the saved results of long searches.
 
-from .ambiguities import saved_effects
+`claims`, `verdicts`, `figures`, `appendix_b` and `diagrams` work on any region, and `any_region`
+runs them on a user's. The rest is about our Tokyos: `study` runs the paper's protocol on them and
+`store` saves it, `calibrate` and `fit_all` are the two fits, and each other file is one check.
+"""
+
+from .ambiguities import MEASURED, saved_effects
 from .any_region import RegionStudy
-from .appendix_b import best_after, figure_9, table_2
+from .appendix_b import best_after, figure_9, plot_table_2, table_2
 from .by_road import saved_roads
 from .calibrate import saved_fit
 from .claims import (
@@ -16,6 +21,8 @@ from .claims import (
     rise_to_nine,
     smallest_share,
 )
+from .convergence import WITHIN, saved_runs
+from .diagrams import FLOW, flowchart, search_diagram
 from .figures import (
     figure_3,
     figure_4,
@@ -28,8 +35,10 @@ from .figures import (
     table_1,
 )
 from .fit_all import merit, saved_fit_all
-from .near_ties import near_optimal, saved_ties
+from .near_ties import TIE, near_optimal, saved_ties
 from .plausible import BOUNDS, FREEDOMS
+from .pooled import saved_pooled
+from .provenance import inputs
 from .robustness import saved_draws
 from .study import Study
 from .verdicts import claims_table, early_ranges
@@ -37,9 +46,13 @@ from .verdicts import claims_table, early_ranges
 __all__ = [
     "BOUNDS",
     "CLAIMS",
+    "FLOW",
     "FREEDOMS",
+    "MEASURED",
     "SIZES",
     "TABLE_2",
+    "TIE",
+    "WITHIN",
     "Curves",
     "RegionStudy",
     "Study",
@@ -54,19 +67,25 @@ __all__ = [
     "figure_8",
     "figure_9",
     "figure_10",
+    "flowchart",
+    "inputs",
     "least",
     "mapped_size",
     "measure",
     "merit",
     "near_optimal",
+    "plot_table_2",
     "rise",
     "rise_to_nine",
     "saved_draws",
     "saved_effects",
     "saved_fit",
     "saved_fit_all",
+    "saved_pooled",
     "saved_roads",
+    "saved_runs",
     "saved_ties",
+    "search_diagram",
     "smallest_share",
     "table_1",
     "table_2",

@@ -1,19 +1,25 @@
 """The paper's Appendix B, for an RMLN run on any region: its Table 2 and its Figure 9."""
 
 import math
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ..checks import counted
 from ..solution import Solution
 from ..solvers.rmln import from_history
+from .claims import TABLE_2
 
 if TYPE_CHECKING:
     from ..plots.canvas import Page
 
 MAPPED_STARTS = (1, 8, 40)  # the paper's Figure 9 shows the best plan after this many starts
+RUN_STYLES = [
+    {"color": "#222222", "ls": "-"},
+    {"color": "#777777", "ls": "--"},
+    {"color": "#997700", "ls": ":"},
+]
 
 
 def table_2(run: Solution) -> pd.DataFrame:
@@ -34,6 +40,25 @@ def table_2(run: Solution) -> pd.DataFrame:
 def best_after(run: Solution, starts: int) -> Solution:
     """The plan that a run of `rmln` would have returned, had it stopped after this many starts."""
     return from_history(run.problem, [record for record in run.history if record.start <= starts])
+
+
+def plot_table_2(
+    runs: Mapping[str, Sequence[Solution]], starts: int, ax: Any = None, caveat: str = ""
+) -> "Page":
+    """Table 2 as a chart: the paper's run, and a line style for each named group of our runs."""
+    from ..plots import PAPER, key
+    from ..plots.canvas import on
+
+    figure, ax = on(ax, caveat=caveat)
+    for (name, group), style in zip(runs.items(), RUN_STYLES, strict=False):
+        for number, run in enumerate(group):
+            table, label = table_2(run), None if number else name
+            x, y = [*table["start"], starts], [*table["percent"], 100]
+            ax.step(x, y, where="post", lw=1, label=label, **style)
+    ax.plot(list(TABLE_2), list(TABLE_2.values()), label="The paper's run", **PAPER)
+    ax.set(xscale="log", xlabel="Starts", ylabel="Least cost so far (% of the run's best)")
+    key(ax, 2)
+    return figure
 
 
 def figure_9(runs: Mapping[str, Solution], starts: int) -> tuple[pd.DataFrame, "Page | None"]:
@@ -73,8 +98,7 @@ def figure_9(runs: Mapping[str, Solution], starts: int) -> tuple[pd.DataFrame, "
 
 
 def _percent(value: float, best: float) -> float:
-    if (
-        best == 0
-    ):  # as when every zone with demand has a center of its own, and only distance counts
+    # The best is 0 if every zone with demand has a center of its own, and only distance counts.
+    if best == 0:
         return math.inf if value else 100.0
     return 100 * (value / best)
