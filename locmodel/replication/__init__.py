@@ -5,7 +5,7 @@ runs them on a user's. The rest is about our Tokyos: `study` runs the paper's pr
 `store` saves it, `calibrate` and `fit_all` are the two fits, and each other file is one check.
 """
 
-from .ambiguities import MEASURED, saved_effects
+from .ambiguities import saved_effects
 from .any_region import RegionStudy
 from .appendix_b import best_after, figure_9, plot_table_2, table_2
 from .by_road import saved_roads
@@ -48,7 +48,6 @@ __all__ = [
     "CLAIMS",
     "FLOW",
     "FREEDOMS",
-    "MEASURED",
     "SIZES",
     "TABLE_2",
     "TIE",
