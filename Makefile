@@ -1,6 +1,10 @@
 PYTHON ?= python3
 STARTS ?= 2500000
 SEED ?= 1
+# Set these on make's command line. A variable of the same name in the environment is ignored.
+REGION =
+OUT = runs/my-study
+FLAGS =
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 READY := .venv/installed
@@ -27,8 +31,12 @@ $(READY): requirements/main.txt pyproject.toml
 	$(PIP) -r $<
 	@touch $@
 
-reproduce: $(READY) ## Run the notebooks and rebuild figures/; STARTS= and SEED= write to runs/
+reproduce: $(READY) ## Rebuild figures/; STARTS=, SEED= or your own REGION= write to runs/ (or OUT=)
+ifdef REGION
+	$(BIN)/locmodel reproduce --region "$(REGION)" --out "$(OUT)" --starts $(STARTS) --seed $(SEED) $(FLAGS)
+else
 	$(BIN)/locmodel reproduce --out . --in-place --starts $(STARTS) --seed $(SEED)
+endif
 
 lab: $(READY) ## Open the notebooks in JupyterLab
 	$(BIN)/locmodel lab .

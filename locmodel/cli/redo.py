@@ -20,7 +20,7 @@ from ..replication.near_ties import saved_ties
 from ..replication.pooled import saved_pooled
 from ..replication.robustness import saved_draws
 from ..replication.study import SEED, STARTS, Study
-from ..tokyo.build import build_tokyo
+from ..tokyo.build import rebuild_tokyo
 from ..tokyo.municipalities import build_zones
 
 README_BLOCK = re.compile(r"(?<=<!-- claims -->\n).*?(?=\n<!-- /claims -->)", re.DOTALL)
@@ -36,7 +36,7 @@ FITS = ("all", True)  # the fit to all claims, and the blind fit
 
 def _fit(study: Study) -> None:
     saved_fit(study.store, build_zones(study.root / "data" / "raw"))
-    build_tokyo(study.root / "data", study.root / "data")
+    rebuild_tokyo(study.root / "data", study.root / "data")
 
 
 def _unfitted(study: Study) -> None:

@@ -3,6 +3,6 @@
 from .instances import read_instance
 from .reader import read_region
 from .sheets import RegionError
-from .template import TEMPLATE
+from .template import TEMPLATE, example_region
 
-__all__ = ["TEMPLATE", "RegionError", "read_instance", "read_region"]
+__all__ = ["TEMPLATE", "RegionError", "example_region", "read_instance", "read_region"]

@@ -1,8 +1,13 @@
 """Regions as folders to edit: a small example, and the tables of a region that is loaded."""
 
+import io
 import json
+from typing import Any
+
+import pandas as pd
 
 from ..region import Region
+from .reader import read_region
 from .tables import FORMAT_VERSION
 
 # Real towns of Kansai, placed to about a kilometre. The demand and the rates are made up.
@@ -28,8 +33,18 @@ TEMPLATE = {
     "supplies.csv": "id,name,lat,lon\nP1,Kobe port,34.67,135.23\nP2,Maibara gate,35.31,136.29\n",
     "commodities.csv": "id,transport_cost,delivery_cost\ngoods,60,200\n",
     "settings.csv": f"key,value\nformat_version,{FORMAT_VERSION}\n"
+    "name,Kansai with invented demand\ncurrency,yen\n"
     "center_lat,34.70\ncenter_lon,135.50\nland_curve,ln_km\n",
 }
+
+
+def example_region() -> Region:
+    """The small example that `locmodel template` writes."""
+    tables: dict[str, Any] = {
+        name.removesuffix(".csv"): pd.read_csv(io.StringIO(text), dtype=str)
+        for name, text in TEMPLATE.items()
+    }
+    return read_region(**tables)
 
 
 def region_files(region: Region) -> dict[str, str]:

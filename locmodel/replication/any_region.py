@@ -89,6 +89,9 @@ class RegionStudy:
         """Write figures/NAME.csv and, for a figure, NAME.png and NAME.pdf. Returns the figure."""
         return save_result(self.out / "figures", name, table, figure)
 
+    def title(self, name: str) -> str:
+        return str(PAPER_RESULTS[name]["title"])
+
     def caption(self, name: str) -> str:
         """What one of the paper's figures or tables shows, as Markdown."""
         return "**{title}.** {caption}".format(**PAPER_RESULTS[name])

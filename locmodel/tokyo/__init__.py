@@ -5,7 +5,7 @@ receive. `build` puts the two together and loads the result. `roads` adds distan
 `borders` the lines on the maps. docs/data.md says what is sourced, assumed and fitted.
 """
 
-from .build import as_demand, build_tokyo, fitted_demand, load_tokyo, read_tokyo
+from .build import as_demand, fitted_demand, load_tokyo, read_tokyo, rebuild_tokyo
 from .demand import COMMODITIES, SUPPLIES, TOTAL_DEMAND_T, Demand
 from .municipalities import verify
 
@@ -15,9 +15,9 @@ __all__ = [
     "TOTAL_DEMAND_T",
     "Demand",
     "as_demand",
-    "build_tokyo",
     "fitted_demand",
     "load_tokyo",
     "read_tokyo",
+    "rebuild_tokyo",
     "verify",
 ]

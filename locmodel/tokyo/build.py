@@ -102,7 +102,7 @@ def as_demand(saved: dict[str, Any]) -> Demand:
     return replace(Demand(**saved), supply_weights=tuple(saved["supply_weights"]))
 
 
-def build_tokyo(data: Path, out: Path) -> None:
+def rebuild_tokyo(data: Path, out: Path) -> None:
     """Write the blind fit's region and the borders under `out`, from data/raw and the fit."""
     from .borders import build_borders
 

@@ -7,7 +7,7 @@ from conftest import ROOT
 
 import locmodel as lm
 from locmodel.freight import Freight
-from locmodel.tokyo.build import build_tokyo, fitted_demand
+from locmodel.tokyo.build import rebuild_tokyo, fitted_demand
 from locmodel.tokyo.municipalities import verify
 
 
@@ -27,7 +27,7 @@ def test_tokyo_has_the_published_counts(tokyo):
 
 
 def test_tokyo_is_what_its_sources_and_the_fit_give(tmp_path, tokyo):
-    build_tokyo(ROOT / "data", tmp_path)
+    rebuild_tokyo(ROOT / "data", tmp_path)
     for path in tmp_path.rglob("*.*"):
         assert path.read_bytes() == (ROOT / "data" / path.relative_to(tmp_path)).read_bytes(), path
     slow = Freight.of(tokyo)
