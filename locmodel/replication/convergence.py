@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..checks import Floats
-from ..solution import Improvement, Solution
+from ..solution import Solution
 from ..solvers.progress import in_order
 from ..solvers.rmln import kernel as rmln_kernel
+from ..solvers.rmln.multistart import Batch, run_starts
 from .study import Study, from_rows, replays, to_rows
 
-CENTERS, BATCH = 4, 5000
+CENTERS = 4
 WITHIN = (0.2, 0.5, 1, 2.1, 4, 6, 10, 15, 20)  # percent above the optimum
 
 
@@ -21,16 +22,8 @@ def run(study: Study, reading: str, seed: int) -> tuple[Solution, Floats]:
 
     def search() -> dict[str, Any]:
         tables = rmln_kernel.prepare(problem, *problem.choices(CENTERS, (), ()), reading)
-        memo, counts = rmln_kernel.new_memo(tables), np.zeros(len(WITHIN), int)
-        records: list[Improvement] = []
-        for first in range(1, study.starts + 1, BATCH):
-            ends = np.empty(min(BATCH, study.starts + 1 - first))
-            for start, value, at in rmln_kernel.search(
-                tables, memo, CENTERS, seed, first, ends, False
-            ):
-                if not records or value < records[-1].value:
-                    records.append(Improvement(start, value, tuple(sorted(at.tolist()))))
-            counts += (ends[:, None] <= limits).sum(axis=0)
+        everything = Batch(CENTERS, seed, range(1, study.starts + 1), limits.tolist())
+        records, counts = run_starts(tables, everything, workers=1, progress=False)
         return {"records": to_rows(records), "counts": counts.tolist()}
 
     fingerprint = {

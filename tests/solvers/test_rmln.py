@@ -8,22 +8,27 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from conftest import random_region
+from numba import njit
 
 import locmodel as lm
-from locmodel.solvers.rmln import kernel as rmln_kernel
-from locmodel.solvers.rmln import multistart
+from locmodel.solvers.rmln import bits, kernel, memo, multistart
+from locmodel.solvers.rmln.starts import draw
+
+one_round = njit(kernel.one_round)
 
 
 def assert_same_steps(problem, centers, starts, memo_bytes=2**24, **sites):
     must, pool = problem.choices(centers, sites.get("fixed", ()), sites.get("forbidden", ()))
-    tables = rmln_kernel.prepare(problem, must, pool, sites.get("neighbourhood", "nearest"))
-    memo = rmln_kernel.new_memo(tables, memo_bytes)
-    rounds = rmln_kernel.search(tables, memo, centers, 7, 1, ends := np.empty(starts), True)
+    tables = kernel.prepare(problem, must, pool, sites.get("neighbourhood", "nearest"))
+    arrays = tables, kernel.new_work(tables, centers)
+    known, work, ends = memo.new_memo(len(problem.volume), memo_bytes), arrays[1], np.empty(starts)
+    kernel.search(*arrays, known, 7, 1, ends)
     for start in range(1, starts + 1):
         plain = lm.replay(problem, centers, start, seed=7, **sites)
-        fast = [(value, sorted(at)) for number, value, at in rounds if number == start]
-        assert [at for _, at in fast] == [step.sites.tolist() for step in plain]
-        assert [value for value, _ in fast] == pytest.approx([step.value for step in plain])
+        for step in plain:
+            one_round(*arrays, known, step.sites.copy())
+            assert work.moves.tolist() == step.moves.tolist()
+            assert work.costs.sum() == pytest.approx(step.value)
         assert ends[start - 1] == pytest.approx(plain[-1].value)
         assert all(b.value < a.value for a, b in pairwise(plain))
         assert all(len(set(step.assignment)) == centers for step in plain)
@@ -97,13 +102,33 @@ def test_the_history_misses_no_start():
     assert [h.start for h in lm.rmln(problem, 5, 300).history] == expected
 
 
+@np.errstate(over="ignore")
 def test_starts_are_uniform():
     sites, seen = np.empty(2, np.int64), Counter()
     for start in range(1, 10_001):
-        rmln_kernel.draw(sites, sites[:0], np.arange(5), 1, start)
+        draw(sites, sites[:0], np.arange(5), 1, start)
         seen[frozenset(sites.tolist())] += 1
     assert len(seen) == 10
     assert all(850 < count < 1150 for count in seen.values())
+
+
+def test_the_ends_under_each_threshold_are_counted_across_batches(monkeypatch):
+    monkeypatch.setattr(multistart, "BATCH_WORK", 7 * 60 * 15)  # seven starts
+    problem = lm.cost_problem(random_region(1, 60))
+    ends = np.array([lm.replay(problem, 5, start)[-1].value for start in range(1, 41)])
+    thresholds = np.quantile(ends, [0.2, 0.7, 1]) * (1 + 1e-9)
+    run = multistart.Batch(5, 1, range(1, 41), thresholds)
+    _, counts = multistart.run_starts(kernel.prepare(problem, *problem.choices(5, (), ())), run)
+    assert counts.tolist() == [(ends <= threshold).sum() for threshold in thresholds]
+
+
+def test_the_memo_answers_only_for_the_same_territory_and_center():
+    (row,), territory = memo.new_memo(70, size=1), bits.as_bits([0, 3, 69], 70)
+    assert not memo.recall(row, bits.as_bits([], 70), 0)[0]
+    memo.remember(row, territory, 3, 69, 2.5)
+    assert memo.recall(row, territory, 3) == (True, 69, 2.5)
+    assert not memo.recall(row, territory, 0)[0]
+    assert not memo.recall(row, bits.as_bits([0, 3, 68], 70), 3)[0]
 
 
 def test_memory_does_not_grow_with_the_starts(toy):
@@ -117,7 +142,7 @@ def test_memory_does_not_grow_with_the_starts(toy):
 
 
 def test_ctrl_c_leaves_the_remaining_batches_unrun(toy, monkeypatch):
-    real, calls = multistart._batch, []
+    real, calls = multistart._run_batch, []
 
     def batch(*arguments):
         calls.append(1)
@@ -125,7 +150,7 @@ def test_ctrl_c_leaves_the_remaining_batches_unrun(toy, monkeypatch):
             _thread.interrupt_main()
         return real(*arguments)
 
-    monkeypatch.setattr(multistart, "_batch", batch)
+    monkeypatch.setattr(multistart, "_run_batch", batch)
     threads = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
         lm.rmln(lm.cost_problem(toy), 2, 10**12, workers=2)

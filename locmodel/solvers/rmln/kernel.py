@@ -1,4 +1,7 @@
-"""RMLN, compiled. It takes the same steps as `rmln_plain`, which is the one to read."""
+"""The search of plain.py, compiled. It takes the same steps. Read it from `search`, at the end.
+
+Throughout, l is a zone, j is a site, and s counts the open centers.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,260 +9,284 @@ import numpy as np
 
 from ...checks import Floats, Ints
 from ...problem import Problem
-from ..jit import U, kernel, power
-from .bits import count_bits, equal_bits, keep_least, lowest_bit
+from ..jit import IMPROVED, U, kernel, power, step
+from .bits import WORD, as_bits, count_bits, equal_bits, holds, keep_least, lowest_bit, words_for
+from .memo import recall, remember, row_for
+from .starts import draw
 
-VERSION = 1  # part of every saved result's fingerprint: raise it if any step changes
-NEIGHBOURS = 10
-NEIGHBOURHOODS = ("nearest", "medians", "none")  # see rmln_plain
-NEAREST, MEDIANS, NONE = range(3)
-FALL = 1 - 1e-12  # a total has fallen if it is below this much of the last: rounding is no gain
+VERSION = 1  # part of every saved result's fingerprint: raise it if any result changes
+NEIGHBOURS = 10  # section 4.1. `one_median` is written out for exactly this many.
+NEIGHBOURHOODS = ("nearest", "medians", "none")  # plain.py defines each
+NEAREST, MEDIANS = 0, 1  # positions in NEIGHBOURHOODS
+LAST_RANK = np.iinfo(np.int16).max
 
 
 class Tables(NamedTuple):
     """A problem laid out by site, so that the inner loops read along rows."""
 
     serve: Floats  # [j, l]
-    rank: Any  # [j, l] as Problem.rank, in 16 bits and padded to whole 64-zone words
-    around: Any  # [j, :] the sites free to open, by distance from j
-    free: Any  # the sites free to open, as a set of bits
+    rank: Any  # [j, l] as Problem.rank, in 16 bits, and padded to a whole number of words
+    all_zones: Any  # the set of all zones, as bits: it leaves out the padding
+    by_distance: Any  # [j, :] the pool, from the nearest to j to the farthest
     operating: Floats
     volume: Floats
     exponent: float
     fixed: Ints
-    pool: Ints  # the sites free to open
+    pool: Ints  # the sites that are free to open
+    pool_bits: Any  # the same, as a set
     neighbourhood: int
-    delivery: Floats  # [l, j] volume · distance, for MEDIANS alone
+    tonne_km: Floats  # [l, j] volume times distance; empty unless the neighbourhood is MEDIANS
 
 
 def prepare(problem: Problem, fixed: Ints, pool: Ints, neighbourhood: str = "nearest") -> Tables:
     assert problem.distance is not None
-    zones = len(problem.volume)
-    rank = np.zeros((zones, -(-zones // 64) * 64), np.int16)
+    zones, reading = len(problem.volume), NEIGHBOURHOODS.index(neighbourhood)
+    rank = np.zeros((zones, words_for(zones) * WORD), np.int16)
     rank[:, :zones] = problem.rank
-    around = np.empty((zones, len(pool)), np.uint16)
+    by_distance = np.empty((zones, len(pool)), np.uint16)
     for j in range(zones):
         km = np.where(pool == j, -1, problem.distance[pool, j])
-        around[j] = pool[np.argsort(km, kind="stable")]
-    free = np.packbits(np.isin(np.arange(rank.shape[1]), pool), bitorder="little").view("<u8")
-    operating, volume = problem.operating.copy(), problem.volume.copy()
-    serve = problem.serve.T.copy()
-    kind = NEIGHBOURHOODS.index(neighbourhood)
-    delivery = volume[:, None] * problem.distance if kind == MEDIANS else np.empty((0, 0))
-    costs = operating, volume, problem.exponent
-    return Tables(serve, rank, around, free, *costs, fixed, pool, kind, delivery)
+        by_distance[j] = pool[np.argsort(km, kind="stable")]
+    volume = problem.volume.copy()  # Numba would compile anew for arrays that are read-only
+    return Tables(
+        serve=problem.serve.T.copy(),
+        rank=rank,
+        all_zones=as_bits(np.arange(zones), zones),
+        by_distance=by_distance,
+        operating=problem.operating.copy(),
+        volume=volume,
+        exponent=problem.exponent,
+        fixed=fixed,
+        pool=pool,
+        pool_bits=as_bits(pool, zones),
+        neighbourhood=reading,
+        tonne_km=volume[:, None] * problem.distance if reading == MEDIANS else np.empty((0, 0)),
+    )
 
 
-def new_memo(t: Tables, size: int = 2**24) -> Any:
-    """A table of fixed size, in bytes, of the territories that one thread has met lately.
+class Work(NamedTuple):
+    """The arrays that the steps write to. They are made once for a whole batch of starts."""
 
-    A row is a territory's zones and its center + 1, then its one-median and its cost. The whole
-    key is compared, so the memo saves time and can change no result.
-    """
-    columns = len(t.free) + 3
-    rows = max(1, min(size // (8 * columns), len(t.volume) ** 3))
-    block = np.zeros(rows * columns + 8, U)
-    aligned = -block.ctypes.data // 8 % 8  # to a cache line, which one of Tokyo's rows just fills
-    return block[aligned : aligned + rows * columns].reshape(rows, columns)
-
-
-@kernel
-def _mix(x: Any) -> Any:
-    """SplitMix64's output function (Steele, Lea and Flood, 2014)."""
-    x = (x ^ (x >> U(30))) * U(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> U(27))) * U(0x94D049BB133111EB)
-    return x ^ (x >> U(31))
+    territories: Any  # [s, :] each center's zones, as bits
+    costs: Floats  # [s] what each center's territory costs now
+    moves: Ints  # [s] the site to which each center would move
+    least_rank: Any  # [l] the rank of each zone's nearest center
+    memo_rows: Any  # [s] where each territory belongs in the memo
+    unknown: Ints  # the centers whose territories were not found there
+    zones: Any  # the zones of the territory that is being priced, as a list
+    candidates: Any  # its ten candidate sites
+    tonne_km: Floats  # [j] its delivery from each site, for MEDIANS
 
 
-@kernel
-def draw(sites: Ints, fixed: Ints, pool: Ints, seed: int, start: int) -> None:
-    """Fill `sites` with the fixed ones and a uniform sample of the pool (Floyd's method).
-
-    The sample depends on the seed, the size and the start's number, and on no earlier start.
-    """
-    state = _mix(_mix(_mix(U(seed)) + U(len(sites))) + U(start))
-    for s in range(len(fixed)):
-        sites[s] = fixed[s]
-    for s in range(len(fixed), len(sites)):
-        top = len(pool) - len(sites) + s
-        state += U(0x9E3779B97F4A7C15)
-        site = pool[((_mix(state) >> U(32)) * U(top + 1)) >> U(32)]
-        taken = False
-        for earlier in range(s):
-            taken |= sites[U(earlier)] == site
-        sites[s] = pool[top] if taken else site
+def new_work(t: Tables, centers: int) -> Work:
+    return Work(
+        territories=np.empty((centers, len(t.all_zones)), U),
+        costs=np.empty(centers),
+        moves=np.empty(centers, np.int64),
+        least_rank=np.empty(t.rank.shape[1], np.int16),
+        memo_rows=np.empty(centers, U),
+        unknown=np.empty(centers, np.int64),
+        zones=np.empty(len(t.volume), U),
+        candidates=np.empty(NEIGHBOURS + 1, U),
+        tonne_km=np.empty(len(t.volume)),
+    )
 
 
-@kernel
-def _best_median(t: Tables, territory: Any) -> int:
-    """The one-median among the ten free nodes that deliver to this territory, a set of bits, for least."""
-    zones, count, handled = np.empty(len(t.volume), U), 0, 0.0
-    delivery = np.zeros(len(t.volume))
+@step
+def assign_zones(t: Tables, work: Work, sites: Ints) -> None:
+    """Fill `work.territories`. A zone belongs to the open site that has the least rank for it."""
+    for l in range(len(work.least_rank)):
+        work.least_rank[l] = LAST_RANK
+    for s in range(len(sites)):
+        for w in range(len(t.all_zones)):
+            keep_least(work.least_rank, t.rank[U(sites[s])], w * WORD)
+    for s in range(len(sites)):
+        for w in range(len(t.all_zones)):
+            nearest = equal_bits(work.least_rank, t.rank[U(sites[s])], w * WORD)
+            work.territories[s, w] = nearest & t.all_zones[w]
+
+
+@step
+def list_zones(territory: Any, zones: Any) -> Any:
+    """Write the territory's zones into `zones`, in ascending order, and return how many they are."""
+    count = U(0)
     for w in range(len(territory)):
         bits = territory[w]
         while bits:
-            l = U(w * 64) + lowest_bit(bits)
+            zones[count] = U(w * WORD) + lowest_bit(bits)
+            bits &= bits - U(1)  # clears the lowest bit
+            count += U(1)
+    return count
+
+
+@step
+def nearest_candidates(t: Tables, work: Work, territory: Any, center: int) -> None:
+    """After the center, which is first, put the territory's nine free sites nearest to it."""
+    count, size = U(1), U(0)
+    for w in range(len(territory)):
+        size += count_bits(territory[w] & t.pool_bits[w])
+    # Both loops write every site that they meet, and keep it by counting it. An `if` would be
+    # mispredicted too often.
+    if size > NEIGHBOURS:
+        n = U(1)
+        while count < NEIGHBOURS:
+            j = U(t.by_distance[center, n])
+            work.candidates[count] = j
+            count += holds(territory, j)
+            n += U(1)
+    else:  # all of them will do, so their distances do not matter
+        for w in range(len(territory)):
+            bits = territory[w] & t.pool_bits[w]
+            while bits:
+                j = U(w * WORD) + lowest_bit(bits)
+                bits &= bits - U(1)
+                work.candidates[count] = j
+                count += U(j != U(center))
+        work.candidates[count] = center
+
+
+@step
+def median_candidates(t: Tables, work: Work, territory: Any) -> None:
+    """The territory's ten free sites from which delivery to all of it takes the fewest tonne-km."""
+    zones = work.zones[: list_zones(territory, work.zones)]
+    for j in range(len(work.tonne_km)):
+        work.tonne_km[j] = 0.0 if holds(t.pool_bits, j) else np.inf
+    for l in zones:
+        for j in range(len(work.tonne_km)):
+            work.tonne_km[j] += t.tonne_km[l, j]
+    for k in range(NEIGHBOURS):
+        best, least = work.candidates[0], np.inf  # once none is left, the first is repeated
+        for j in zones:
+            if work.tonne_km[j] < least:
+                best, least = j, work.tonne_km[j]
+        work.candidates[k] = best
+        work.tonne_km[best] = np.inf
+
+
+@step
+def one_median(t: Tables, territory: Any, candidates: Any) -> tuple[int, float]:
+    """The candidate that serves these zones for least, and what the *first* candidate costs."""
+    # Ten variables stay in the processor's registers, where an array of ten would not.
+    # Each sum adds in the order of the zones, as plain.py does, so that ties fall the same way.
+    j0, j1, j2, j3, j4, j5, j6, j7, j8, j9 = candidates[:NEIGHBOURS]
+    sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = sum8 = sum9 = volume = 0.0
+    for w in range(len(territory)):
+        bits = territory[w]
+        while bits:
+            l = U(w * WORD) + lowest_bit(bits)
             bits &= bits - U(1)
-            zones[count], count, handled = l, count + 1, handled + t.volume[l]
-            for j in range(len(delivery)):
-                delivery[j] += t.delivery[l, j]
-    for j in zones[:count]:
-        if not (t.free[j >> U(6)] >> (j & U(63))) & U(1):
-            delivery[j] = np.inf
-    least, best, scale = np.inf, U(0), power(handled, t.exponent)
-    for _ in range(NEIGHBOURS):
-        node = zones[0]
-        for j in zones[:count]:
-            node = j if delivery[j] < delivery[node] else node
-        if delivery[node] == np.inf:
+            volume += t.volume[l]
+            sum0 += t.serve[j0, l]
+            sum1 += t.serve[j1, l]
+            sum2 += t.serve[j2, l]
+            sum3 += t.serve[j3, l]
+            sum4 += t.serve[j4, l]
+            sum5 += t.serve[j5, l]
+            sum6 += t.serve[j6, l]
+            sum7 += t.serve[j7, l]
+            sum8 += t.serve[j8, l]
+            sum9 += t.serve[j9, l]
+    sums = (sum0, sum1, sum2, sum3, sum4, sum5, sum6, sum7, sum8, sum9)
+    scale = power(volume, t.exponent)
+    best = candidates[0]
+    first_cost = least = sum0 + t.operating[best] * scale
+    for k in range(1, NEIGHBOURS):
+        cost = sums[k] + t.operating[candidates[k]] * scale
+        # `|` and `&` do not branch, as `or` and `and` would. A tie goes to the lowest position.
+        better = (cost < least) | ((cost == least) & (candidates[k] < best))
+        best = candidates[k] if better else best
+        least = min(cost, least)
+    return best, first_cost
+
+
+@step
+def best_move(t: Tables, work: Work, territory: Any, center: int) -> tuple[int, float]:
+    """The site to which this territory's center should move, and its cost before the move."""
+    for k in range(NEIGHBOURS):
+        work.candidates[k] = center
+    may_move = holds(t.pool_bits, center)  # a fixed center is not in the pool
+    if may_move and t.neighbourhood == NEAREST:
+        nearest_candidates(t, work, territory, center)
+    move, cost = one_median(t, territory, work.candidates)
+    if may_move and t.neighbourhood == MEDIANS:  # these ten need not include the center
+        median_candidates(t, work, territory)
+        move, _ = one_median(t, territory, work.candidates)
+    return move, cost
+
+
+@step
+def one_round(t: Tables, work: Work, memo: Any, sites: Ints) -> None:
+    """Fill `work.costs` and `work.moves` for these sites: from the memo, or else by pricing."""
+    assign_zones(t, work, sites)
+    # Three loops and not one, so that the processor waits for all the memo's rows at once.
+    for s in range(len(sites)):
+        work.memo_rows[s] = row_for(memo, work.territories[s], sites[s])
+    unknown = 0
+    for s in range(len(sites)):
+        row = memo[work.memo_rows[s]]
+        known, work.moves[s], work.costs[s] = recall(row, work.territories[s], sites[s])
+        work.unknown[U(unknown)] = s  # overwritten by the next center, if this one is known
+        unknown += not known
+    for n in range(unknown):
+        s = U(work.unknown[n])
+        move, cost = best_move(t, work, work.territories[s], sites[s])
+        remember(memo[work.memo_rows[s]], work.territories[s], sites[s], move, cost)
+        work.moves[s], work.costs[s] = move, cost
+
+
+@step
+def descend(t: Tables, work: Work, memo: Any, sites: Ints, end: Ints, end_costs: Floats) -> float:
+    """Move the centers from `sites` while the total falls, and return the last total.
+
+    That plan's sites are left in `end`, and the cost of each one's territory in `end_costs`.
+    """
+    last_total, moved = np.inf, True
+    while moved:
+        one_round(t, work, memo, sites)
+        total, moved = 0.0, False
+        for s in range(len(sites)):
+            total += work.costs[s]
+            moved |= work.moves[s] != sites[s]
+        if not total < last_total * IMPROVED:
             break
-        delivery[node], value = np.inf, 0.0
-        for l in zones[:count]:
-            value += t.serve[node, l]
-        value += t.operating[node] * scale
-        if value < least or (value == least and node < best):
-            least, best = value, node
-    return best
+        last_total = total
+        for s in range(len(sites)):
+            end[s], end_costs[s] = sites[s], work.costs[s]
+            sites[s] = work.moves[s]
+    return last_total
+
+
+@step
+def total_in_site_order(sites: Ints, costs: Floats) -> float:
+    """The sum of the costs, added so that one plan has one total, whichever start found it."""
+    total, previous = 0.0, -1
+    for _ in range(len(sites)):
+        lowest = -1  # the center with the lowest site after the previous one
+        for s in range(len(sites)):
+            if sites[s] > previous and (lowest < 0 or sites[s] < sites[lowest]):
+                lowest = s
+        total += costs[lowest]
+        previous = sites[lowest]
+    return total
 
 
 @kernel
 def search(
-    t: Tables, memo: Any, centers: int, seed: int, first: int, ends: Floats, trace: bool
+    t: Tables, work: Work, memo: Any, seed: int, first: int, totals: Floats
 ) -> list[tuple[int, float, Ints]]:
-    """Fill `ends` with each start's total, and list (start, total, sites) for each new best.
+    """Run the starts from number `first` on, and fill `totals` with the total at which each ends.
 
-    With `trace`, list every round of every start instead. This is one long function because
-    Numba counts references to each array that crosses a call, which costs more than a round.
+    Returns (start, total, sites) for each start that beat all the earlier ones of this call.
     """
-    serve, rank, around, free, operating, volume, exponent, fixed, pool, neighbourhood, _ = t
-    zones, width, words = len(volume), rank.shape[1], len(free)
-    sites, kept = np.empty(centers, np.int64), np.empty(centers, np.int64)
-    target, missed = np.empty(centers, np.int64), np.empty(centers, np.int64)
-    row, memo_cost = np.empty(centers, U), memo.view(np.float64)
-    cost, kept_cost = np.zeros(centers), np.zeros(centers)
-    closest, real = np.empty(width, np.int16), np.full(words, ~U(0))
-    real[-1] >>= U(width - zones)
-    member = np.zeros((centers, words), U)
-    ten, sums = np.zeros(NEIGHBOURS + 1, U), np.zeros(NEIGHBOURS)
-    found = [(first, 0.0, sites)][:0]
-    best = np.inf
-
-    for start in range(first, first + len(ends)):
-        draw(sites, fixed, pool, seed, start)
-        last = np.inf
-        while True:
-            # Territories: the least rank in each column, then each center's zones as bits.
-            for l in range(width):
-                closest[l] = 32767
-            for s in range(centers):
-                for l in range(0, width, 64):
-                    keep_least(closest, l, rank, sites[s] * width + l)
-
-            # All the look-ups are made before any is needed, so their waits for memory overlap.
-            for s in range(centers):
-                key = U(sites[s])
-                for w in range(words):
-                    bits = equal_bits(closest, w * 64, rank, sites[s] * width + w * 64) & real[w]
-                    member[s, w] = bits
-                    key = (key ^ bits) * U(0x9E3779B97F4A7C15)
-                    key ^= key >> U(32)
-                row[s] = ((key * U(0x9E3779B97F4A7C15)) >> U(32)) * U(len(memo)) >> U(32)
-            misses = 0
-            for s in range(centers):
-                differs = memo[row[s], words] ^ U(sites[s] + 1)
-                for w in range(words):
-                    differs |= memo[row[s], w] ^ member[s, w]
-                target[s], cost[s] = memo[row[s], words + 1], memo_cost[row[s], words + 2]
-                missed[misses] = s
-                misses += differs != 0
-
-            for m in range(misses):
-                s = missed[m]
-                j, size = U(sites[s]), U(0)
-                for w in range(words):
-                    size += count_bits(member[s, w] & free[w])
-                for k in range(NEIGHBOURS):
-                    ten[k] = j
-                have, at = U(0), U(0)
-                moves = s >= len(fixed) and neighbourhood == NEAREST
-                if moves and size > NEIGHBOURS:
-                    while have < NEIGHBOURS:
-                        z = U(around[j, at])
-                        ten[have] = z
-                        have += (member[s, z >> U(6)] >> (z & U(63))) & U(1)
-                        at += U(1)
-                elif moves:
-                    for w in range(words):
-                        bits = member[s, w] & free[w]
-                        while bits:
-                            z = U(w * 64) + lowest_bit(bits)
-                            bits &= bits - U(1)
-                            ten[have + U(1)] = z
-                            have += U(z != j)
-                    ten[have + U(1)] = j
-
-                # Ten sums in registers. Each adds in zone order, as the plain version does.
-                j0, j1, j2, j3, j4 = ten[0], ten[1], ten[2], ten[3], ten[4]
-                j5, j6, j7, j8, j9 = ten[5], ten[6], ten[7], ten[8], ten[9]
-                a0 = a1 = a2 = a3 = a4 = a5 = a6 = a7 = a8 = a9 = handled = 0.0
-                for w in range(words):
-                    bits = member[s, w]
-                    while bits:
-                        z = U(w * 64) + lowest_bit(bits)
-                        bits &= bits - U(1)
-                        handled += volume[z]
-                        a0, a1, a2 = a0 + serve[j0, z], a1 + serve[j1, z], a2 + serve[j2, z]
-                        a3, a4, a5 = a3 + serve[j3, z], a4 + serve[j4, z], a5 + serve[j5, z]
-                        a6, a7, a8 = a6 + serve[j6, z], a7 + serve[j7, z], a8 + serve[j8, z]
-                        a9 += serve[j9, z]
-                sums[0], sums[1], sums[2], sums[3], sums[4] = a0, a1, a2, a3, a4
-                sums[5], sums[6], sums[7], sums[8], sums[9] = a5, a6, a7, a8, a9
-
-                scale = power(handled, exponent)
-                cost[s] = least = a0 + operating[j] * scale
-                for k in range(1, NEIGHBOURS):
-                    value = sums[k] + operating[ten[k]] * scale
-                    better = (value < least) | ((value == least) & (ten[k] < j))
-                    least, j = min(value, least), ten[k] if better else j
-                target[s] = j
-                for w in range(words):
-                    memo[row[s], w] = member[s, w]
-                memo[row[s], words], memo[row[s], words + 1] = sites[s] + 1, j
-                memo_cost[row[s], words + 2] = cost[s]
-
-            # In a loop of its own, so that the one above has no call to make room for.
-            for m in range(misses if neighbourhood == MEDIANS else 0):
-                s = missed[m]
-                if s >= len(fixed):
-                    target[s] = _best_median(t, member[s])
-                memo[row[s], words + 1] = target[s]
-
-            total, moved = 0.0, False
-            for s in range(centers):
-                total += cost[s]
-                moved |= target[s] != sites[s]
-
-            if not total < last * FALL:
-                break
-            last = total
-            if trace:
-                found.append((start, total, sites.copy()))
-            for s in range(centers):
-                kept[s], kept_cost[s], sites[s] = sites[s], cost[s], target[s]
-            if not moved:
-                break
-
-        ends[start - first] = last
-        if last * FALL <= best and not trace:
-            # Add in site order, so that one plan has one total whichever start found it.
-            last, j = 0.0, U(0)
-            for _turn in range(centers):
-                lowest = 0
-                for s in range(centers):
-                    if U(kept[s]) - j < U(kept[lowest]) - j:
-                        lowest = s
-                last, j = last + kept_cost[lowest], U(kept[lowest] + 1)
-            if last < best:
-                best = last
-                found.append((start, last, kept.copy()))
-    return found
+    sites, end = np.empty_like(work.moves), np.empty_like(work.moves)
+    end_costs = np.empty_like(work.costs)
+    records, best = [], np.inf
+    for n in range(len(totals)):
+        draw(sites, t.fixed, t.pool, seed, first + n)
+        totals[n] = descend(t, work, memo, sites, end, end_costs)
+        if totals[n] * IMPROVED <= best:  # it may be a record: only rounding could say otherwise
+            total = total_in_site_order(end, end_costs)
+            if total < best:
+                best = total
+                records.append((first + n, total, end.copy()))
+    return records

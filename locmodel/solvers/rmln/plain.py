@@ -7,8 +7,9 @@ import numpy as np
 
 from ...checks import Ints, frozen, one_of, whole
 from ...problem import Problem, Sites
-from ..jit import power
-from .kernel import FALL, NEIGHBOURS, draw
+from ..jit import IMPROVED, power
+from .kernel import NEIGHBOURS
+from .starts import draw
 
 
 class Step(NamedTuple):
@@ -30,14 +31,15 @@ def limited_search(
     neighbourhood: str = "nearest",
 ) -> Iterator[Step]:
     """Yield each round from these sites. The last is the result: its moves gain nothing."""
-    (stay, pool), last = problem.choices(len(sites), fixed, forbidden), np.inf
+    stay, pool = problem.choices(len(sites), fixed, forbidden)
     choose = READINGS[one_of("neighbourhood", neighbourhood, READINGS)]
     free = np.isin(np.arange(len(problem.volume)), pool)
+    last = np.inf
     while True:
         sites = frozen(np.sort(sites))
         assignment = problem.nearest(sites)
         value = problem.value(assignment)
-        if not value < last * FALL:
+        if not value < last * IMPROVED:
             return
         candidates, moves = [], []
         for center in sites:
@@ -73,6 +75,7 @@ def none(problem: Problem, territory: Ints, nodes: Ints, center: int) -> Ints:
 
 
 READINGS = {"nearest": nearest, "medians": medians, "none": none}
+nearest_nodes = nearest  # the name by which a released notebook shows it
 
 
 def one_median(problem: Problem, territory: Ints, candidates: Ints) -> int:
@@ -106,10 +109,35 @@ def replay(
     forbidden: Sites = (),
     neighbourhood: str = "nearest",
 ) -> list[Step]:
-    """Every round of the RMLN start with this number, counted from 1."""
+    """Every round of one RMLN start, to follow or to draw.
+
+    Parameters
+    ----------
+    problem, centers, seed, fixed, forbidden, neighbourhood
+        As for `rmln`. Give the same, and this is the very start that it ran.
+    start : int
+        The start's number, counted from 1, as in a plan's `history`.
+
+    Returns
+    -------
+    list of Step
+        A round has its `sites`, `assignment` and `value` (in the problem's unit), and for each
+        site its `candidates` and the best of them, in `moves`. The last round is the result.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> cmp = lm.cost_problem(lm.load_tokyo("all"))
+    >>> plan = lm.rmln(cmp, centers=4, starts=100)
+    >>> rounds = lm.replay(cmp, centers=4, start=plan.history[-1].start)
+    >>> rounds[-1].sites.tolist() == plan.sites.tolist()
+    True
+    """
     require_zones(problem)
     fixed, forbidden = problem.positions(fixed, "fixed"), problem.positions(forbidden, "forbidden")
     must, pool = problem.choices(whole("centers", centers), fixed, forbidden)
     sites = np.empty(centers, np.int64)
-    draw(sites, must, pool, whole("seed", seed, 0, 2**63 - 1), whole("start", start, 1, 2**62))
+    seed, start = whole("seed", seed, 0, 2**63 - 1), whole("start", start, 1, 2**62)
+    with np.errstate(over="ignore"):  # the generator's arithmetic wraps around on purpose
+        draw(sites, must, pool, seed, start)
     return list(limited_search(problem, sites, NEIGHBOURS, fixed, forbidden, neighbourhood))
