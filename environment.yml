@@ -1,33 +1,41 @@
-# The versions of requirements/main.txt; a test holds the two together. Untried with conda itself.
+# For conda, mamba and micromamba. From the project's folder: conda env create -f environment.yml
+# These are the ranges of pyproject.toml. The exact pins in requirements/ are for pip:
+# conda-forge does not always have the version that PyPI has.
 name: locmodel
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
-  - python>=3.11
-  - anywidget=0.11.0
-  - cma=4.6.0
-  - dask=2026.11.0
-  - ipykernel=7.4.0
-  - ipywidgets=8.1.9
-  - jupyter-server-mathjax=0.2.6
-  - jupyterlab=4.7.0
-  - matplotlib=3.11.2
-  - mypy=2.5.0
-  - nbconvert=7.18.0
-  - nbval=0.11.0
-  - numba=0.68.1
-  - numpy=2.4.6
-  - openpyxl=3.1.5
-  - pandas=3.1.2
-  - papermill=2.7.0
-  - pillow=13.0.0
-  - pyproj=3.7.2
-  - pytest=9.2.0
-  - pyyaml=6.0.5
-  - ruff=0.17.8
-  - scipy=1.17.1
-  - shapely=2.2.0
-  - tqdm=4.70.2
+  - python>=3.11,<3.15
+  # The library
+  - anywidget>=0.9
+  - ipywidgets>=8.1
+  - matplotlib-base>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pillow>=10
+  - pyproj>=3.6
+  - scipy>=1.15
+  - shapely>=2.1
+  - tqdm>=4.66
+  # The notebooks
+  - ipykernel>=6.29,!=7.0.0,!=7.0.1
+  - jupyter-server-mathjax>=0.2.6
+  - jupyterlab>=4
+  - nbconvert>=7.16
+  - papermill>=2.6
+  # The fits, and runs on several machines
+  - cma>=4
+  - dask
+  # The tests
+  - mypy
+  - nbval
+  - pytest
+  - pyyaml
+  - ruff
   - pip
   - pip:
+      - nbgrader>=0.9.6 # conda-forge may have only an older one
       - -e .
