@@ -7,7 +7,7 @@ from conftest import ROOT
 
 import locmodel as lm
 from locmodel.freight import Freight
-from locmodel.tokyo.build import rebuild_tokyo, fitted_demand
+from locmodel.tokyo.build import fitted_demand, rebuild_tokyo
 from locmodel.tokyo.municipalities import verify
 
 
