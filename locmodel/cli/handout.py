@@ -12,10 +12,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from ..files.disk import HOME, write_file
+from ..files.disk import HOME, refuse_overwrite, write_file
 from . import runner
 from .pages import read_notebooks, write_pages
-from .solving import refuse_overwrite
 
 STUB = "    # YOUR CODE HERE\n    raise NotImplementedError()"
 # nbgrader marks a cell by whether it raises. In the student's copy it must not, or Run All would stop.

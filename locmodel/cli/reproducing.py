@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..checks import counted, warn
-from ..files.disk import HOME, write_file
+from ..files.disk import HOME, refuse_overwrite, write_together
 from ..files.template import TEMPLATE, region_files
 from ..models import cost_problem
 from ..region import Region
@@ -16,15 +16,13 @@ from ..replication.study import SEED, STARTS, output_folder
 from ..tokyo.build import FITS, NAMES, load_tokyo
 from . import runner
 from .solving import (
+    TABLE_OPTIONS,
     parameters_of,
     read_options,
-    refuse_overwrite,
     region_flags,
     region_of,
     set_flag,
 )
-
-TABLE_OPTIONS = ("sites", "distances", "supplies", "flows")  # the options that name a file
 
 
 def reproduce_flags(add: Any) -> None:
@@ -153,9 +151,7 @@ def _warn_of_our_settings(region: Region) -> None:
 def template(args: argparse.Namespace) -> None:
     """Write a region as a folder to edit: a small example, or with --fit one of our Tokyos."""
     files = region_files(load_tokyo(args.fit)) if args.fit else TEMPLATE
-    refuse_overwrite([args.folder / name for name in files], args.force)
-    for name, text in files.items():
-        write_file(args.folder / name, text)
+    write_together(args.folder, files, args.force)
     command = (
         f"reproduce --region {args.folder}" if args.fit else f"solve {args.folder} --centers 1-5"
     )

@@ -5,50 +5,54 @@ import json
 import re
 import sys
 import warnings
-from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ..checks import counted, number, warn
+from ..checks import number, warn
 from ..files import read_region
-from ..files.disk import write_file
+from ..files.disk import refuse_overwrite, write_together
 from ..files.export import plan_csv, plan_geojson, plan_record, to_csv
-from ..files.headers import UNITS
+from ..files.headers import DAYS_IN, UNITS
 from ..models import MODELS, distance_problem
 from ..parameters import Parameters
 from ..problem import Problem
 from ..region import Region
 from ..solution import Solution
 from ..solvers.exact import RULES
-from ..solvers.progress import bar
-from ..solvers.sizes import plans_for, tabulate
+from ..solvers.sizes import plans_for, tabulate, warn_if_more_may_be_cheaper
 from ..tokyo.build import FITS, load_tokyo
 
 OBJECTIVES: dict[str, Any] = MODELS | {"distance": distance_problem}
 OUTPUTS = ("assignment.csv", "assignment.geojson", "map.png", "curves.csv", "curves.png")
+TABLE_OPTIONS = ("sites", "distances", "supplies", "flows")  # the options that name a file
+READ_OPTIONS = (
+    *TABLE_OPTIONS,
+    "distance_unit",
+    "per",
+    "rows",
+    "blank_demand",
+    "encoding",
+    "decimal",
+)
 _ABOUT_COST = re.compile(r"^no (supplies|commodities|land_price|flows)\b|scale of yen|inbound legs")
-
-
-def refuse_overwrite(paths: Sequence[Path], force: bool) -> None:
-    if not force and (present := [path for path in paths if path.exists()]):
-        raise ValueError(f"{present[0]} exists already. Choose another folder, or add --force.")
 
 
 def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def sizes(text: str) -> list[int]:
-    found: list[int] = []
+def sizes(text: str) -> list[range]:
+    """Ranges, and not lists, so that a huge one can be refused without being written out."""
+    found = []
     for part in text.split(","):
-        match = re.fullmatch(r"(\d{1,5})(?:(?:-|–|:|\.\.)(\d{1,5}))?", part.strip())
+        match = re.fullmatch(r"(\d+)(?:(?:-|–|:|\.\.)(\d+))?", part.strip())
         if not match or int(match[2] or match[1]) < int(match[1]):
             raise argparse.ArgumentTypeError(
                 f"{text!r} is not a number, a range (1-8) or a list (2,4)"
             )
-        found += range(int(match[1]), int(match[2] or match[1]) + 1)
-    return sorted(set(found))
+        found.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return found
 
 
 def role(text: str) -> tuple[str, str]:
@@ -60,7 +64,14 @@ def role(text: str) -> tuple[str, str]:
 
 def solve_flags(add: Any) -> None:
     add("region", nargs="?", metavar="REGION", help="a folder, workbook or table (default: Tokyo)")
-    add("--centers", type=sizes, required=True, metavar="N", help="such as 4, 1-8 or 2,4,6")
+    add(
+        "--centers",
+        type=sizes,
+        action="append",
+        required=True,
+        metavar="N",
+        help="such as 4, 1-8 or 2,4,6",
+    )
     add(
         "--objective",
         choices=list(OBJECTIVES),
@@ -100,6 +111,19 @@ def region_flags(add: Any) -> None:
     """The flags that say how to read a region."""
     add("--sites", metavar="FILE", help="the candidate sites, if they are not the zones")
     add("--distances", metavar="FILE", help="a long table or a wide matrix")
+    add("--supplies", metavar="FILE", help="the supply points, where freight comes from")
+    add("--flows", metavar="FILE", help="the tonnes from each supply point to each zone")
+    add(
+        "--per", choices=list(DAYS_IN), help="the period of the demand and the flows (default: day)"
+    )
+    add(
+        "--rows",
+        choices=["zones", "sites"],
+        help="what the rows of a matrix of distances are, or its from column, if the ids cannot tell",
+    )
+    add(
+        "--blank-demand", type=float, metavar="T", help="the number that an empty demand stands for"
+    )
     add("--distance-unit", metavar="UNIT", help=f"of distances, or of x and y: {', '.join(UNITS)}")
     add(
         "--column",
@@ -164,33 +188,37 @@ def solve(args: argparse.Namespace) -> None:
     # The notes go first, so that the warnings stand after them, together.
     with warnings.catch_warnings(record=True) as doubts:
         region = region_of(args)
-    notes = _notes(region, args)
-    for note in notes if args.region is not None else ():
+    notes = _notes(region, parameters, args)
+    is_tokyo = args.region is None and not args.distances  # whose own defaults are no news
+    for note in [note for note in notes if not (is_tokyo and note in region.notes)]:
         print(f"note: {note}", file=sys.stderr)
     for doubt in doubts:
         warn(str(doubt.message))
 
     problem = OBJECTIVES[args.objective](region, parameters)
-    plans = _plans(problem, args.centers, args.method, options)
+    plans = plans_for(problem, _sizes_asked(args, problem, options), args.method, **options)
+    warn_if_more_may_be_cheaper(plans)
     least = min(plan.value for plan in plans)
     best = next(plan for plan in plans if plan.value <= least * (1 + 1e-9))
     try:
         outputs = _outputs(best, plans, args) if args.out else {}
     finally:  # drawing may add a warning to the JSON, and must not lose the answer if it fails
         print(_json(best, plans, notes, args) if args.json else _text(best, plans))
-    for name, content in outputs.items():
-        write_file(args.out / name, content)
     if outputs:
+        write_together(args.out, outputs, args.force)
         print(f"Wrote {', '.join(outputs)} to {args.out}", file=sys.stderr)
 
 
 def region_of(args: argparse.Namespace) -> Region:
     """The region at `args.region`, read as `region_flags` say. With none, it is Tokyo."""
     fit, roads = getattr(args, "fit", None), getattr(args, "roads", False)
-    if args.region is None:
-        for name in ("sites", "distances", "distance_unit", "column"):
+    if args.region is None and not (args.distances and args.column):
+        for name in (*TABLE_OPTIONS, "distance_unit", "column", "per", "rows", "blank_demand"):
             if getattr(args, name) is not None:
-                raise ValueError(f"{_flag(name)} goes with a REGION: give your table of zones too")
+                raise ValueError(
+                    f"{_flag(name)} goes with a REGION: give your table of zones too. For "
+                    "--distances alone, add --column demand=1"
+                )
         for name in [name for name in ("encoding", "decimal") if getattr(args, name) is not None]:
             warn(f"{_flag(name)} has no effect without a REGION")
         return load_tokyo(fit or "blind", roads)
@@ -207,15 +235,20 @@ def read_options(args: argparse.Namespace) -> dict[str, Any]:
     columns: dict[str, list[str]] = {}
     for role, header in args.column or ():
         columns.setdefault(role, []).append(header)
-    names = "encoding", "decimal", "distance_unit", "sites", "distances"
-    return {"columns": columns} | {n: getattr(args, n) for n in names}
+    return {"columns": columns} | {name: getattr(args, name) for name in READ_OPTIONS}
 
 
-def _notes(region: Region, args: argparse.Namespace) -> list[str]:
+def _notes(region: Region, parameters: Parameters, args: argparse.Namespace) -> list[str]:
     notes = list(region.notes)
     if args.objective == "distance":
         notes = [re.sub(r", in t/day\. In any unit.*", "", note) for note in notes]
         notes = [note for note in notes if not _ABOUT_COST.search(note)]
+    has_capacity = parameters.center_capacity_t is not None or "capacity_t" in region.zones
+    if has_capacity and args.assign == "nearest":
+        notes.append(
+            "each zone must use its nearest center, as in the paper. The usual capacitated problem "
+            "lets it use any: for that, add --assign cheapest"
+        )
     if args.out and not region.located:
         notes.append("map.png and assignment.geojson are not written, as there are no coordinates")
     elif args.out and not region.spherical:
@@ -226,29 +259,25 @@ def _notes(region: Region, args: argparse.Namespace) -> list[str]:
     return notes
 
 
-def _plans(
-    problem: Problem, sizes: list[int], method: str, options: dict[str, Any]
-) -> list[Solution]:
-    """A plan for each size that has one. Too few centers may not reach, or hold, every zone."""
-    for size in sizes:  # refuse a bad size now, not after the good ones have run
+def _sizes_asked(args: argparse.Namespace, problem: Problem, options: dict[str, Any]) -> list[int]:
+    """The numbers of centers. A bad one is refused now, and not after the good ones have run."""
+    if len(args.centers) > 1:
+        warn(
+            "only the last --centers counts. To ask for several, write a list such as --centers 2,3"
+        )
+    spans = args.centers[-1]
+    for size in (max(span[-1] for span in spans), min(span[0] for span in spans)):
         problem.choices(size, options["fixed"], options["forbidden"])
-    plans, refusals = [], {}
-    with bar(len(sizes), "Sizes", "sizes", None) as shown:
-        for size in sizes:
-            try:
-                plans += plans_for(problem, size, method, progress=False, **options)
-            except ValueError as refusal:
-                refusals[size] = refusal
-            shown.update()
-    if not plans:
-        raise refusals[sizes[-1]]
-    for size, why in refusals.items():
-        warn(f"the plan with {counted(size, 'center')} is left out: {why}")
-    return plans
+    return sorted({size for span in spans for size in span})
 
 
 def _json(best: Solution, plans: list[Solution], notes: list[str], args: argparse.Namespace) -> str:
-    record = {"format_version": 1, "objective": args.objective, "method": args.method}
+    record = {
+        "format_version": 1,
+        "region": best.freight.region.name,
+        "objective": args.objective,
+        "method": args.method,
+    }
     record |= plan_record(best)
     record["notes"] = list(filter(None, [best.freight.region.caveat, *notes]))
     record["warnings"] = args.warnings
@@ -268,8 +297,7 @@ def _text(best: Solution, plans: list[Solution]) -> str:
 def _outputs(
     best: Solution, plans: list[Solution], args: argparse.Namespace
 ) -> dict[str, str | bytes]:
-    from ..plots.charts import plot_sweep
-    from ..plots.maps import plot_map
+    from ..plots import footer, plot_map, plot_sweep
 
     region, table = best.freight.region, tabulate(plans)
     outputs: dict[str, str | bytes] = {"assignment.csv": plan_csv(best)}
@@ -277,7 +305,9 @@ def _outputs(
         outputs |= {"assignment.geojson": plan_geojson(best), "map.png": plot_map(best).render()}
     outputs["curves.csv"] = to_csv(table.drop(columns="sites")).encode("utf-8-sig")
     unit = "" if region.distance_unit == "other" else region.distance_unit
-    outputs["curves.png"] = plot_sweep(table, args.objective, region.caveat, unit).render()
+    outputs["curves.png"] = plot_sweep(
+        table, args.objective, footer(region), unit, region.currency
+    ).render()
     for name in [name for name in OUTPUTS if name not in outputs and (args.out / name).exists()]:
         warn(f"{args.out / name} is left from an earlier run, and does not show this plan")
     return outputs

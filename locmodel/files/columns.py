@@ -1,9 +1,8 @@
-"""One table of a region: its header found, and its columns read as text, numbers or yes and no."""
+"""One table of a region: its columns found by their headers, and read as text, numbers or yes and no."""
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -11,8 +10,23 @@ import pandas as pd
 
 from ..checks import Floats, Ints, counted
 from ..region import listed
-from .headers import HEADERS, flag, likely, meaning, split_unit, squeeze, stated_unit
+from ..tables import TableError, check_numbers
+from .headers import (
+    DAYS_IN,
+    HEADERS,
+    flag,
+    likely,
+    loosely,
+    meaning,
+    plain,
+    split_period,
+    split_unit,
+    squeeze,
+    stated_unit,
+)
+from .layout import Layout, table_layout
 from .numbers import at_once, readings
+from .reading import Reading
 from .sheets import RegionError, Sheet, as_text
 
 NUMERIC = {"lat", "lon", "x_km", "y_km", "demand", "land_price", "transport_cost", "delivery_cost"}
@@ -20,84 +34,33 @@ NUMERIC |= {"tons", "km", "value", "capacity_t", "minimum_t"}
 TOTAL = re.compile(r"((grand|sub)? ?totals?|sum|summe|gesamt|合計|総計|小計|計):?", re.IGNORECASE)
 YES = dict.fromkeys(["1", "1.0", "true", "yes", "y", "はい", "○"], True)
 YES |= dict.fromkeys(["0", "0.0", "false", "no", "n", "いいえ", "×"], False)
-_UNITS = {  # a header that states another unit is refused, unless the user names it
-    "demand": r"(in)?(t|tons?|tonnes?|トン)((per|a)?(d|day|日))?",
-    "tons": r"(in)?(t|tons?|tonnes?|トン)?((per|a)?(d|day|日))?",
+_TONNES = r"(in)?(t|tons?|tonnes?|トン)?((per|a)?(d|day|日|week|month|year|yr|y|a|annum|年|月))?"
+# A header that states another unit is refused, unless the user names it.
+_UNITS = {
+    "demand": _TONNES,
+    "tons": _TONNES,
     "land_price": "(yen|jpy|円)?(per)?m2(per|a)?(d|day|日)",
 }
-
-
-def plain(key: str) -> str:
-    """Full-width digits match their plain forms, and so does a 7 that was saved as 7.0."""
-    return re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFKC", key))
-
-
-def loosely(key: str) -> str:
-    """Ids that are alike in this form are worth a hint, but are not the same."""
-    return key.lstrip("0").casefold()
-
-
-@dataclass
-class Reading:
-    """What the user asked of one `read_region`, and what it has to tell them."""
-
-    encoding: str | None = None
-    decimal: str | None = None
-    distance_unit: str | None = None
-    columns: Sequence[tuple[str, str]] = ()  # role and header
-    plane_unit: str | None = None  # of x and y, once found
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    skipped: list[str] = field(default_factory=list)  # tables that were seen, and perhaps not read
-    used: set[Any] = field(default_factory=set)  # the options and `columns` that had an effect
-
-    def known(self, kind: str, row: Iterable[Any]) -> set[str]:
-        """The columns of this kind of table that the row's cells could name."""
-        cells, roles = [cell for cell in row if not readings(cell)], HEADERS[kind]
-        found = {role for role in roles for cell in cells if likely(role, cell)}
-        found |= {role for cell in cells if (role := meaning(kind, cell))}
-        headers = set(map(squeeze, row)) if self.columns else set()
-        return found | {
-            r for r, header in self.columns if r in roles and squeeze(header) in headers
-        }
 
 
 class Table:
     """A sheet's data rows under its header. Whatever is skipped or assumed goes into `notes`."""
 
-    POINTED: tuple[str, ...] = (",", " ", "")  # the delimiters that make a bare 1.234 a decimal
+    # With these delimiters a decimal comma is unlikely, so 1.234 is not a thousand and more.
+    DECIMAL_POINT_DELIMITERS: tuple[str, ...] = (",", " ", "")
 
-    def __init__(self, kind: str, sheet: Sheet, reading: Reading) -> None:
+    def __init__(
+        self, kind: str, sheet: Sheet, reading: Reading, layout: Layout | None = None
+    ) -> None:
         self.kind, self.sheet, self.reading, self.notes = kind, sheet, reading, reading.notes
-        self.at: dict[str, int] = {}
+        self.layout = layout or table_layout(kind, sheet, reading)
+        self.header = sheet.rows[self.layout.header_row]
+        self.rows = [sheet.rows[n] for n in self.layout.rows]
+        self.at: dict[str, int] = {}  # the position of each column that has a role
         self.chosen: set[str] = set()  # the columns that the user named
         self._coded: dict[str, tuple[Ints, list[str]]] = {}
-        mapped = sheet.shapes is not None
-        filled = [n for n, row in enumerate(sheet.rows) if mapped or any(map(as_text, row))]
-        top = 0 if mapped else self._find_header([sheet.rows[n] for n in filled[:50]])
-        self.header_row, self.header = filled[top] + sheet.first, sheet.rows[filled[top]]
-        self.positions = filled[top + 1 :]  # in the sheet
-        self.rows = [sheet.rows[n] for n in self.positions]
         self.notes += sheet.notes
-        if top:
-            self.notes.append(f"{kind}: skipped {counted(top, 'title row')} above the header")
         self._find_columns()
-
-    def _find_header(self, rows: list[Sequence[Any]]) -> int:
-        # A sure name counts twice, as a row of labels above the header may hold likely ones.
-        scores = [
-            len(self.reading.known(self.kind, row[:200]))
-            + len({meaning(self.kind, cell) for cell in row[:200]} - {None})
-            for row in rows
-        ]
-        if not any(scores):
-            first = listed(list(filter(None, map(as_text, rows[0])))) if rows else "nothing"
-            raise RegionError(
-                f"{self.sheet.source}: found no header row with a known name; it starts with {first}. "
-                f"Name the columns, from: {', '.join(HEADERS[self.kind])}. "
-                "Or say which is which, with --column ROLE=HEADER."
-            )
-        return scores.index(max(scores))
 
     def _find_columns(self) -> None:
         roles, width = HEADERS[self.kind], len(self.header)
@@ -156,6 +119,14 @@ class Table:
         """Whether the table has a column that it needs, if only under a likely header."""
         if column not in self and (places := self.guesses(column)):
             self.take(column, places)
+        if column in ("demand", "tons") and column not in self:  # as in "Tonnes per year"
+            bare = {at: split_period(self.header[at])[0] for at in self.spare}
+            places = [
+                a for a, h in bare.items() if likely(column, h) or meaning(self.kind, h) == column
+            ]
+            if places:
+                self.take(column, places)
+                self._check_unit(column)
         return column in self
 
     @property
@@ -177,17 +148,19 @@ class Table:
 
     def row(self, index: SupportsIndex) -> int:
         """The number of a data row, as a spreadsheet shows it."""
-        return self.positions[index] + self.sheet.first
+        return self.layout.rows[index] + self.sheet.first
 
     def error(
         self, index: SupportsIndex | None, column: str | None, what: str, remedy: str
     ) -> RegionError:
         """An error at a data row, or at the header if `index` is None."""
-        row = self.header_row if index is None else self.row(index)
-        where = f"{self.sheet.source}, row {row}" if row else self.sheet.source
-        if column in self.at:
-            where += f", column {self.title(column)}"
-        return RegionError(f"{where}: {what}. {remedy}.")
+        row = self.layout.header_row if index is None else self.row(index) - self.sheet.first
+        return self.sheet.error(
+            row, f"{what}. {remedy}", self.title(column) if column in self.at else ""
+        )
+
+    def warn(self, message: str) -> None:
+        self.reading.warnings.append(f"{self.sheet.source}: {message}.")
 
     def lacks(self, column: str, other: str = "") -> RegionError:
         has = ", ".join(filter(None, map(as_text, self.header)))
@@ -199,6 +172,8 @@ class Table:
         if isinstance(column, str) and column not in self:
             raise self.lacks(column)
         at = self.at[column] if isinstance(column, str) else column
+        if isinstance(column, str):
+            self.sheet.refuse_unsaved(range(self.layout.header_row, len(self.sheet.rows)), [at])
         return [row[at] if at < len(row) else "" for row in self.rows]
 
     def coded(self, column: str, blank: bool = False) -> tuple[Ints, list[str]]:
@@ -252,29 +227,52 @@ class Table:
         return [YES[word] for word in words]
 
     def numbers(
-        self, column: str, signed: bool = False, blank: bool = False, cells: list[Any] | None = None
+        self, column: str, blank: float | None = None, cells: list[Any] | None = None
     ) -> Floats:
-        """A column of numbers, with NaN for a `blank`. Give its `cells` if they need tidying first."""
+        """A column of numbers. `blank` stands for an empty cell, and `cells` for tidied ones."""
         cells = self.cells(column) if cells is None else cells
         if str in set(map(type, cells)):
             self.reading.used.add("decimal")
         values = at_once(cells, self.reading.decimal)
         if values is None:
             values = self._one_by_one(column, cells)
-        for index in np.flatnonzero(np.isinf(values)):
-            what = f"{as_text(cells[index])!r} is not a number"
-            raise self.error(index, column, what, "Write a plain number")
-        for index in np.flatnonzero((values < 0) & (not signed)):
-            remedy = "Write 0 or more" + (", or leave it blank for no route" * (column == "km"))
-            raise self.error(index, column, f"{as_text(cells[index])} is negative", remedy)
-        if not blank and len(empty := np.flatnonzero(np.isnan(values))):
+        empty = np.flatnonzero(np.isnan(values))
+        if len(empty) and blank is None:
             rows = listed([str(self.row(index)) for index in empty])
             what = f"the number is missing in {counted(len(empty), 'row')} ({rows})"
             remedy = "Fill each in, or delete the row if it is a total or a remark"
             if column in ("demand", "tons"):
-                remedy = "Write 0 where there is no demand, or fill each in"
+                remedy = "If a blank means none, give --blank-demand 0. If not, fill each in"
             raise self.error(empty[0], column, what, remedy)
+        values[empty] = blank
+        try:
+            check_numbers(self.kind, pd.Series(values, name=column))
+        except TableError as error:
+            hint = ", or leave it blank for no route" if column == "km" else ""
+            raise self.error(error.row, column, error.what, error.remedy + hint) from None
         return values
+
+    def tons_a_day(self, column: str) -> Floats:
+        """A column of demand, with the options `blank_demand` and `per` applied."""
+        reading, header = self.reading, self.title(column)
+        reading.used |= {"blank_demand", "per"}
+        for index, row in enumerate(self.layout.rows if self.sheet.merged else ()):
+            if (row, self.at[column]) in self.sheet.merged:
+                what = "a merged cell could be each row's demand, or their sum"
+                raise self.error(index, column, what, "Give each row its own")
+        stated = split_period(header)[1]
+        if reading.per and stated not in (None, reading.per):
+            self.warn(f"{header!r} is read as tonnes a {reading.per}, as --per says. Check that")
+        elif not reading.per and stated not in (None, "day"):
+            self.warn(
+                f"{header!r} looks like a {stated}'s freight, but is read as a day's. Give --per "
+                f"{stated} (per={stated!r}) to convert it, or --per day to keep it"
+            )
+        if (days := DAYS_IN[reading.per or "day"]) != 1:
+            self.notes.append(
+                f"{self.kind}: {header!r} is for a {reading.per}, and divided by {days:.4g}"
+            )
+        return self.numbers(column, reading.blank_demand) / days
 
     def _one_by_one(self, column: str, cells: list[Any]) -> Floats:
         """1,234 is read by the decimal mark that the other cells show."""
@@ -288,7 +286,11 @@ class Table:
             options = set(each.values())
             if len(options) > 1 and len(marks) == 1:
                 options = {each[next(iter(marks))]}
-            elif len(options) > 1 and not marks and self.sheet.delimiter in self.POINTED:
+            elif (
+                len(options) > 1
+                and not marks
+                and self.sheet.delimiter in self.DECIMAL_POINT_DELIMITERS
+            ):
                 options = {each["."]} if "." in cells[index] else options
             if len(options) == 1:
                 values[index] = options.pop()
@@ -299,6 +301,41 @@ class Table:
                     remedy = "Remove the thousands separators, or give the decimal mark (--decimal)"
                 raise self.error(index, column, what, remedy)
         return values
+
+
+class Matrix(Table):
+    """A matrix of distances, read as a long table: an entry for each cell, with the rows as `from`."""
+
+    DECIMAL_POINT_DELIMITERS = (",", " ")
+
+    def _find_columns(self) -> None:
+        down, across = list(self.layout.down), list(self.layout.across)
+        rows, columns = np.divmod(np.arange(len(self)), len(across))
+        self._coded = {"from": (rows, down), "to": (columns, across)}
+        for side, ids, step in (("from", down, len(across)), ("to", across, 1)):
+            self.refuse_totals(side)
+            if len(repeats := np.flatnonzero(pd.Index(ids).duplicated())):
+                what = f"{ids[repeats[0]]!r} comes twice" if ids[repeats[0]] else "an id is missing"
+                raise self.error(repeats[0] * step, side, what, "Give each place its own id")
+
+    def __len__(self) -> int:
+        return len(self.rows) * len(self.layout.columns)
+
+    def title(self, column: str) -> str:
+        return self.layout.corner
+
+    def row(self, index: SupportsIndex) -> int:
+        return super().row(int(index) // len(self.layout.columns))
+
+    def cells(self, column: str | int) -> list[Any]:
+        return [row[at] if at < len(row) else "" for row in self.rows for at in self.layout.columns]
+
+    def error(
+        self, index: SupportsIndex | None, column: str | None, what: str, remedy: str
+    ) -> RegionError:
+        if index is not None and column == "km":
+            what = f"under {self.layout.across[int(index) % len(self.layout.across)]!r}, {what}"
+        return super().error(None if column == "to" else index, None, what, remedy)
 
 
 def _all_readings(cells: list[Any]) -> list[dict[str, float]]:

@@ -9,10 +9,13 @@ import pandas as pd
 
 from ..checks import Bools, Floats, Ints, counted
 from ..region import KM_IN, Region, listed
-from .columns import Table, loosely, plain
-from .headers import TIMES, likely, split_unit, stated_unit
-from .matrix import Matrix
-from .numbers import NO_ROUTE
+from .columns import Matrix, Table
+from .headers import TIMES, likely, loosely, meaning, plain, split_unit, squeeze, stated_unit
+from .layout import SQUARE_DOUBT, Places, distance_layout
+from .numbers import NO_ROUTE, SPREADSHEET_ERROR
+from .reading import Reading
+from .sheets import Sheet, as_text
+from .sides import header_says, names_sites, overlap, zones_first
 
 
 class Legs(NamedTuple):
@@ -30,20 +33,86 @@ def keys_of(places: pd.DataFrame) -> list[list[str]]:
     return [list(map(str, places[c])) for c in columns if c != "demand" and places[c].is_unique]
 
 
+def leg_ends(region: Region) -> pd.DataFrame:
+    """The zones, and then the supply points. One that has a zone's id is that zone, and is left out."""
+    return pd.concat([region.zones, region.supplies]).drop_duplicates("id", ignore_index=True)
+
+
+def distance_table(
+    sheet: Sheet, reading: Reading, region: Region | None = None, sites: pd.DataFrame | None = None
+) -> Table:
+    """The sheet as a table with the columns `from`, `to` and `km`, whether it is long or a matrix."""
+    places = Places([], [], set(), set())
+    if region is not None:
+        tables = [region.zones, region.supplies, *([] if sites is None else [sites])]
+        keys = [{key for column in keys_of(table) for key in column} for table in tables]
+        site_ids = [] if sites is None else sites["id"].tolist()
+        places = Places(region.zones["id"].tolist(), site_ids, keys[0], set().union(*keys))
+    sheet, layout = distance_layout(sheet, places, reading)
+    if layout.columns:
+        return Matrix("distances", sheet, reading, layout)
+    table = Table("distances", sheet, reading, layout)
+    _find_other_end(table, places.keys)
+    _choose_by_unit(table)
+    for column in ("from", "to", "km"):
+        if not table.guess(column) and len(table):
+            raise table.lacks(column)
+    return table
+
+
+def zones_named_by(sheet: Sheet, reading: Reading) -> Sheet:
+    """A table of zones, for a region that has only distances: the places that those name."""
+    table = distance_table(sheet, replace(reading, notes=[], warnings=[]))
+    origins, destinations = (table.coded(end)[1] for end in ("from", "to"))
+    ids = list(dict.fromkeys([*origins, *destinations]))
+    if len(ids) == len(origins) + len(destinations) > 2:  # so one side holds the sites
+        ids = origins if _told_zones_first(table, doubtful=True) else destinations
+    reading.notes.append(f"no zones: they are the places that the distances name: {listed(ids)}")
+    if not set(origins) & set(destinations) and len(ids) > 2:
+        reading.warnings += table.reading.warnings
+    return Sheet(sheet.source, [["id", "name"], *([key, key] for key in ids)])
+
+
+def _told_zones_first(table: Table, doubtful: bool) -> bool:
+    """Whether `rows`, or else a header, puts the zones on the first side. Warn if neither says."""
+    wide, reading = isinstance(table, Matrix), table.reading
+    other_side = None if wide else header_says(table.title("to"))
+    opposite = {"zones": "sites", "sites": "zones", None: None}[other_side]
+    first_side = reading.rows or header_says(table.title("from")) or opposite
+    if first_side is None and doubtful:
+        side = "the rows are" if wide else f"{table.title('from')!r} is"
+        reading.warnings.append(SQUARE_DOUBT.format(source=table.sheet.source, side=side))
+    return first_side == "zones"
+
+
+def _find_other_end(table: Table, known: set[str]) -> None:
+    """One end of each trip may be headed as in the places' own table, such as GEOID or name."""
+    missing = [end for end in ("from", "to") if not table.guess(end)]
+    places = [
+        at
+        for header, at in table.extra.items()
+        if len(missing) == 1
+        and any(likely(key, header) or meaning("zones", header) == key for key in ("id", "name"))
+        and {*map(as_text, table.cells(at))} <= known
+    ]
+    if places:
+        table.take(missing[0], places)
+        table.notes.append(f"distances: {table.title(missing[0])!r} is taken as {missing[0]}")
+
+
 def _lengths(table: Table) -> Floats:
     """With inf for a blank, and for the words that programs write in place of one."""
     cells = table.cells("km")
-    if str in (kinds := set(map(type, cells))):
-        words = {c for c in cells if type(c) is str and not c[-1:].isdigit()}
-        if blanks := {word for word in words if word.strip() in NO_ROUTE}:
-            cells = ["" if type(cell) is str and cell in blanks else cell for cell in cells]
-    if float in kinds:
-        cells = [None if cell == np.inf else cell for cell in cells]
-    return np.nan_to_num(table.numbers("km", blank=True, cells=cells), nan=np.inf)
-
-
-def _overlap(a: set[str], b: set[str]) -> float:
-    return len(a & b) / (len(a | b) or 1)
+    if str in set(map(type, cells)):
+        words = {cell for cell in cells if type(cell) is str and not cell[-1:].isdigit()}
+        blanks = {word for word in words if word.strip() in NO_ROUTE}
+        for word in [word for word in blanks if word.strip().upper() == SPREADSHEET_ERROR][:1]:
+            what = f"{SPREADSHEET_ERROR} is read as no route, but a failed lookup leaves it too"
+            remedy = "Give the distance, or leave the cell blank to confirm that there is none"
+            table.reading.warnings.append(str(table.error(cells.index(word), "km", what, remedy)))
+        if blanks:
+            cells = ["" if cell in blanks else cell for cell in cells]
+    return table.numbers("km", blank=np.inf, cells=cells)
 
 
 def _choose_by_unit(table: Table) -> None:
@@ -63,38 +132,35 @@ def _choose_by_unit(table: Table) -> None:
 class Distances:
     """The table's entries, and what they say about the sites before those join the zones."""
 
-    def __init__(self, table: Table, zones: pd.DataFrame, supplies: pd.DataFrame) -> None:
+    def __init__(self, table: Table, region: Region) -> None:
         self.table, self.notes, self.wide = table, table.notes, isinstance(table, Matrix)
-        if not self.wide:
-            _choose_by_unit(table)
-            for column in ("from", "to", "km"):
-                if not table.guess(column):
-                    raise table.lacks(column)
         self.coded = {column: table.coded(column) for column in ("from", "to")}
-        self.supplies = supplies["id"].tolist()
+        zones = region.zones
+        self.supplies = leg_ends(region)["id"].tolist()[len(zones) :]
         inbound = set(map(plain, self.supplies))
-        self.sides = [set(map(plain, texts)) - inbound for _, texts in self.coded.values()]
+        first, second = (set(map(plain, texts)) - inbound for _, texts in self.coded.values())
+        self.sides = first, second
         self.zone_keys = self._keys(zones)
         self.length = _lengths(table)
-        self.unit = self._unit()
+        self.unit = self._unit(region.located)
 
     def _keys(self, places: pd.DataFrame) -> list[str]:
         """The places as this table names them: by id, unless another column fits it better."""
 
         def fit(keys: list[str]) -> list[float]:  # a near miss decides which error is shown
             return [
-                max(_overlap({*map(form, keys)}, {*map(form, side)}) for side in self.sides)
+                max(overlap({*map(form, keys)}, {*map(form, side)}) for side in self.sides)
                 for form in (plain, loosely)
             ]
 
         return max(keys_of(places), key=fit)
 
-    def _unit(self) -> str:
+    def _unit(self, located: bool) -> str:
         reading, header = self.table.reading, self.table.title("km")
         stated, given = stated_unit(header), reading.distance_unit
         if self.wide and not (likely("km", header) or split_unit(header)[1]):
             stated = None  # a matrix's corner more often says what the rows are
-        reading.used.add("distance_unit")
+        reading.used |= {"distance_unit", "rows"}
         if given in KM_IN and stated in TIMES:
             reading.warnings.append(
                 f"{self.table.sheet.source}: {header!r} looks like a time, but is read in {given}. "
@@ -105,24 +171,21 @@ class Distances:
         elif not given and stated != "km":
             how = f"{stated}, from {header!r}" if stated else "km, as none is given"
             self.notes.append(f"distances: the unit is {how}. --distance-unit sets another")
+        if not (given or stated or located):  # with coordinates, `doubts` checks the unit
+            reading.cost_warnings.append(
+                f"{self.table.sheet.source}: the distances state no unit, and are read as km. "
+                "Confirm that with --distance-unit km (distance_unit='km'), or give another."
+            )
         return given or stated or "km"
 
     def sites(self, zones: pd.DataFrame) -> pd.DataFrame | None:
         """The sites that one side names, where the other holds the zones and no table lists them."""
         keys = set(map(plain, self.zone_keys))
-        first = _overlap(self.sides[0], keys) > _overlap(self.sides[1], keys)
-        held, named = self.sides if first else self.sides[::-1]
-        if not named or named == keys:
-            return None
-        # Where a few zones are misspelt or left out, the message must name those, and not a site.
-        if held != keys and (named & keys or _overlap(held, keys) <= 0.5):
-            return None
-        strangers, alike = named - keys, set(map(loosely, keys))
-        if any(loosely(key) in alike for key in strangers):
-            return None  # a slip, which `legs` reports
-        if named & keys and (not self.wide or len(named) == len(keys)):
-            return None
-        if not strangers and "candidate" in zones:
+        first = overlap(self.sides[0], keys) > overlap(self.sides[1], keys)
+        zone_side, named = self.sides if first else self.sides[::-1]
+        strangers = named - keys
+        already_marked = not strangers and "candidate" in zones
+        if already_marked or not names_sites(zone_side, named, keys, self.wide):
             return None
         id_of = dict(zip(map(plain, self.zone_keys), zones["id"], strict=True))
         given = [t for t in self.coded["to" if first else "from"][1] if plain(t) in named]
@@ -154,23 +217,19 @@ class Distances:
         as_site = dict(zip(site_keys, site_rows.tolist(), strict=True))
         as_supply = {key: count + row for row, key in enumerate(self.supplies)}
         zones, centers = (set(map(plain, keys)) for keys in (as_zone, as_site))
-        first, second = self.sides
-        turned = bool(centers) and (
-            _overlap(first, zones) + _overlap(second, centers)
-            > _overlap(second, zones) + _overlap(first, centers)
-        )
-        if first == second == zones == centers and as_site != as_zone:
-            side = "the rows are" if self.wide else f"{self.table.title('from')!r} is"
-            self.notes.append(f"distances: the ids cannot tell, so {side} taken for the sites")
+        by_ids = zones_first(self.sides, zones, centers) if centers else None
+        turned = self._zones_first(by_ids, separate_sites=bool(centers) and as_site != as_zone)
         # An id that a site and a zone share means the site on the sites' side, and after a supply.
         near, far = ("to", "from") if turned else ("from", "to")
-        sites_first, zones_first = as_zone | as_site | as_supply, as_site | as_zone | as_supply
+        prefer_site, prefer_zone = as_zone | as_site | as_supply, as_site | as_zone | as_supply
         rows = partial(self.table.look_up, where="zones, sites or supplies")
-        start = rows(near, sites_first)
-        end = np.where(start >= count, rows(far, sites_first), rows(far, zones_first))
-        if turned and not self.wide:
+        start = rows(near, prefer_site)
+        end = np.where(start >= count, rows(far, prefer_site), rows(far, prefer_zone))
+        if by_ids and not self.wide:  # each row of a long table keeps its own direction
             start, end = end, start
-        for at in np.flatnonzero(pd.Index(start * (count + len(as_supply)) + end).duplicated()):
+        repeats = np.flatnonzero(pd.Index(start * (count + len(as_supply)) + end).duplicated())
+        if len(repeats):
+            at = repeats[0]
             pair = tuple(texts[codes[at]] for codes, texts in self.coded.values())
             earlier = self.table.row(np.argmax((start == start[at]) & (end == end[at])))
             what = f"{pair!r} is a duplicate of row {earlier}"
@@ -178,6 +237,20 @@ class Distances:
         length = np.where((start == end) & np.isinf(self.length), 0, self.length)
         index = np.flatnonzero(~self._other_half(start, end, length))
         return Legs(start[index], end[index], length[index], index)
+
+    def _zones_first(self, by_ids: bool | None, separate_sites: bool) -> bool:
+        """Whether the first side holds the zones: as the ids show, or else as we are told."""
+        table, rows = self.table, self.table.reading.rows
+        if by_ids is not None:
+            if rows and (rows == "zones") != by_ids:
+                table.warn(f"--rows {rows} has no effect, as the ids show otherwise. Leave it out")
+            return by_ids
+        if separate_sites:
+            return _told_zones_first(table, doubtful=self.sides[0] == self.sides[1])
+        # Both sides hold the same places, and a trip runs from the first. But where a place is at
+        # a distance from itself, a corner such as "customer" shows that the sides are not alike.
+        unlike_sides = self.numbered_apart and not squeeze(table.title("from")).startswith("zone")
+        return _told_zones_first(table, doubtful=False) if unlike_sides else rows == "zones"
 
     def _other_half(self, start: Ints, end: Ints, length: Floats) -> Bools:
         """The blank half of a triangular matrix, which repeats the other and bars no route."""
@@ -194,7 +267,7 @@ def with_distances(region: Region, table: Table, legs: Legs, sparse: bool) -> Re
 
     A `sparse` table, between sites and zones, may leave out a pair that has no route.
     """
-    places = pd.concat([region.zones, region.supplies], ignore_index=True)
+    places = leg_ends(region)
     ids, count, candidate = places["id"], len(region.zones), region.candidate
     given, barred, needed = np.zeros((3, len(ids), len(ids)), bool)
     given[legs.start, legs.end] = True
@@ -210,7 +283,8 @@ def with_distances(region: Region, table: Table, legs: Legs, sparse: bool) -> Re
     only = {key: key for key in ids[:count][idle & ~candidate.all()]} | dict(region.sites_only)
     region = replace(region, sites_only=only)
     needed[:count, :count] &= region.served
-    has_supply = max(legs.start.max(), legs.end.max()) >= count
+    in_a_zone = region.supplies["id"].isin(region.zones["id"]).any()
+    has_supply = in_a_zone or max(legs.start.max(), legs.end.max()) >= count
     if len(region.supplies) and not has_supply and region.distance_unit not in KM_IN:
         needed[count:] = False  # only the p-median takes such a unit, and it has no inbound leg
     elif len(region.supplies) and not has_supply and region.located:
@@ -221,7 +295,8 @@ def with_distances(region: Region, table: Table, legs: Legs, sparse: bool) -> Re
     missing &= needed
     start, end = np.nonzero(missing)
     if len(start) and (not sparse or start.max() >= count):
-        what = f"the distance from {ids[start[-sparse]]!r} to {ids[end[-sparse]]!r} is missing"
+        shown = -1 if sparse else 0  # in a sparse table only the last, from a supply, is at fault
+        what = f"the distance from {ids[start[shown]]!r} to {ids[end[shown]]!r} is missing"
         remedy = (
             "Add a row for each pair, in either direction, with a blank where there is no route"
         )

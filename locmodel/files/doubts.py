@@ -12,7 +12,7 @@ import pandas as pd
 from ..checks import Bools, Floats, Ints
 from ..region import KM_IN, Region, listed, straight_km
 from .columns import Table
-from .distances import Legs
+from .distances import Legs, leg_ends
 from .places import DEGREES, axes_of
 
 DEAREST_RENT = 2000  # yen/m²·day: 13 times the top of the paper's curve
@@ -113,13 +113,27 @@ def rents(table: Table, places: pd.DataFrame) -> Iterator[str]:
         )
 
 
+def shared_ids(table: Table, region: Region) -> Iterator[str]:
+    """A supply point with a zone's id takes that zone's distances, but two tables may just both count from 1."""
+    supplies, zone_ids = region.supplies, region.zones["id"]
+    doubtful = supplies["id"].str.isdigit().to_numpy()
+    if region.located:
+        km = straight_km(region.points(supplies), region.points(region.zones), region.spherical)
+        doubtful = zone_ids.to_numpy()[km.argmin(axis=1)] != supplies["id"].to_numpy()
+    if (marks := supplies["id"].isin(zone_ids).to_numpy() & doubtful).any():
+        yield (
+            f"{_rows(table, supplies, marks)}: this supply point has a zone's id, so it is given "
+            "that zone's distances. If it does not lie in that zone, give it another id."
+        )
+
+
 def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
     """Stand-ins for "no route", and lengths that disagree with the coordinates."""
     real = np.isfinite(legs.length) & ((legs.start != legs.end) | (legs.length > 0))
     start, end, length, index = (array[real] for array in legs)
     if not len(length):
         return
-    places, unit = pd.concat([region.zones, region.supplies]), region.distance_unit
+    places, unit = leg_ends(region), region.distance_unit
     names, source = places["name"].tolist(), table.sheet.source
 
     def pairs(marks: Bools) -> str:
@@ -174,7 +188,7 @@ def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
 
 def _one_spot(start: Ints, end: Ints, length: Floats, region: Region) -> Bools:
     """The legs that may well be 0, though no coordinates say so."""
-    site = np.append(~region.served, np.ones(len(region.supplies), bool))
+    site = np.append(~region.served, np.ones(len(leg_ends(region)) - len(region.zones), bool))
     zeros = np.bincount(np.append(start, end), np.tile(length == 0, 2), len(site))
     both_ways = site[start].any() and site[end].any()
     in_one_zone = site & (zeros <= 1 + both_ways)

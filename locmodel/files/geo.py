@@ -1,7 +1,6 @@
 """GeoJSON, GeoDataFrames and WKT, as sheets whose rows have a shape in longitude and latitude."""
 
 import json
-import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,17 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..checks import Bools, Ints
+from ..region import listed
 from .columns import Table
 from .headers import likely, meaning
-from .sheets import RegionError, Sheet, as_text, decode, from_frame
-
-
-def read_geojson(path: Path, encoding: str | None) -> Sheet:
-    try:
-        collection = json.loads(decode(path.read_bytes(), str(path), encoding)[0])
-    except json.JSONDecodeError as error:
-        raise RegionError(f"{path}: this is not JSON ({error}). Export it again.") from None
-    return from_features(str(path), collection)
+from .sheets import WKT, RegionError, Sheet, as_text, from_frame
 
 
 def from_features(source: str, collection: Any) -> Sheet:
@@ -67,7 +60,7 @@ def take_wkt(table: Table) -> None:
     """Place a table by its first column of well-known text, as in POINT (139.7 35.7), if it has one."""
     for header, at in table.extra.items():
         texts = list(map(as_text, table.cells(at)))
-        if any(re.match(r"(?i)(multi)?(point|polygon)[ zm]*\(", text) for text in texts):
+        if any(map(WKT.match, texts)):
             import shapely
 
             shapes = list(shapely.from_wkt(np.array(texts, object), on_invalid="ignore"))
@@ -90,17 +83,29 @@ def _placed(
         raise RegionError(
             f"{sheet.source}, row {number(row)}: this is a line. Give points or polygons."
         )
+    import pyproj
+
+    try:
+        system = pyproj.CRS(crs or "OGC:CRS84")
+        move = pyproj.Transformer.from_crs(system, "OGC:CRS84", always_xy=True).transform
+    except pyproj.exceptions.ProjError as error:
+        raise RegionError(
+            f"{sheet.source}: cannot use its coordinate system ({error}). Export it as EPSG:4326."
+        ) from None
+    unwrapped = np.zeros(len(shapes), bool)
+    if system.is_geographic:
+        shapes, unwrapped = _unwrap(shapes)
+    shapes, repaired = _repair(shapes)
+    if len(repaired):
+        warning = (
+            f"{sheet.source}, row {listed([str(number(row)) for row in repaired])}: the outline "
+            "crosses itself. It was repaired to find its centroid. Check its place on the map."
+        )
+        sheet = sheet._replace(warnings=[warning])
     centroids = shapely.centroid(shapes)
     lon, lat = shapely.get_x(centroids), shapely.get_y(centroids)
+    lon[unwrapped & (lon > 180)] -= 360
     if crs is not None:
-        import pyproj
-
-        try:
-            move = pyproj.Transformer.from_crs(crs, "OGC:CRS84", always_xy=True).transform
-        except pyproj.exceptions.ProjError as error:
-            raise RegionError(
-                f"{sheet.source}: cannot use its coordinate system ({error}). Export it as EPSG:4326."
-            ) from None
         lon, lat = move(lon.tolist(), lat.tolist())
         shapes = shapely.transform(shapes, lambda p: np.column_stack(move(*p.T.tolist())))
     points = np.column_stack([lat, lon])
@@ -110,6 +115,33 @@ def _placed(
             "system that it states. State the right crs, or export it as EPSG:4326."
         )
     return sheet._replace(shapes=shapes, points=points)
+
+
+def _unwrap(shapes: Any) -> tuple[Any, Bools]:
+    """A shape that lies on both sides of 180° gets longitudes from 0° to 360°, and is marked."""
+    import shapely
+
+    shifted = shapely.transform(shapes, lambda p: p + np.outer(p[:, 0] < 0, [360, 0]))
+    west, _, east, _ = shapely.bounds(shapes).T
+    new_west, _, new_east, _ = shapely.bounds(shifted).T
+    crosses = (east - west > 180) & (east <= 180.001) & (new_east - new_west < east - west)
+    return np.where(crosses, shifted, shapes), crosses
+
+
+def _repair(shapes: Any) -> tuple[Any, Ints]:
+    """Mend the invalid polygons, and return their rows, where that moves the centroid.
+
+    The two loops of a ring that crosses itself count against each other, which can throw its
+    centroid far away. Most invalid polygons only touch themselves, which does no harm.
+    """
+    import shapely
+
+    rows = np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes))
+    mended = shapely.make_valid(shapes[rows], method="structure", keep_collapsed=False)
+    moved = shapely.distance(shapely.centroid(mended), shapely.centroid(shapes[rows]))
+    matters = moved > 0.01 * np.sqrt(shapely.area(mended))
+    shapes[rows[matters]] = mended[matters]
+    return shapes, rows[matters]
 
 
 def borders(sheet: Sheet, ids: list[str]) -> dict[str, Any] | None:

@@ -13,6 +13,7 @@ from .sheets import as_text
 # What programs write in place of a blank distance.
 _NO_ROUTE = "NA N/A #N/A NaN NULL <Null> None Inf Infinity ∞ - – —"
 NO_ROUTE = {form for word in _NO_ROUTE.split() for form in (word, word.lower(), word.upper())}
+SPREADSHEET_ERROR = "#N/A"  # also what a lookup leaves when it fails
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"

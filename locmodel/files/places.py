@@ -5,12 +5,13 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from ..checks import Floats, counted
+from ..checks import counted
 from ..region import KM_IN, listed
 from .columns import YES, Table
 from .geo import take_wkt
 from .headers import flag, meaning, squeeze, stated_unit
 from .numbers import readings
+from .reading import EQUAL_DEMAND
 from .sheets import RegionError, as_text
 
 DEGREES, PLANE = ["lat", "lon"], ["x_km", "y_km"]
@@ -25,16 +26,13 @@ def axes_of(places: pd.DataFrame) -> list[str]:
 
 def read_places(table: Table, routed: bool, beside: pd.DataFrame | None = None) -> pd.DataFrame:
     """Ids, names and coordinates. Places that are `routed` by a distances table need no coordinates."""
-    for key in [key for key in ("id", "name") if key in table][:1]:
-        table.coded(key)  # a row with no name is a remark or a total: say that first
+    _pass_over_blank_labels(table)
     wanted = [] if beside is None else axes_of(beside)
     points = _points(table, routed, wanted)
     axes = axes_of(points)
     if axes and wanted and axes != wanted:
         what = f"these places have {' and '.join(axes)}, but the zones have {' and '.join(wanted)}"
         raise table.error(None, None, what, "Give both the same kind of coordinates")
-    if axes == DEGREES:
-        _check_degrees(table, points.to_numpy())
     return pd.concat([read_names(table, points), points], axis=1)
 
 
@@ -53,7 +51,7 @@ def _points(table: Table, routed: bool, wanted: list[str]) -> pd.DataFrame:
     scale = _plane_scale(table, routed) if axes == PLANE else 1
     if scale is None:
         return pd.DataFrame(index=range(len(table)))
-    return pd.DataFrame({axis: table.numbers(axis, signed=True) * scale for axis in axes})
+    return pd.DataFrame({axis: table.numbers(axis) * scale for axis in axes})
 
 
 def _likely_axes(table: Table) -> list[str] | None:
@@ -74,8 +72,11 @@ def _geometry(table: Table, routed: bool) -> pd.DataFrame:
             table.notes.append(f"{table.kind}: the geometry is not used. {error}")
     if (points := table.sheet.points) is None:
         return pd.DataFrame(index=range(len(table)))
-    for index in np.flatnonzero(np.isnan(points).any(axis=1)):
-        raise table.error(index, None, "it has no geometry", "Give it one, or delete it")
+    if (unplaced := np.isnan(points).any(axis=1)).any():
+        raise table.error(
+            unplaced.argmax(), None, "it has no geometry", "Give it one, or delete it"
+        )
+    table.reading.warnings += table.sheet.warnings
     if polygons := sum(shape.area > 0 for shape in table.sheet.shapes):
         table.notes.append(
             f"{table.kind}: {counted(polygons, 'polygon')}, each placed at its centroid"
@@ -85,7 +86,7 @@ def _geometry(table: Table, routed: bool) -> pd.DataFrame:
 
 def _plane_scale(table: Table, routed: bool) -> float | None:
     """The km in one unit of x and y. None if nothing tells, and the distances make them needless."""
-    reading, (x, y) = table.reading, (abs(table.numbers(axis, signed=True)) for axis in PLANE)
+    reading, (x, y) = table.reading, (abs(table.numbers(axis)) for axis in PLANE)
     unit, named = stated_unit(table.title("x_km")), "x_km" in table.chosen
     degrees = x.max() <= 180 and y.max() <= 90
     if unit not in KM_IN and reading.distance_unit in KM_IN and not (routed and (named or degrees)):
@@ -93,6 +94,10 @@ def _plane_scale(table: Table, routed: bool) -> float | None:
         reading.used.add("distance_unit")
     headers = [table.title(axis) for axis in PLANE]
     most = max(x.max(), y.max())
+    if reading.distance_unit == "other" and unit not in KM_IN and not routed:
+        reading.plane_unit = "other"
+        reading.used.add("distance_unit")
+        return 1
     if unit in KM_IN or named:
         unit = unit if unit in KM_IN else "km"
         reading.plane_unit = reading.plane_unit or unit
@@ -118,13 +123,17 @@ def _plane_scale(table: Table, routed: bool) -> float | None:
     return None
 
 
-def _check_degrees(table: Table, points: Floats) -> None:
-    swapped = "Are latitude and longitude swapped? Exchange them"
-    for column, values, most in (("lat", points[:, 0], 90), ("lon", points[:, 1], 180)):
-        for index in np.flatnonzero(abs(values) > most):
-            what = f"{values[index]:g} is outside −{most} to {most}"
-            hint = swapped if column == "lat" and abs(values[index]) <= 180 else "Write degrees"
-            raise table.error(index, column, what, hint)
+def _pass_over_blank_labels(table: Table) -> None:
+    """An empty column of ids or names is not used, and a full column of names beats one with blanks."""
+    for label in ("id", "name"):
+        if label in table and label not in table.chosen and not any(table.text(label, blank=True)):
+            table.at[f"empty {label}"] = table.at.pop(label)
+    if "id" in table:
+        table.coded("id")  # a row with no id is a remark or a total: say that before all else
+    elif "name" in table and "name" not in table.chosen and "" in table.text("name", blank=True):
+        full = [at for at in table.guesses("name") if all(map(as_text, table.cells(at)))]
+        if full:
+            table.take("name", full[:1])
 
 
 def read_names(table: Table, points: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -137,21 +146,49 @@ def read_names(table: Table, points: pd.DataFrame | None = None) -> pd.DataFrame
     if "name" not in table and "id" not in table:
         ids = _unheaded_ids(table)
         return pd.DataFrame({"id": ids, "name": ids})
-    ids = table.text("id" if "id" in table else "name")
-    if "id" not in table and points is not None and len(set(ids)) < len(ids):
-        ids = _tell_apart(table, ids, points)
+    ids = table.text("id") if "id" in table else _names_as_ids(table, points)
     table.unique("id" if "id" in table else "name", ids, "Give each row its own id")
     names = table.text("name", blank=True) if "name" in table and "id" in table else ids
+    if "id" not in table and all(map(str.isdigit, table.text("name", blank=True))):
+        names = _names_in_words(table) or names  # a column such as CITY may hold a code
     places = pd.DataFrame({"id": ids, "name": [n or i for n, i in zip(names, ids, strict=True)]})
-    if _is_new(table):
+    if _is_new(table) or "id" not in table:
         places.loc[places["name"].duplicated(keep=False), "name"] += " (" + places["id"] + ")"
     return places
 
 
+def _names_as_ids(table: Table, points: pd.DataFrame | None) -> list[str]:
+    """Places with coordinates may lack a name. Without them, such a row is a remark or a total."""
+    names = table.text("name", blank=points is not None and bool(axes_of(points)))
+    if "" in names:
+        names = [name or f"row {table.row(index)}" for index, name in enumerate(names)]
+        table.notes.append(f"{table.kind}: each place with no name is called by its row")
+    if points is not None and len(set(names)) < len(names):
+        return _tell_apart(table, names, points)
+    return names
+
+
+def _names_in_words(table: Table) -> list[str]:
+    """The first spare column whose header ends in "name", if it has a word for each row."""
+    for header, at in table.extra.items():
+        texts = list(map(as_text, table.cells(at)))
+        if (
+            squeeze(header).endswith(("name", "名"))
+            and all(texts)
+            and not any(map(readings, texts))
+        ):
+            return texts
+    return []
+
+
 def _is_new(table: Table) -> bool:
-    """Whether the first format refused this table. Only then may a likely header add an optional column."""
+    """Whether the first release refused this table.
+
+    Only then may a likely header add an optional column, since a file that was read must keep its answer.
+    """
     guessed = any(
-        meaning(table.kind, table.title(column)) != column for column in table.at.keys() - {*LIMITS}
+        meaning(table.kind, table.title(column)) != column
+        for column in table.at.keys() - {*LIMITS, "empty id", "empty name"}
     )
     unplaced = "lat" not in table and "x_km" not in table
     return table.kind == "sites" or guessed or (unplaced and table.kind != "commodities")
@@ -193,7 +230,7 @@ def _tell_apart(table: Table, names: list[str], points: pd.DataFrame) -> list[st
 
 
 def read_zones(table: Table, routed: bool, has_flows: bool) -> pd.DataFrame:
-    even = ("demand", "1") in table.reading.columns and "demand" not in table.chosen
+    even = EQUAL_DEMAND in table.reading.columns and "demand" not in table.chosen
     if not (has_flows or even):
         table.guess("demand")
     zones = read_places(table, routed)
@@ -201,9 +238,9 @@ def read_zones(table: Table, routed: bool, has_flows: bool) -> pd.DataFrame:
         raise table.lacks("lat", OR_DISTANCES)
     if even:
         zones["demand"] = 1.0
-        table.reading.used.add(("demand", "1"))
+        table.reading.used.add(EQUAL_DEMAND)
     elif "demand" in table:
-        zones["demand"] = table.numbers("demand")
+        zones["demand"] = table.tons_a_day("demand")
         header = table.title("demand")
         if not has_flows and ("demand" in table.chosen or meaning("zones", header) != "demand"):
             table.notes.append(
@@ -227,12 +264,12 @@ def read_sites(table: Table, routed: bool, zones: pd.DataFrame) -> pd.DataFrame:
 
 def _with_site_columns(table: Table, places: pd.DataFrame) -> pd.DataFrame:
     if "land_price" in table:
-        places["land_price"] = table.numbers("land_price", blank=True)
+        places["land_price"] = table.numbers("land_price", blank=np.nan)
     if "candidate" in table:
         places["candidate"] = table.yes_no("candidate")
     for limit in LIMITS:
         if _has_limit(table, limit):
-            places[limit] = table.numbers(limit, blank=True)
+            places[limit] = table.numbers(limit, blank=np.nan)
             table.notes.append(f"{table.kind}: {table.title(limit)} limits a center's size")
     for header, at in table.extra.items():
         if header not in (*places, *LIMITS, *DEGREES, *PLANE):
@@ -244,9 +281,9 @@ def _with_site_columns(table: Table, places: pd.DataFrame) -> pd.DataFrame:
             f"{table.kind}: kept but not used by the model: {', '.join(table.extra)}"
         )
     for header in table.extra:
-        if squeeze(header).startswith("capacity") and header != "capacity_t":
+        if squeeze(header).startswith("capacity") and "capacity_t" not in (header, *places):
             remedy = flag("capacity_t", header)
-            table.notes.append(f"{table.kind}: to limit a center's size, add {remedy}")
+            table.warn(f"{header!r} sets no limit. To limit a center's size by it, add {remedy}")
     return places
 
 

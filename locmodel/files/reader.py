@@ -1,6 +1,5 @@
 """Read a region from a folder, a workbook, separate files or DataFrames, and check it."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -13,14 +12,15 @@ import pandas as pd
 from ..checks import counted, one_of, warn
 from ..parameters import LAND_CURVES, Parameters
 from ..region import KM_IN, Region, listed
+from ..tables import TableError, check_tables
 from . import doubts
-from .columns import Reading, Table
-from .distances import Distances, keys_of, with_distances
+from .columns import Table
+from .distances import Distances, distance_table, with_distances, zones_named_by
 from .geo import borders, read_outline
-from .headers import HEADERS, UNITS, squeeze
-from .matrix import distance_table
+from .headers import HEADERS
 from .places import DEGREES, OR_DISTANCES, axes_of, read_places, read_sites, read_zones
-from .sheets import RegionError, Sheet, as_text
+from .reading import EQUAL_DEMAND, Reading, role_pairs
+from .sheets import RegionError, Sheet
 from .sites import join_sites
 from .sources import is_geojson, open_region, open_table
 from .tables import flows_from_demand, read_commodities, read_flows, read_settings
@@ -28,14 +28,6 @@ from .tables import flows_from_demand, read_commodities, read_flows, read_settin
 MAX_ZONES = 10_000  # each zones × zones matrix then takes 800 MB
 _EMPTY = "no rows under the header, so it has no effect. Fill it in, or leave it out."
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame | Mapping[str, Any]
-_ROLES = {squeeze(role): role for columns in HEADERS.values() for role in columns}
-_ROLES |= {
-    "distance": "km",
-    "x": "x_km",
-    "y": "y_km",
-    "capacity": "capacity_t",
-    "minimum": "minimum_t",
-}
 
 
 def read_region(
@@ -45,84 +37,88 @@ def read_region(
     decimal: str | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
     distance_unit: str | None = None,
+    rows: str | None = None,
+    per: str | None = None,
+    blank_demand: float | None = None,
     **tables: Any,
 ) -> Region:
-    """Read a folder of tables, a workbook, or a table of zones: CSV, GeoJSON or a DataFrame.
+    """Read your own zones, and any sites, distances and freight flows. docs/regions.md has the formats.
 
-    Any table may be given apart, as a path or a DataFrame: `sites=`, `distances=`, `supplies=`.
-    `columns` gives the header for a role, as in {"demand": "POP"}. `distance_unit` is that of the
-    distances, or of bare x and y. These, `encoding` and `decimal` are needed only where a message
-    asks for them. Each default applied is in the region's `notes`; doubtful data gets a warning.
+    Parameters
+    ----------
+    source : path, DataFrame or GeoJSON
+        A folder of tables, a workbook, or the table of zones. "book.xlsx#Towns" names a sheet.
+    **tables : path, DataFrame or GeoJSON
+        Any of `zones`, `sites`, `distances`, `supplies`, `commodities`, `flows` and `settings`.
+        Each replaces the table of that name in `source`.
+    columns : dict, optional
+        The header that has each role, as in {"demand": "POP"}. {"demand": "1"} counts every
+        zone alike.
+    distance_unit : str, optional
+        The unit of the distances, or of bare x and y: km, m, mi, ft, yd or nmi. For the p-median
+        alone, also s, min, h, time or other.
+    rows : {"zones", "sites"}, optional
+        What the rows of a matrix of distances are, or the `from` column of a long table. It is
+        needed only where the ids cannot tell.
+    per : {"day", "week", "month", "year"}, optional
+        The period of the demand and the flows. They are converted to tonnes a day.
+    blank_demand : float, optional
+        The number that an empty cell of demand stands for. By default it is an error.
+    encoding, decimal : str, optional
+        The files' text encoding, and their decimal mark. Give them only if a message asks.
+
+    Returns
+    -------
+    Region
+        Its `notes` list each default that was applied. A guess that could change the answer gets
+        a warning, and a file that is wrong or ambiguous raises a RegionError.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> import pandas as pd
+    >>> towns = pd.DataFrame({"name": ["A", "B"], "x_km": [0, 9], "y_km": 0, "Sold": [730, 365]})
+    >>> lm.read_region(towns, columns={"demand": "Sold"}, per="year").demand
+    array([2., 1.])
     """
-    if decimal is not None:
-        one_of("decimal", decimal, (".", ","))
-    reading = Reading(encoding, decimal, _unit(distance_unit), _roles(columns))
+    reading = Reading(
+        encoding, decimal, distance_unit, rows, per, blank_demand, role_pairs(columns)
+    )
     if isinstance(source, Mapping) and not is_geojson(source):
         tables, source = {**source, **tables}, None
-    tables = {one_of("a table's name", k, HEADERS): v for k, v in tables.items() if v is not None}
-    sheets, outline = {}, None
-    if isinstance(source, str | PathLike):
-        sheets = open_region(source, tables, reading)
-        outline = read_outline(Path(source).expanduser() / "outline.geojson")
-    elif source is not None:
-        if "zones" in tables:
+    is_path = isinstance(source, str | PathLike)
+    if source is not None and not is_path:
+        if tables.get("zones") is not None:
             reading.warnings.append("zones= has no effect, as the first argument holds the zones.")
         tables["zones"] = source
-    sheets |= {kind: open_table(kind, table, reading) for kind, table in tables.items()}
+    sheets = {
+        kind: open_table(one_of("a table's name", kind, HEADERS), table, reading)
+        for kind, table in tables.items()
+        if table is not None
+    }
+    outline = None
+    if isinstance(source, str | PathLike):
+        sheets = open_region(source, sheets, reading) | sheets
+        outline = read_outline(Path(source).expanduser() / "outline.geojson")
     if "zones" not in sheets:
-        where = source if isinstance(source, str | PathLike) else "the region"
-        raise RegionError(f"{where} has no zones table. Add zones.csv, or a sheet called zones.")
+        if "distances" not in sheets or EQUAL_DEMAND not in reading.columns:
+            raise RegionError(
+                f"{source if is_path else 'the region'} has no zones table. Add zones.csv, or a "
+                "sheet called zones. To take the zones from a table of distances and count them "
+                "alike, give --distances and --column demand=1."
+            )
+        sheets["zones"] = zones_named_by(sheets["distances"], reading)
+
     region = _assemble(sheets, reading)
-    _check_unused(sheets, reading)
+    try:
+        check_tables(region)  # the same rules as for an edited region
+    except TableError as error:
+        raise RegionError(f"{sheets[error.table].source}: {error.what}. {error.remedy}.") from None
+    reading.report_unused(sheets)
     for warning in reading.warnings:
         warn(warning)
-    return replace(region, outline=outline, notes=tuple(reading.notes))
-
-
-def _unit(name: str | None) -> str | None:
-    spelled = (unit for unit, forms in UNITS.items() if re.fullmatch(forms, str(name).casefold()))
-    return None if name is None else one_of("distance_unit", next(spelled, name), UNITS)
-
-
-def _roles(columns: Mapping[str, str | Sequence[str]] | None) -> list[tuple[str, str]]:
-    if not isinstance(columns, Mapping | None):
-        raise ValueError(f"columns must be like {{'demand': 'POP'}}, got {columns!r}")
-    pairs = []
-    for name, headers in (columns or {}).items():
-        role = _ROLES.get(squeeze(name), name)
-        one_of("a column's role", role, dict.fromkeys(_ROLES.values()))
-        several = headers if isinstance(headers, list | tuple) else [headers]
-        pairs += [(role, as_text(header)) for header in several]
-    return pairs
-
-
-def _check_unused(sheets: dict[str, Sheet], reading: Reading) -> None:
-    """Whatever was given and had no effect."""
-    for role, header in [pair for pair in reading.columns if pair not in reading.used]:
-        kinds = [kind for kind in sheets if role in HEADERS[kind]]
-        why = (
-            f"no header {header!r} is in the {' or '.join(kinds)}"
-            if kinds
-            else "no table has that role"
-        )
-        raise RegionError(
-            f"the column {role}={header} has no effect: {why}. Correct it, or leave it out."
-        )
-    idle = {
-        "encoding": "no text file was read",
-        "decimal": "no number was written as text",
-        "distance_unit": "there are no distances, and the coordinates have a unit of their own",
-    }
-    for name, why in idle.items():
-        if getattr(reading, name) is not None and name not in reading.used:
-            option = f"--{name.replace('_', '-')} ({name})"
-            reading.warnings.append(f"{option} has no effect, as {why}. Leave it out.")
-    read = {sheet.source for sheet in sheets.values()}
-    for source in [source for source in dict.fromkeys(reading.skipped) if source not in read]:
-        reading.warnings.append(
-            f"{source}: this table was not read. If it belongs to the region, give it with --sites or "
-            f"--distances, or name it one of {', '.join(HEADERS)}. If not, move it away."
-        )
+    notes, cost_warnings = tuple(reading.notes), tuple(reading.cost_warnings)
+    return replace(region, outline=outline, notes=notes, cost_warnings=cost_warnings)
 
 
 def _tables(sheets: dict[str, Sheet], reading: Reading) -> dict[str, Table]:
@@ -138,8 +134,6 @@ def _tables(sheets: dict[str, Sheet], reading: Reading) -> dict[str, Table]:
             reading.warnings.append(f"{sheets[kind].source}: {_EMPTY}")
         del tables[kind]
     _check_size(tables["zones"], len(tables["zones"]), "zones")
-    if "flows" in tables and "demand" in tables["zones"].chosen:
-        reading.warnings.append("the demand column has no effect, as the flows replace it.")
     return tables
 
 
@@ -184,11 +178,9 @@ def _distances(
     sheets: dict[str, Sheet], region: Region, sites: pd.DataFrame | None, reading: Reading
 ) -> Distances | None:
     if "distances" in sheets:
-        everywhere = [region.zones, region.supplies, *([] if sites is None else [sites])]
-        known = {key for places in everywhere for keys in keys_of(places) for key in keys}
-        ids = region.zones["id"].tolist(), [] if sites is None else sites["id"].tolist()
-        if len(table := distance_table(sheets["distances"], reading, *ids, known)):
-            return Distances(table, region.zones, region.supplies)
+        table = distance_table(sheets["distances"], reading, region, sites)
+        if len(table):
+            return Distances(table, region)
         reading.warnings.append(f"{sheets['distances'].source}: {_EMPTY}")
     reading.notes.append("no distances: straight lines are used")
     return None
@@ -216,9 +208,8 @@ def _connect(
     region = _located_or_not(region, tables, distances is not None)
     if distances is None:
         return region
-    for row in np.flatnonzero(region.supplies["id"].isin(zones["id"])):
-        what = f"{region.supplies['id'][row]!r} is also a zone's id, so the distances are ambiguous"
-        raise tables["supplies"].error(row, None, what, "Rename the supply point")
+    if "supplies" in tables:
+        reading.warnings += doubts.shared_ids(tables["supplies"], region)
     legs = distances.legs(sites, rows, len(zones))
     region = with_distances(region, distances.table, legs, sparse=sites is not None)
     reading.warnings += doubts.distances(distances.table, legs, region)

@@ -1,31 +1,73 @@
-"""Files as people save them, decoded into rows of cells. What the cells mean is for `tables`."""
+"""Files as people save them, decoded into rows of cells. `layout` finds their header."""
 
 import codecs
 import csv
 import io
 import re
 import unicodedata
-import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+WKT = re.compile(r"(?i)(multi)?(point|polygon)[ zm]*\(\s*[-+.\d(]")  # well-known text
+
 
 class RegionError(ValueError):
-    """A region's files are wrong or ambiguous. The message says where, and what to do."""
+    """A region's files are wrong or ambiguous. It is a ValueError.
+
+    The message gives the file, the row as a spreadsheet numbers it, the column, and a remedy.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> import pandas as pd
+    >>> towns = pd.DataFrame({"name": ["A", "B"], "x_km": [0, 4], "y_km": 0, "demand": [9, "few"]})
+    >>> try:
+    ...     lm.read_region(towns)
+    ... except lm.RegionError as error:
+    ...     print(error)
+    the zones DataFrame, row 2, column demand: 'few' is not a number. Write a plain number, with no unit.
+    """
 
 
 class Sheet(NamedTuple):
+    """The cells of one table, whatever kind of file they came from."""
+
     source: str  # for messages
     rows: Sequence[Sequence[Any]]
     delimiter: str = ""
-    notes: tuple[str, ...] = ()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     first: int = 1  # the number of rows[0], as a spreadsheet shows it; 0 for a DataFrame's header
     labels: list[Any] | None = None  # a DataFrame's unnamed index
+    bare: bool = False  # it is an array of distances, with no ids
     shapes: Any = None  # a Shapely geometry for each row after the first, in lon and lat
     points: Any = None  # and its (lat, lon)
+    unsaved: Sequence[tuple[int, int]] = ()  # the row and column of each formula with no value
+    merged: Collection[tuple[int, int]] = ()  # the cells that repeat a merged cell's value
+
+    def text(self, row: int, column: int) -> str:
+        return as_text(self.rows[row][column]) if column < len(self.rows[row]) else ""
+
+    def error(self, row: int, message: str, column: str = "") -> RegionError:
+        """An error at `rows[row]`, under the header `column`."""
+        where = f", row {row + self.first}" if row + self.first else ""
+        return RegionError(f"{self.source}{where}{column and f', column {column}'}: {message}.")
+
+    def refuse_unsaved(
+        self, rows: Collection[int] | None = None, columns: Collection[int] | None = None
+    ) -> None:
+        """Refuse a formula with no stored value, in these rows and columns, or else anywhere."""
+        for row, at in self.unsaved:
+            if (rows is None or row in rows) and (columns is None or at in columns):
+                from openpyxl.utils import get_column_letter
+
+                raise RegionError(
+                    f"{self.source}, cell {get_column_letter(at + 1)}{row + 1}: this formula has "
+                    "no stored value. Open the workbook in a spreadsheet, and save it."
+                )
 
 
 def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
@@ -84,11 +126,12 @@ def read_text(path: Path, known: Callable[[list[Any]], int], encoding: str | Non
         return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
     def merit(delimiter: str) -> tuple[int, int]:
+        """How many columns some row names, and then how many rows have one width."""
         rows = [row for line in head for row in split(delimiter, line, False)]
         # A matrix names no column. Decimal commas split all its rows but the header.
         widths = sorted(len(row) for row in rows if len(row) > 1)
         even = widths.count(widths[len(widths) // 2]) if widths else 0
-        names = max((known(row[:200]) for row in rows), default=0)
+        names = max((known(row) for row in rows), default=0)
         return names * (names > 1), even + names + (delimiter != "," and even > 1)
 
     head = [line[:20_000] for line in text[:1_000_000].splitlines()[:50]]
@@ -105,31 +148,9 @@ def read_text(path: Path, known: Callable[[list[Any]], int], encoding: str | Non
         raise RegionError(
             f"{path}, row {len(rows) + 1}: a quotation mark is not closed. Close or remove it."
         ) from None
-    return Sheet(str(path), rows, delimiter, (f"{path.name}: read as {inferred}",) * bool(inferred))
-
-
-def read_workbook(path: Path) -> dict[str, Sheet]:
-    import openpyxl
-
-    try:
-        book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
-        sheets = {}
-        for page in book.worksheets:
-            page.reset_dimensions()  # some programs record the wrong size
-            rows = [[_shown(cell) for cell in row] for row in page.rows]
-            sheets[page.title] = Sheet(f"{path}, sheet {page.title}", rows)
-        return sheets
-    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
-        raise RegionError(
-            f"{path}: cannot read this workbook ({error}). Save it as .xlsx."
-        ) from None
-
-
-def _shown(cell: Any) -> Any:
-    """An id such as 007 may be the number 7, in a format that pads it."""
-    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
-        return str(cell.value).zfill(len(cell.number_format))
-    return cell.value
+    return Sheet(
+        str(path), rows, delimiter, [f"{path.name}: read as {inferred}"] if inferred else []
+    )
 
 
 def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
@@ -140,6 +161,11 @@ def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
     cells = zip(*frame.astype(object).where(frame.notna(), None).to_numpy().T.tolist(), strict=True)
     index = None if named else frame.index.tolist()
     return Sheet(f"the {name} DataFrame", [list(frame.columns), *cells], first=0, labels=index)
+
+
+def from_array(source: str, array: Any) -> Sheet:
+    """A matrix of distances with no ids, from NumPy or from lists."""
+    return Sheet(source, from_frame("", pd.DataFrame(array)).rows[1:], bare=True)
 
 
 def as_text(cell: Any) -> str:

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..parameters import LAND_CURVES
-from ..region import DEFAULT_RATES
+from ..region import DEFAULT_RATES, listed
 from .columns import Table
-from .headers import flag, squeeze
+from .headers import flag, is_code, squeeze
 from .numbers import readings
 from .places import read_names
 
@@ -40,17 +40,34 @@ def read_flows(
             flows[column] = target["id"].to_numpy()[table.look_up(column, row_of, kind)]
         else:
             flows[column] = np.full(len(table), target["id"].iloc[0] if len(target) else "")
-            if column in table:
-                table.notes.append(
-                    f"flows: the {column} column is not used, as there are no {kind}"
-                )
+            if column in table and any(table.text(column, blank=True)):
+                unused = f"the {column} column is not used, as there are no {kind}"
+                table.notes.append(f"flows: {unused}")
+                if kind == "supplies":
+                    advice = "Give them with --supplies, or transport into the centers is left out"
+                    table.reading.cost_warnings.append(f"{table.sheet.source}: {unused}. {advice}.")
     given = [table.text(column, blank=True) for column in links if column in table]
     table.unique("zone", list(zip(*given, strict=True)), "Add the two flows up in one row")
-    if "demand" in zones:
-        table.notes.append("zones: demand is not used, as there are flows")
     if idle := len(zones) - len(set(flows["zone"])):
         table.notes.append(f"flows: none goes to {idle} of the zones, so their demand is 0")
-    return pd.DataFrame({**flows, "tons": table.numbers("tons")})
+    result = pd.DataFrame({**flows, "tons": table.tons_a_day("tons")})
+    if "demand" in zones:
+        _compare_with_demand(tables["zones"], zones, result)
+    return result
+
+
+def _compare_with_demand(table: Table, zones: pd.DataFrame, flows: pd.DataFrame) -> None:
+    """The flows replace the zones' demand, so a change to that column alone would be lost."""
+    table.notes.append("zones: demand is not used, as there are flows")
+    summed = zones["id"].map(flows.groupby("zone")["tons"].sum()).fillna(0)
+    differs = ~np.isclose(zones["demand"], summed, rtol=1e-3, atol=0)
+    if differs.any():
+        first = differs.argmax()
+        table.warn(
+            f"the demand column has no effect, as the flows replace it, and they disagree for "
+            f"{listed(zones['name'][differs].tolist())}: the first has {zones['demand'][first]:,.6g} "
+            f"t/day, and flows of {summed[first]:,.6g}. Change the flows, or drop the column"
+        )
 
 
 def flows_from_demand(
@@ -59,11 +76,15 @@ def flows_from_demand(
     if "demand" not in zones:
         table = tables["zones"]
         others = ", ".join(table.extra)
-        numeric = [h for h, at in table.extra.items() if all(map(readings, table.cells(at)))]
+        numeric = [
+            header
+            for header, at in table.extra.items()
+            if all(map(readings, table.cells(at))) and not is_code(header)
+        ]
         choice = flag("demand", *numeric) if len(numeric) == 1 else flag("demand")
         what = "there is no demand" + (f" among: {others}" if others else "")
         remedy = (
-            f"Add a demand column in t/day or a flows table, or say which it is with {choice}. "
+            f"Add a demand column in t/day or a flows table (--flows), or say which it is with {choice}. "
             "To count every zone alike, give --column demand=1"
         )
         raise table.error(None, None, what, remedy)

@@ -74,11 +74,46 @@ def sweep(
     method: str = "rmln",
     **options: Any,
 ) -> pd.DataFrame:
-    """A row for each number of centers (by default 1 to 20), with the cost parts and CO2.
+    """Solve a problem for each number of centers, as the paper does for its Figures 3 to 7.
 
-    `method` is "rmln" or "solve", and `options` go to that function.
+    Parameters
+    ----------
+    problem : Problem
+    centers : int or iterable of int, optional
+        The numbers of centers to try. The default is 1 to 20, or as many as there are sites.
+        A number that has no plan within the limits and routes is left out, with a warning.
+    method : {"rmln", "solve"}
+        The paper's heuristic, or our solver.
+    **options
+        Passed to that function, such as `starts`, `seed`, `fixed` and `forbidden`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each number of centers: `centers`, `assign`, `value` and `sites`. RMLN adds the
+        winning `start`, and `solve` adds `bound` and `proven`. A problem from a region adds
+        `names`, and the costs and CO2 of `Solution.score`.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> table = lm.sweep(lm.cost_problem(lm.load_tokyo("all")), range(1, 7), starts=2000)
+    >>> int(table.set_index("centers")["total_yen"].idxmin())
+    3
     """
     return tabulate(plans_for(problem, centers, method, **options))
+
+
+def warn_if_more_may_be_cheaper(plans: Sequence[Solution]) -> None:
+    """Only an operating cost can make the best number of centers less than the largest."""
+    problem, largest = plans[0].problem, max(plans, key=lambda plan: len(plan.sites))
+    is_cheapest = all(largest.value < plan.value for plan in plans if plan is not largest)
+    can_grow = len(largest.sites) < problem.candidate.sum()
+    if len(plans) > 1 and problem.operating.any() and is_cheapest and can_grow:
+        warn(
+            f"the cheapest number of centers, {len(largest.sites)}, is the largest that was "
+            "tried, so more may be cheaper still. Try a wider range"
+        )
 
 
 def tabulate(plans: Iterable[Solution]) -> pd.DataFrame:

@@ -1,12 +1,15 @@
+import itertools
 import json
 import re
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from conftest import ROOT, TOY
 
 import locmodel as lm
-from locmodel.cli import main
+from locmodel.cli import main, solving
+from locmodel.files.disk import write_together
 
 INPUTS, REGION = ROOT / "tests" / "files" / "inputs", str(TOY / "region")
 
@@ -84,3 +87,37 @@ def test_a_flag_that_cannot_apply(capsys, arguments, message):
 def test_a_flag_with_no_effect(capsys, flags):
     (warning,) = record(capsys, REGION, "--centers", 2, *flags)["warnings"]
     assert warning.startswith(flags[0]) and "has no effect" in warning
+
+
+def test_the_largest_number_tried_being_cheapest_warns(capsys):
+    for centers, warns in (("1-2", True), ("1-5", False)):
+        assert main(["solve", "--fit", "all", "--centers", centers, "--method", "rmln"]) == 0
+        assert ("more may be cheaper" in capsys.readouterr().err) == warns
+
+
+def test_a_file_that_appears_during_the_solve_is_kept(tmp_path, monkeypatch):
+    def solve_slowly(*arguments, **options):
+        (tmp_path / "curves.csv").write_text("mine")
+        return plans_for(*arguments, **options)
+
+    plans_for = solving.plans_for
+    monkeypatch.setattr(solving, "plans_for", solve_slowly)
+    assert main(["solve", str(TOY / "region"), "--centers", "1", "--out", str(tmp_path)]) == 1
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"curves.csv": "mine"}
+
+
+@pytest.mark.parametrize("step", ["rename", "replace", "unlink"])
+@pytest.mark.parametrize("survived", [0, 1, 2])
+def test_an_interrupted_write_never_mixes_two_runs(tmp_path, monkeypatch, step, survived):
+    write_together(tmp_path, dict.fromkeys("abc", "old"), force=False)
+    real, calls = getattr(Path, step), itertools.count()
+
+    def interrupted(*arguments, **options):
+        if next(calls) == survived:
+            raise KeyboardInterrupt
+        return real(*arguments, **options)
+
+    monkeypatch.setattr(Path, step, interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        write_together(tmp_path, dict.fromkeys("abc", "new"), force=True)
+    assert len({path.read_text() for path in tmp_path.iterdir()}) <= 1

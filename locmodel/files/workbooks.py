@@ -1,0 +1,86 @@
+"""Excel workbooks as sheets, with their merged cells and their formulas that have no value."""
+
+import io
+import re
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.cell.read_only import ReadOnlyCell
+
+# openpyxl's public rows show neither formulas beside their values nor merged cells, and pad each
+# row as far as its last formatted cell. So we use the parser behind them.
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+from .sheets import RegionError, Sheet
+
+
+class _Parser(WorkSheetParser):
+    def parse_cell(self, element: Any) -> tuple[dict[str, Any], bool]:
+        """The cell, and whether it is a formula."""
+        return super().parse_cell(element), element.find(FORMULA_TAG) is not None
+
+
+def read_workbook(path: Path) -> dict[str, Sheet]:
+    """Each sheet that holds anything, by its name."""
+    try:
+        data = io.BytesIO(path.read_bytes())
+        book = openpyxl.load_workbook(data, read_only=True, data_only=True)
+        # Some programs store 0 for every formula, and ask the spreadsheet to work them out.
+        pending = re.search(rb'fullCalcOnLoad="(1|true)"', book._archive.read("xl/workbook.xml"))
+        sheets = {page.title: _sheet(path, page, bool(pending)) for page in book.worksheets}
+    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
+        raise RegionError(
+            f"{path}: cannot read this workbook ({error}). Save it as .xlsx."
+        ) from None
+    return {name: sheet for name, sheet in sheets.items() if sheet.rows}
+
+
+def _sheet(path: Path, page: Any, pending: bool) -> Sheet:
+    rows: dict[int, dict[int, Any]] = {}  # counted from 0, and only the cells that hold a value
+    formulas = {}
+    with page._get_source() as source:
+        book = page.parent
+        parser = _Parser(source, page._shared_strings, True, book.epoch, book._date_formats)
+        for number, cells in parser.parse():
+            for cell, is_formula in cells:
+                at = cell["column"] - 1
+                if cell["value"] is not None:
+                    rows.setdefault(number - 1, {})[at] = _shown(ReadOnlyCell(page, **cell))
+                if is_formula and (cell["value"] is not None or cell["data_type"] == "n"):
+                    formulas[number - 1, at] = cell["value"]
+    placeholders = (None, 0) if pending and not any(formulas.values()) else (None,)
+    unsaved = [cell for cell, value in formulas.items() if value in placeholders]
+    for row, at in unsaved:
+        rows.setdefault(row, {}).pop(at, None)
+    merged = _fill_merged(rows, parser.merged_cells.mergeCell if parser.merged_cells else [])
+    dense: list[list[Any]] = [[]] * (max(rows, default=-1) + 1)
+    for number, row_cells in rows.items():
+        dense[number] = [row_cells.get(at) for at in range(max(row_cells, default=-1) + 1)]
+    return Sheet(f"{path}, sheet {page.title}", dense, unsaved=unsaved, merged=merged)
+
+
+def _shown(cell: Any) -> Any:
+    """An id such as 007 may be the number 7, in a format that pads it."""
+    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
+        return str(cell.value).zfill(len(cell.number_format))
+    return cell.value
+
+
+def _fill_merged(rows: dict[int, dict[int, Any]], ranges: list[Any]) -> set[tuple[int, int]]:
+    """Copy each merged value to the cells that show it, and return those cells.
+
+    A title stays one cell: text is copied only downwards, and never to a row with nothing else.
+    """
+    copies, width = {}, max((max(row, default=0) for row in rows.values()), default=0) + 1
+    for area in ranges:
+        top, left = area.min_row - 1, area.min_col - 1
+        value = rows.get(top, {}).get(left)
+        end = left + 1 if isinstance(value, str) else min(area.max_col, width)
+        for row in range(top, area.max_row if value is not None else top):
+            if rows.get(row, {}).keys() - {left}:
+                copies |= {(row, at): value for at in range(left, end) if (row, at) != (top, left)}
+    for (row, at), value in copies.items():
+        rows[row][at] = value
+    return set(copies)
