@@ -73,6 +73,7 @@ def refuse(table: str, cells: pd.Series, wrong: ArrayLike, what: str, remedy: st
     rows = np.flatnonzero(wrong)
     if len(rows):
         (value,) = cells.iloc[rows[:1]].tolist()
+        value = int(value) if isinstance(value, float) and value.is_integer() else value
         raise TableError(table, int(rows[0]), str(cells.name), what.format(repr(value)), remedy)
 
 

@@ -148,7 +148,7 @@ def _is_counter(labels: Sequence[str]) -> bool:
     """Whether a program numbered these columns: 0, 1, 2 as pandas does, or V1, V2, V3 as R does."""
     named = [re.sub(r"(?i)^(x|v|var|col|column)[ _.]?(?=\d)", "#", label) for label in labels]
     count = range(len(labels))
-    return named in ([str(n) for n in count], [f"#{n + 1}" for n in count])
+    return bool(named) and named in ([str(n) for n in count], [f"#{n + 1}" for n in count])
 
 
 def _are_words(cells: Sequence[str]) -> bool:

@@ -237,7 +237,8 @@ def test_a_likely_header_changes_no_file_that_was_read_without_it():
         "x": 0,
         "y": 0,
     }
-    region, plain = lm.read_region(PLACED.assign(**extras)), lm.read_region(PLACED)
+    with pytest.warns(UserWarning, match="sets no limit"):
+        region, plain = lm.read_region(PLACED.assign(**extras)), lm.read_region(PLACED)
     assert region.zones["id"].tolist() == [*"ABCD"]
     assert lm.cost_problem(region).fingerprint == lm.cost_problem(plain).fingerprint
     labelled = PLACED.rename(columns={"name": "id"}).assign(store_name="s")
@@ -316,7 +317,7 @@ def test_a_bad_argument(option, message):
 
 
 def test_without_coordinates_all_but_the_map_works():
-    region = lm.read_region(ZONES, distances=SQUARE)
+    region = lm.read_region(ZONES, distances=SQUARE, distance_unit="km")
     assert not region.located
     assert lm.Scenario(centers=1, suburb_growth=1).solve(region).problem.volume.tolist() == [
         2,
@@ -336,7 +337,7 @@ def test_no_plan_uses_a_blank_pair(seed):
     km[rng.integers(0, 6, 9), range(9)] = km[rng.integers(0, 6, 9), range(9)] = 30
     zones = pd.DataFrame({"id": [f"z{n}" for n in range(9)], "demand": rng.integers(0, 4, 9)})
     table = pd.DataFrame(km, [f"s{n}" for n in range(6)], zones["id"]).replace(np.inf, np.nan)
-    region = lm.read_region(zones, distances=table)
+    region = lm.read_region(zones, distances=table, distance_unit="km")
     free = lm.Parameters(delivery_rate_factor=0)
     for size in (1, 2, 3, 4):
         nearest = [km[list(sites)].min(axis=0) for sites in combinations(range(6), size)]
@@ -355,7 +356,7 @@ def test_no_plan_uses_a_blank_pair(seed):
 def test_a_blank_bars_one_direction_for_every_caller():
     table = SQUARE.astype(object)
     table.loc["D", "A"] = "N/A"
-    region = lm.read_region(ZONES, distances=table)
+    region = lm.read_region(ZONES, distances=table, distance_unit="km")
     problem = lm.cost_problem(region)
     assert lm.rmln(problem, 1, 30).names == lm.Scenario(centers=1).solve(region).names == ["A"]
     for call in (
@@ -370,7 +371,7 @@ def test_a_blank_bars_one_direction_for_every_caller():
 def test_a_blank_inbound_leg_bars_the_site():
     inbound = pd.DataFrame([[1, 1, 1, None]], ["port"], [*"ABCD"])
     supplies = pd.DataFrame({"id": ["port"]})
-    region = lm.read_region(ZONES, supplies=supplies, distances=pd.concat([SQUARE, inbound]))
+    region = lm.read_region(ZONES, supplies=supplies, distances=pd.concat([SQUARE, inbound]), distance_unit="km")
     assert lm.solve(lm.cost_problem(region), 1).names == ["A"]
     assert lm.solve(lm.distance_problem(region), 1).names == ["D"]
     with pytest.raises(ValueError, match=r"no route serves A.* from D"):

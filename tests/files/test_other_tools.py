@@ -1,5 +1,7 @@
 """Tables as pandas, a GIS or a router saves them, and remedies that work when they are followed."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -23,7 +25,8 @@ def test_a_matrix_saved_with_no_ids_down_its_side(tmp_path, matrix, turned, name
     frame.to_csv(tmp_path / "m.csv", index=index)
     sites = pd.DataFrame({"id": matrix.index}) if apart else None
     for distances in (tmp_path / "m.csv", frame):
-        assert_is(lm.read_region(ZONES, sites=sites, distances=distances), matrix)
+        rows = "sites" if apart and not named and len(matrix) == len(ZONES) else None
+        assert_is(lm.read_region(ZONES, sites=sites, distances=distances, rows=rows), matrix)
 
 
 def test_such_a_matrix_keeps_its_row_numbers(tmp_path):
@@ -113,7 +116,9 @@ def test_a_matrix_that_numpy_saved(tmp_path, matrix):
 def test_a_margin_of_a_matrix_is_no_site(label):
     matrix = pd.concat([YARDS, YARDS.min().rename(label).to_frame().T])
     for distances in matrix, matrix.T:
-        region = lm.read_region(ZONES, distances=distances)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            region = lm.read_region(ZONES, distances=distances)
+        assert len(caught) == (label in ("Min", "Capacity (t)"))  # these could be a site's name
         assert_is(region, YARDS)
         assert f"distances: not used: {label}" in region.notes
     assert_is(lm.read_region(ZONES, sites=matrix.reset_index(names="id"), distances=matrix), matrix)
@@ -156,9 +161,9 @@ def test_a_square_matrix_that_lost_a_row_or_column(axis, side):
     assert lm.read_region(confirmed, distances=short).candidate.sum() == 11
 
 
-def test_a_note_says_which_side_is_the_sites_where_the_ids_cannot():
+def test_a_warning_says_which_side_is_the_sites_where_the_ids_cannot():
     km = SQUARE.add(1).set_axis([*"1234"]).set_axis([*"1234"], axis=1)
     zones, sites = ZONES.assign(name=[*"1234"]), pd.DataFrame({"id": [*"1234"]})
     for distances, side in (km, "the rows are"), (long(km), "'from' is"):
-        region = lm.read_region(zones, sites=sites, distances=distances)
-        assert any(f"{side} taken for the sites" in note for note in region.notes)
+        with pytest.warns(UserWarning, match=f"{side} taken for them.*--rows zones"):
+            lm.read_region(zones, sites=sites, distances=distances)

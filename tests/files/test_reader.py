@@ -134,7 +134,7 @@ def test_a_padded_number_format_keeps_its_zeros(tmp_path):
         ("flows.csv", "S1,Z1,K1,1\n", "row 34.*duplicate of row 2"),
         ("distances.csv", "from,to,km\nZ1,Z2,5\n", "from 'Z1' to 'Z3' is missing"),
         ("settings.csv", "key,value\nnew,1\nformat_version,2\n", "format_version 2.*Upgrade"),
-        ("settings.csv", "key,value\ncenter_x_km,2\n", "one coordinate"),
+        ("settings.csv", "center_x_km,2\n", "one coordinate"),
         ("outline.geojson", "{", "not a GeoJSON outline"),
     ],
 )
