@@ -1,5 +1,11 @@
-"""What-if questions as data: solving, comparing and saving them, and their sensitivity."""
+"""What-if questions as data: solving, comparing and saving them, and their sensitivity.
 
-from .scenario import Scenario, compare, totals
+Start with scenario.py. It changes the region through areas.py, searches through planner.py, and is
+stored by saving.py. comparing.py and report.py put several answers side by side.
+"""
 
-__all__ = ["Scenario", "compare", "totals"]
+from .comparing import compare, totals
+from .report import write_report
+from .scenario import Scenario
+
+__all__ = ["Scenario", "compare", "totals", "write_report"]

@@ -1,8 +1,6 @@
-"""A what-if question as plain data: solve it, compare it, save it. The panel only wraps this."""
+"""A what-if question as plain data: solve it, ask about it, save it. The panel only wraps this."""
 
-import json
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -11,77 +9,137 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Bools, number, one_of, warn, whole
-from ..files.disk import to_json, write_file
+from ..checks import frozen, number, one_of, warn, whole
+from ..doubts import doubts
 from ..freight import Freight
 from ..models import weighted_problem
 from ..parameters import Parameters
 from ..problem import Problem
 from ..region import Region
 from ..solution import Solution
-from ..solvers.exact import RULES, Search
-from ..solvers.sizes import tabulate
-
-FORMAT_VERSION = 1
-OBJECTIVES = ("cost", "co2", "carbon")
-PARTS = {
-    "transport_yen": "Transport",
-    "delivery_yen": "Delivery",
-    "operating_yen": "Operating",
-    "total_yen": "Total cost",
-    "co2_t": "CO2",
-}
-Watch = Callable[[Search], None]
+from ..solvers.exact import solve
+from . import saving
+from .areas import core, factor_of_each_zone, zones_in
+from .labels import OBJECTIVES, RULES
+from .planner import Planner
+from .sensitivity import sensitivity
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """The defaults are the paper's case: four centers, least cost, Table 1."""
+    """A what-if question that can be put to any region. The defaults are the paper's case.
+
+    An *area* is one zone's id or name; "core", the zones nearest to the city center that hold half
+    the demand; "suburbs", all the others; or "COLUMN=VALUE" for any column of the region's zones.
+    A zone's own name is tried first, so "Chiba" is the city and "prefecture=Chiba" the prefecture.
+
+    Parameters
+    ----------
+    name : str
+        What saved files and reports call the scenario.
+    centers : int
+        How many centers to open.
+    objective : {"cost", "co2", "carbon"}
+        What to minimise. "carbon" is the cost plus `carbon_price` for each tonne of CO2.
+    carbon_price : float
+        In the region's currency, for each tonne of CO2.
+    parameters : Parameters
+        Prices, trucks and limits on size. By default, the paper's Table 1.
+    core_growth, suburb_growth : float
+        The change in demand, as a fraction: 0.1 is 10% more.
+    assign : {"nearest", "cheapest"}
+        Whether each zone goes to its nearest center, or wherever the total is least.
+    fixed : sequence of str
+        The ids or names of sites that must open.
+    forbidden : sequence of str
+        Areas in which no center may open.
+    land_factors, demand_factors : mapping of str to float
+        For each area, the multiple of its land price or of its demand: 1.3 is 30% more.
+        Where areas overlap, their factors multiply.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> tokyo = lm.load_tokyo("all")
+    >>> scenario = lm.Scenario(forbidden=["prefecture=Chiba"], land_factors={"core": 2})
+    >>> plan = scenario.solve(tokyo)
+    >>> "Chiba" in tokyo.zones["prefecture"].iloc[plan.sites].tolist()
+    False
+    >>> lm.Scenario().best_centers(tokyo)
+    3
+    """
 
     name: str = "Scenario"
     centers: int = 4
-    objective: str = "cost"  # or "co2", or "carbon": cost plus carbon_price for each tonne
-    carbon_price: float = 0.0  # yen/t CO2
+    objective: str = "cost"
+    carbon_price: float = 0.0
     parameters: Parameters = field(default_factory=Parameters)
-    core_growth: float = 0.0  # 0.1 is 10% more demand; see `core`
+    core_growth: float = 0.0
     suburb_growth: float = 0.0
     assign: str = "nearest"
-    fixed: tuple[str, ...] = ()  # zone ids or names
+    fixed: tuple[str, ...] = ()
     forbidden: tuple[str, ...] = ()
+    land_factors: Mapping[str, float] = field(default_factory=dict, hash=False)
+    demand_factors: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "centers", whole("centers", self.centers))
         one_of("objective", self.objective, OBJECTIVES)
         one_of("assign", self.assign, RULES)
-        for name, least in {"carbon_price": 0, "core_growth": -1, "suburb_growth": -1}.items():
-            object.__setattr__(self, name, number(name, getattr(self, name), least))
-        for name in ("fixed", "forbidden"):
-            places = getattr(self, name)
-            places = (places,) if isinstance(places, str) else tuple(places)
-            if not all(isinstance(place, str) for place in places):
-                raise ValueError(f"{name} must hold zone ids or names as text, got {places!r}")
-            object.__setattr__(self, name, places)
         if not isinstance(self.name, str):
             raise ValueError(f"name must be text, got {self.name!r}")
+        checked = {
+            "centers": whole("centers", self.centers),
+            "carbon_price": number("carbon_price", self.carbon_price),
+            "core_growth": number("core_growth", self.core_growth, -1),
+            "suburb_growth": number("suburb_growth", self.suburb_growth, -1),
+            "fixed": _places("fixed", self.fixed),
+            "forbidden": _places("forbidden", self.forbidden),
+            "land_factors": _factors("land_factors", self.land_factors),
+            "demand_factors": _factors("demand_factors", self.demand_factors),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
 
     def problem(self, region: Region) -> Problem:
-        if self.core_growth or self.suburb_growth:
-            region = region.snapshot()
-            growth = 1 + np.where(core(region), self.core_growth, self.suburb_growth)
-            tons = region.flows["tons"] * growth[region.flow_rows("zone")]
-            region = replace(region, flows=region.flows.assign(tons=tons))
-        if self.carbon_price and self.objective != "carbon":
-            warn(f"carbon_price has no effect on objective {self.objective!r}: use 'carbon'")
-        weights = {"cost": (1, 0), "co2": (0, 1), "carbon": (1, self.carbon_price)}
-        return weighted_problem(Freight.of(region, self.parameters), *weights[self.objective])
+        """The costs, as a solver sees them. It holds no sites or rule: `solve` adds those."""
+        planner = self._planner(region)
+        return planner.problem.annotated(
+            scenario_fixed=frozen(planner.fixed.copy()), scenario_forbidden=planner.forbidden
+        )
 
-    def solve(self, region: Region) -> Solution:
-        """The plan, by swap search: repeatable and quick, with no proof. `lm.solve` gives that."""
-        return quick_plan(self, self.problem(region), self.centers)
+    def solve(self, region: Region, prove: bool = False) -> Solution:
+        """The plan, from a short and repeatable swap search that gives no bound.
+
+        With `prove`, the plan is that of `lm.solve`, with this scenario's centers, rule and sites.
+        That takes a few seconds, and says either that the plan is optimal or how near it is.
+        """
+        planner = self._planner(region)
+        if not prove:
+            return planner.plan(self.centers)
+        fixed, forbidden = planner.fixed, planner.forbidden
+        return solve(planner.problem, self.centers, self.assign, fixed=fixed, forbidden=forbidden)
 
     def curve(self, region: Region, stop: Callable[[], bool] = lambda: False) -> pd.DataFrame:
         """The plan for each number of centers up to 20, or for as many as run before `stop()`."""
-        return quick_curve(self, self.problem(region), stop)
+        return self._planner(region).curve(self.centers, stop)
+
+    def best_centers(self, region: Region) -> int:
+        """The number of centers that does best on the objective, by the short search."""
+        return self._planner(region).best_centers()
+
+    def feasible_centers(self, region: Region) -> int:
+        """The number of centers nearest to this scenario's for which the search finds a plan.
+
+        If the centers asked for are too small to hold the freight, that is the fewest that can.
+        """
+        return self._planner(region).feasible_centers(self.centers)
+
+    def first_carbon_price(self, region: Region) -> float | None:
+        """The price of a tonne of CO2 above which the least-cost plan gives way to a cleaner one.
+
+        The number of centers stays as it is. None means that the search found no cleaner plan.
+        """
+        return self._planner(region).first_carbon_price(self.centers)
 
     def sensitivity(
         self, region: Region, step: float = 0.2, stop: Callable[[], bool] = lambda: False
@@ -91,24 +149,24 @@ class Scenario:
         The rows give the change in cost, in CO2 and in the best number of centers, the parameter's
         rank by each, and whether the sites change. They come in the order of `cost_rank`.
         """
-        from .sensitivity import sensitivity
+        planner = self._planner(region)
+        return sensitivity(self, planner, lambda varied: build_problem(varied, region), step, stop)
 
-        return sensitivity(self, region, step, stop)
+    def _planner(self, region: Region) -> Planner:
+        problem = build_problem(self, region)
+        for doubt in doubts_about(self, region, problem):
+            warn(doubt)
+        return planner_for(self, region, problem)
 
     def to_json(self, region: Region, plan: Solution | None = None) -> str:
-        """The settings, with the region's fingerprint and the answer that they gave."""
-        return saved_form(self, plan or self.solve(region), fingerprint(region))
+        """The settings, with the region's name and fingerprint and the answer that they gave."""
+        return saving.dumps(asdict(self), region, plan or self.solve(region))
 
     @classmethod
     def from_json(cls, text: str | bytes, region: Region | None = None) -> "Scenario":
         """Given a `region`, refuse a scenario that was saved for another."""
         try:
-            saved = json.loads(text)
-            if saved["format_version"] != FORMAT_VERSION:
-                raise ValueError(f"it has format {saved['format_version']!r}: upgrade locmodel")
-            if region is not None and saved["region"] != fingerprint(region):
-                raise ValueError("it was saved for another region, or for other data")
-            given = saved["scenario"]
+            given = saving.loads(text, region)["scenario"]
             return cls(**given | {"parameters": Parameters(**given["parameters"])})
         except KeyError as error:
             raise ValueError(f"cannot open this scenario: it has no {error}") from None
@@ -116,126 +174,83 @@ class Scenario:
             raise ValueError(f"cannot open this scenario: {error}") from None
 
     def save(self, path: str | PathLike[str], region: Region, overwrite: bool = False) -> None:
-        if Path(path).exists() and not overwrite:
-            raise FileExistsError(f"{path} exists: choose another name, or pass overwrite=True")
-        write_file(Path(path), self.to_json(region))
+        """Write `to_json` to a file."""
+        saving.write_new(path, self.to_json(region), overwrite)
 
     @classmethod
     def load(cls, path: str | PathLike[str], region: Region | None = None) -> "Scenario":
+        """Read a file that `save` or the panel wrote, as `from_json` does."""
         return cls.from_json(Path(path).read_bytes(), region)
 
     def changes(self, base: "Scenario") -> str:
-        """The settings that differ from the base's, in words."""
+        """The settings that differ from the base's, by their names in Python."""
         return ", ".join(
             f"{key} {' + '.join(value) if isinstance(value, tuple) else value}"
             for key, value in differences(self, base).items()
         )
 
 
-class Watched(Search):
-    """A scenario's search. It calls `watch` in place of each look at the clock, and that may raise."""
-
-    def __init__(
-        self, scenario: Scenario, problem: Problem, centers: int | None, watch: Watch | None
-    ) -> None:
-        places = scenario.fixed, scenario.forbidden
-        super().__init__(problem, centers, scenario.assign, 1, *places)
-        self._watch = watch
-
-    @property
-    def late(self) -> bool:
-        if self._watch:
-            self._watch(self)
-        return False
+def _places(name: str, places: Any) -> tuple[str, ...]:
+    places = (places,) if isinstance(places, str) else tuple(places)
+    if not all(isinstance(place, str) for place in places):
+        raise ValueError(f"{name} must hold zone ids or names as text, got {places!r}")
+    return places
 
 
-def quick_plan(
-    scenario: Scenario, problem: Problem, centers: int | None, watch: Watch | None = None
-) -> Solution:
-    """A fixed amount of work, small enough for a slider: it falls as the region grows."""
-    search = Watched(scenario, problem, centers, watch)
-    search.explore(descents=int(np.clip(1e7 / problem.serve.size, 2, 100)))
-    return search.solution()
+def _factors(name: str, factors: Any) -> dict[str, float]:
+    if not isinstance(factors, Mapping):
+        raise ValueError(f"{name} must map areas to factors, as {{'core': 2}}, got {factors!r}")
+    return {area: number(f"{name}[{area!r}]", factors[area]) for area in _places(name, factors)}
 
 
-def quick_curve(
-    scenario: Scenario,
-    problem: Problem,
-    stop: Callable[[], bool] = lambda: False,
-    watch: Watch | None = None,
-) -> pd.DataFrame:
-    """A number of centers for which no plan is found, as under limits on size, has no row."""
-    must, free = problem.choices(scenario.centers, scenario.fixed, scenario.forbidden)
-    most, plans = min(max(20, scenario.centers), len(must) + len(free)), []
-    for centers in range(max(1, len(must)), most + 1):
-        if stop():
-            break
-        with suppress(ValueError):
-            plans.append(quick_plan(scenario, problem, centers, watch))
-    return tabulate(plans)
+def build_problem(scenario: Scenario, region: Region) -> Problem:
+    """Every area is that of the region as given: the core does not move when the demand grows."""
+    changed = region
+    if scenario.core_growth or scenario.suburb_growth or scenario.demand_factors:
+        factors = factor_of_each_zone(region, scenario.demand_factors)
+        if scenario.core_growth or scenario.suburb_growth:
+            factors *= 1 + np.where(core(region), scenario.core_growth, scenario.suburb_growth)
+        changed = region.snapshot()
+        tons = changed.flows["tons"] * factors[changed.flow_rows("zone")]
+        changed = replace(changed, flows=changed.flows.assign(tons=tons))
+    freight = Freight.of(changed, scenario.parameters)
+    if scenario.land_factors:
+        # Each zone gets a land price of its own, on which `land_price_factor` then acts as ever.
+        unscaled = replace(freight, parameters=replace(freight.parameters, land_price_factor=1))
+        prices = unscaled.land_price * factor_of_each_zone(region, scenario.land_factors)
+        zones = freight.region.zones.assign(land_price=prices)
+        freight = replace(freight, region=replace(freight.region, zones=zones))
+    weights = {"cost": (1, 0), "co2": (0, 1), "carbon": (1, scenario.carbon_price)}
+    return weighted_problem(freight, *weights[scenario.objective])
+
+
+def planner_for(scenario: Scenario, region: Region, problem: Problem) -> Planner:
+    forbidden = np.zeros(len(region.zones), bool)
+    for area in scenario.forbidden:
+        forbidden |= zones_in(region, area)
+    fixed = problem.positions(scenario.fixed, "fixed")
+    return Planner(problem, scenario.assign, fixed, frozen(np.flatnonzero(forbidden).copy()))
+
+
+def doubts_about(scenario: Scenario, region: Region, problem: Problem) -> list[str]:
+    """The warnings that `cost_problem` would give, and one for a carbon price that is not used."""
+    assert problem.freight is not None
+    found = doubts(replace(problem.freight, region=region))  # without the areas' own land prices
+    if scenario.carbon_price and scenario.objective != "carbon":
+        found.append(
+            f"carbon_price has no effect on objective {scenario.objective!r}: use 'carbon'"
+        )
+    return found
 
 
 def settings(scenario: Scenario) -> dict[str, Any]:
     """Its own fields and its parameters, side by side."""
     own = dict(vars(scenario))
-    return own | vars(own.pop("parameters"))
+    parameters = own.pop("parameters")
+    return own | vars(parameters)
 
 
 def differences(scenario: Scenario, base: Scenario) -> dict[str, Any]:
+    """The settings, other than the name, that differ from the base's."""
     was = settings(base) | {"name": scenario.name}
     return {key: value for key, value in settings(scenario).items() if value != was[key]}
-
-
-def saved_form(scenario: Scenario, plan: Solution, region_fingerprint: str) -> str:
-    answer = {"sites": plan.freight.region.zones["id"].iloc[plan.sites].tolist(), **plan.score()}
-    head = {"format": "locmodel scenario", "format_version": FORMAT_VERSION}
-    body = {"region": region_fingerprint, "scenario": asdict(scenario), "answer": answer}
-    return to_json(head | body)
-
-
-def fingerprint(region: Region) -> str:
-    return weighted_problem(Freight.of(region), 1, 0).fingerprint
-
-
-def core(region: Region) -> Bools:
-    """The zones nearest to the city center that together have half the demand."""
-    order, demand = np.argsort(region.km_from_center(), kind="stable"), region.demand
-    inside = np.empty(len(order), bool)
-    inside[order] = demand[order].cumsum() - demand[order] < demand.sum() / 2
-    return inside
-
-
-def _change(value: float, base: float) -> str:
-    return f"{value / base - 1:+.1%}" if base else "n/a"
-
-
-def totals(plan: Solution, baseline: Solution) -> pd.DataFrame:
-    """The cost parts and CO2, and their change from the baseline, ready to show."""
-    now, was = plan.score(), baseline.score()
-    rows = [
-        (
-            label,
-            f"{now[k]:,.2f} t" if k == "co2_t" else f"{now[k]:,.0f} yen",
-            _change(now[k], was[k]),
-        )
-        for k, label in PARTS.items()
-    ]
-    return pd.DataFrame(rows, columns=["", "Each day", "From baseline"])
-
-
-def compare(plans: Mapping[str, Solution]) -> pd.DataFrame:
-    """A row for each named plan, against the first."""
-    base, rows = next(iter(plans.values())).score(), []
-    for name, plan in plans.items():
-        score = plan.score()
-        rows.append(
-            {
-                "Scenario": name,
-                "Cost (yen/day)": f"{score['total_yen']:,.0f}",
-                "Cost change": _change(score["total_yen"], base["total_yen"]),
-                "CO2 (t/day)": f"{score['co2_t']:,.2f}",
-                "CO2 change": _change(score["co2_t"], base["co2_t"]),
-                "Centers": ", ".join(plan.names),
-            }
-        )
-    return pd.DataFrame(rows)

@@ -2,34 +2,26 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ..checks import Ints, number
-from ..region import Region
+from ..parameters import Parameters
+from ..problem import Problem
 from ..solution import Solution
-from .scenario import Scenario, Watch, quick_plan
+from .labels import SETTINGS
+from .planner import Planner
 
+if TYPE_CHECKING:
+    from .scenario import Scenario
+
+# The settings that are moved, and their labels. It is the demand that moves, and not its growth.
 LABELS = {
-    "transport_rate_factor": "Transport rate",
-    "delivery_rate_factor": "Delivery rate",
-    "land_price_factor": "Land price",
-    "floor_price": "Floor price",
-    "land_area_m2": "Land area",
-    "floor_area_m2": "Floor area",
-    "land_a": "Land curve's floor, a",
-    "land_b": "Land curve's height, b",
-    "land_c": "Land curve's slope, c",
-    "exponent": "Scale exponent",
-    "transport_loading": "Transport loading",
-    "delivery_loading": "Delivery loading",
-    "transport_capacity_t": "Transport capacity",
-    "delivery_capacity_t": "Delivery capacity",
-    "transport_co2_g_km": "Transport CO₂ a km",
-    "delivery_co2_g_km": "Delivery CO₂ a km",
-    "center_minimum_t": "Least center size",
-    "center_capacity_t": "Greatest center size",
+    name: label
+    for name, (label, _) in SETTINGS.items()
+    if hasattr(Parameters, name) and name != "land_curve"
+} | {
     "core_growth": "Demand in the core",
     "suburb_growth": "Demand in the suburbs",
     "carbon_price": "Carbon price",
@@ -41,13 +33,15 @@ COLUMNS = [
 ]  # fmt: skip
 
 
-def variations(scenario: Scenario, step: float) -> Iterator[tuple[dict[str, Any], Scenario]]:
+def variations(scenario: "Scenario", step: float) -> Iterator[tuple[dict[str, Any], "Scenario"]]:
     """Each setting, down and then up. One that is 0 or unset has no share to move by."""
     for name, label in LABELS.items():
         own = hasattr(scenario, name)
-        shift = 1 if name.endswith("growth") else 0  # it is the demand that moves, not its growth
+        shift = 1 if name.endswith("growth") else 0  # a growth of 0.1 is a demand of 1.1
         size = (getattr(scenario if own else scenario.parameters, name) or 0) + shift
-        for direction, factor in {"down": 1 - step, "up": 1 + step}.items() if size else ():
+        if not size:
+            continue
+        for direction, factor in {"down": 1 - step, "up": 1 + step}.items():
             value = size * factor - shift
             if name.endswith(("exponent", "loading")):
                 value = min(value, 1.0)
@@ -59,22 +53,23 @@ def variations(scenario: Scenario, step: float) -> Iterator[tuple[dict[str, Any]
 
 
 def sensitivity(
-    scenario: Scenario,
-    region: Region,
+    scenario: "Scenario",
+    planner: Planner,
+    problem_of: Callable[["Scenario"], Problem],
     step: float = 0.2,
     stop: Callable[[], bool] = lambda: False,
-    watch: Watch | None = None,
 ) -> pd.DataFrame:
+    """The table of `Scenario.sensitivity`."""
     if not 0 < number("step", step) < 1:
         raise ValueError(f"step must lie between 0 and 1, as 0.2 for 20%, got {step}")
     searched: dict[str, tuple[Ints, Ints, int]] = {}
 
-    def answer(question: Scenario) -> tuple[Solution, int]:
+    def answer(question: "Scenario") -> tuple[Solution, int]:
         """Its plan, and its best number of centers. The same problem is searched only once."""
-        problem = question.problem(region)
+        problem = problem_of(question)
         if problem.fingerprint not in searched:
-            plan = quick_plan(question, problem, question.centers, watch)
-            free = quick_plan(question, problem, None, watch)
+            varied = replace(planner, problem=problem)
+            plan, free = varied.plan(question.centers), varied.plan(None)
             searched[problem.fingerprint] = plan.sites, plan.assignment, len(free.sites)
         sites, assignment, best = searched[problem.fingerprint]
         return Solution(problem, sites, assignment, question.assign), best

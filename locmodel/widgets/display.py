@@ -1,6 +1,5 @@
 """Small pieces that the notebooks and widgets share."""
 
-import base64
 import inspect
 import re
 from collections.abc import Callable
@@ -49,10 +48,3 @@ def message(text: str, colour: str = "#B00020") -> str:
 
 def table_html(table: pd.DataFrame) -> str:
     return f'<div class="jp-RenderedHTMLCommon" style="line-height:1.3">{Shown(table)._repr_html_()}</div>'
-
-
-def download_link(label: str, name: str, content: bytes) -> str:
-    """The browser saves the file, so nothing on the server can be overwritten."""
-    address = f"data:application/octet-stream;base64,{base64.b64encode(content).decode()}"
-    style = "color:var(--jp-content-link-color);text-decoration:underline;margin-right:1em"
-    return f'<a download="{escape(name)}" href="{address}" style="{style}">{escape(label)}</a>'

@@ -1,10 +1,12 @@
 """Background work in which only the newest request matters."""
 
+import logging
 import threading
 from collections.abc import Callable
 
-# A job is given a function to call now and then. It raises once a newer job is waiting.
-Job = Callable[[Callable[..., None]], None]
+# A job calls this now and then, and may give it seconds to pause. It raises once a newer job is waiting.
+GiveWay = Callable[..., None]
+Job = Callable[[GiveWay], None]
 
 
 class Superseded(Exception):
@@ -47,4 +49,11 @@ class Latest:
                 job(self._give_way)
             except Exception as error:  # a thread has no one to raise to, so the user is shown it
                 if not self._newer.is_set():
-                    self._on_error(error)
+                    self._report(error)
+
+    def _report(self, error: Exception) -> None:
+        """The thread must outlive a handler that fails, or no later job would ever start."""
+        try:
+            self._on_error(error)
+        except Exception:
+            logging.getLogger(__name__).exception("The panel could not show an error")

@@ -8,12 +8,14 @@ const REACH = 9; // how near the pointer must come to a marker
 const ring = (r) => `M${-r},0a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0`;
 const MARKERS = {
   supply: ["Supply point", "M0,-5L5,4H-5Z"],
-  baseline: ["Baseline", ring(9)],
+  baseline: ["Baseline", "M0,-10L10,0L0,10L-10,0Z"],
   candidate: ["Candidate", ring(3.5)],
-  center: ["Center", ring(5.5)],
+  center: ["Center, sized by volume", ring(5.5)],
   fixed: ["Fixed", "M-7,-7H7V7H-7Z"],
   forbidden: ["Forbidden", "M-5,-5L5,5M5,-5L-5,5"],
+  barred: ["In a forbidden area", "M-2,-2L2,2M2,-2L-2,2"],
 };
+const WHOLE_RING = 24; // the radius of a center that handles all the freight
 
 function add(parent, tag, attributes = {}, text = "") {
   const drawn = tag === "svg" || parent instanceof SVGElement;
@@ -79,6 +81,7 @@ class LiveMap {
       const colour = view.centers[view.served_by[zone]]?.colour ?? "";
       (bordered ? this.cells[zone] : circle).style.fill = colour;
     });
+    this.pickOut();
     this.caveat.textContent = `${view.caveat} ${this.ground.credit}`;
     this.mark();
     this.legend.replaceChildren();
@@ -91,6 +94,14 @@ class LiveMap {
     if (this.ground.sized || !this.cells.length) add(this.legend, "span", {}, "Circles show demand");
     if (this.sites.length) add(this.legend, "span", {}, "White circles are possible sites");
     this.explain();
+  }
+
+  // Fade the zones that lie outside the chosen area, if there is one.
+  pickOut() {
+    const area = new Set(this.model.get("area"));
+    for (const shapes of [this.cells, this.circles]) {
+      shapes.forEach((shape, zone) => shape.classList.toggle("faded", area.size > 0 && !area.has(zone)));
+    }
   }
 
   get supplies() {
@@ -128,7 +139,7 @@ class LiveMap {
     marks.replaceChildren();
     const taken = [];
     const marker = (kind, [x, y]) => {
-      taken.push([x, y, 6, 6]);
+      if (kind !== "barred") taken.push([x, y, 7, 7]);
       const transform = `translate(${x},${y})`;
       return add(marks, "path", { d: MARKERS[kind][1], class: kind, transform });
     };
@@ -136,8 +147,9 @@ class LiveMap {
     for (const [kind, sites] of Object.entries(view.marks)) {
       for (const site of sites) marker(kind, spots[site]).dataset.site = site;
     }
-    for (const { site, colour } of view.centers) {
+    for (const { site, colour, share } of view.centers) {
       const center = marker("center", spots[site]);
+      center.setAttribute("d", ring(Math.max(2, WHOLE_RING * Math.sqrt(share))));
       center.dataset.site = site;
       center.style.fill = colour;
     }
@@ -166,7 +178,7 @@ class LiveMap {
       }, 0);
     const sides = [[0, -1], [0, 1], [1, 0], [-1, 0], [0.7, -1], [-0.7, -1], [0.7, 1], [-0.7, 1]];
     const [u, v] = sides
-      .map(([dx, dy]) => [clamp(x + dx * (half + 10), half, WIDTH - half), y + dy * 17])
+      .map(([dx, dy]) => [clamp(x + dx * (half + 13), half, WIDTH - half), y + dy * 20])
       .reduce((best, spot) => (covers(spot) < covers(best) ? spot : best));
     taken.push([u, v, half, 7]);
     add(this.marks, "text", { x: u, y: v, class: "name" }, text);
@@ -220,7 +232,7 @@ class LiveMap {
     if (server) lines.push(`Served from ${ground.names[server.site]}, ${figure(view.km[zone])} km`);
     lines.push(...(view.centers.find(({ site }) => site === zone)?.about ?? []));
     for (const [kind, sites] of Object.entries(view.marks)) {
-      if (sites.includes(zone)) lines.push(`${MARKERS[kind][0]} site`);
+      if (sites.includes(zone)) lines.push(MARKERS[kind][0] + (kind === "barred" ? "" : " site"));
     }
     if (ground.approximate[zone]) lines.push("Its border is approximate");
     if (!ground.candidate[zone]) lines.push("No center may open here");
@@ -299,6 +311,7 @@ export default () => {
     render({ model, el }) {
       const map = new LiveMap(model, el, camera);
       model.on("change:view", () => map.paint());
+      model.on("change:area", () => map.pickOut());
     },
   };
 };

@@ -12,7 +12,7 @@ import traitlets
 
 from ..checks import Bools, Floats, counted
 from ..freight import operating_cost
-from ..plots.canvas import AREAS
+from ..plots.canvas import AREAS, footer
 from ..plots.shapes import border_marks, land, plane
 from ..region import Region
 from ..solution import Solution
@@ -37,6 +37,7 @@ class LiveMap(anywidget.AnyWidget):
     _css = (HERE / "live_map.css").read_text("utf-8")
     ground = traitlets.Dict().tag(sync=True)
     view = traitlets.Dict().tag(sync=True)
+    area: Any = traitlets.List().tag(sync=True)  # zones to pick out, by fading all the others
 
     def __init__(
         self, region: Region, clicked: Callable[[int], None] | None = None, sized: bool = False
@@ -57,7 +58,7 @@ class LiveMap(anywidget.AnyWidget):
         moves: Iterable[tuple[int, int]] = (),
         **marks: Iterable[int],
     ) -> None:
-        """Draw a plan, or none. The `marks` are baseline, candidate, fixed and forbidden sites."""
+        """Draw a plan, or none. `marks` gives the sites that get each of the markers in live_map.js."""
         view: dict[str, Any] = {"centers": [], "served_by": [], "km": [], "named": []}
         if plan is not None:
             if self._last is None or plan.problem is not self._last.problem:
@@ -87,7 +88,10 @@ def ground(region: Region) -> dict[str, Any]:
     """What no scenario changes. A zone with no border is drawn as its point."""
     points = plane(region, region.zones)
     parts, cells = land(region) if region.borders or region.outline else ([], [])
-    extent = [points, plane(region, region.supplies), *map(shapely.get_coordinates, parts)]
+    supplies = plane(region, region.supplies)
+    # A distant supply point would shrink the zones, so it is left off the first view.
+    near = (abs(supplies - points.mean(axis=0)) <= np.ptp(points, axis=0).max()).all(axis=1)
+    extent = [points, supplies[near], *map(shapely.get_coordinates, parts)]
     corners = _screen(np.vstack(extent))
     margin = 0.01 * np.ptp(corners, axis=0).max() or 1
     return {
@@ -110,7 +114,7 @@ def freight_view(region: Region, demand: Floats) -> dict[str, Any]:
     return {
         "demand": demand.round(3).tolist(),
         "supplies": [{"name": name, "point": point} for name, point in supplies],
-        "caveat": region.caveat,
+        "caveat": footer(region),
     }
 
 
@@ -123,6 +127,7 @@ def plan_view(plan: Solution, colours: dict[int, str], served: Bools) -> dict[st
         {
             "site": site,
             "colour": colours[site],
+            "share": round(float(volumes[s] / (volumes.sum() or 1)), 5),
             "about": [
                 f"This center handles {volumes[s]:,.1f} t/day for {counted(zones[s], 'zone')}",
                 f"It costs {costs[s]:,.0f} {unit}",
@@ -143,7 +148,7 @@ def center_costs(plan: Solution) -> tuple[Floats, str]:
     """Each open center's part of equation (1), or of a plain p-median's total; and the unit."""
     freight, at = plan.freight, plan.assignment
     pairs = np.arange(len(at)), at
-    if plan.problem.unit not in ("yen/day", "t CO2/day"):
+    if not freight.priced:
         served = np.bincount(at, plan.problem.serve[pairs], len(at)).astype(float)
         return served[plan.sites], plan.problem.unit
     inbound = (freight.transport_yen_km * freight.inbound_km[at]).sum(axis=1)
@@ -151,7 +156,7 @@ def center_costs(plan: Solution) -> tuple[Floats, str]:
         at, inbound + freight.delivery_yen_km * freight.distance_km[pairs], len(at)
     )
     rent = operating_cost(freight.operating, plan.problem.handled(at), freight.parameters.exponent)
-    return (carried + rent)[plan.sites], "yen/day"
+    return (carried + rent)[plan.sites], f"{freight.region.currency}/day"
 
 
 def recolour(colours: dict[int, str], last: Solution | None, plan: Solution) -> dict[int, str]:

@@ -21,10 +21,6 @@ class Tokyo(NamedTuple):
     fitted: bool | str
     roads: bool
 
-    def __str__(self) -> str:
-        way = "by road" if self.roads else "in straight lines"
-        return f"Tokyo fitted to {FITS[self.fitted].lower()}, {way}"
-
 
 TOKYOS = [Tokyo(fitted, roads) for roads in (False, True) for fitted in FITS]
 

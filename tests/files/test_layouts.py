@@ -371,7 +371,9 @@ def test_a_blank_bars_one_direction_for_every_caller():
 def test_a_blank_inbound_leg_bars_the_site():
     inbound = pd.DataFrame([[1, 1, 1, None]], ["port"], [*"ABCD"])
     supplies = pd.DataFrame({"id": ["port"]})
-    region = lm.read_region(ZONES, supplies=supplies, distances=pd.concat([SQUARE, inbound]), distance_unit="km")
+    region = lm.read_region(
+        ZONES, supplies=supplies, distances=pd.concat([SQUARE, inbound]), distance_unit="km"
+    )
     assert lm.solve(lm.cost_problem(region), 1).names == ["A"]
     assert lm.solve(lm.distance_problem(region), 1).names == ["D"]
     with pytest.raises(ValueError, match=r"no route serves A.* from D"):

@@ -1,0 +1,74 @@
+"""What each setting of a scenario is called, in the panel, the report and the sensitivity chart."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..region import Region
+from .areas import is_zone
+
+# For each setting: its label, and the unit in which it is shown. A "%" shows 0.5 as 50.
+SETTINGS = {
+    "centers": ("Number of centers", ""),
+    "objective": ("Minimise", ""),
+    "assign": ("Each zone goes to", ""),
+    "transport_rate_factor": ("Transport rate", "×"),
+    "delivery_rate_factor": ("Delivery rate", "×"),
+    "land_price_factor": ("Land price", "×"),
+    "floor_price": ("Floor price", "{currency}/m²·day"),
+    "land_area_m2": ("Land area", "m² per t/day"),
+    "floor_area_m2": ("Floor area", "m² per t/day"),
+    "land_a": ("Land curve's floor, a", ""),
+    "land_b": ("Land curve's height, b", ""),
+    "land_c": ("Land curve's slope, c", ""),
+    "land_curve": ("Land curve's logarithm", ""),
+    "exponent": ("Scale exponent", ""),
+    "transport_loading": ("Transport loading", "%"),
+    "delivery_loading": ("Delivery loading", "%"),
+    "transport_capacity_t": ("Transport capacity", "t"),
+    "delivery_capacity_t": ("Delivery capacity", "t"),
+    "transport_co2_g_km": ("Transport CO₂ a km", "g"),
+    "delivery_co2_g_km": ("Delivery CO₂ a km", "g"),
+    "center_minimum_t": ("Least center size", "t/day"),
+    "center_capacity_t": ("Greatest center size", "t/day"),
+    "core_growth": ("Growth in the core", "%"),
+    "suburb_growth": ("Growth in the suburbs", "%"),
+    "carbon_price": ("Carbon price", "{currency}/t CO₂"),
+    "fixed": ("Fixed open", ""),
+    "forbidden": ("Forbidden", ""),
+    "land_factors": ("Land price in an area", "×"),
+    "demand_factors": ("Demand in an area", "×"),
+}
+OBJECTIVES = {"cost": "Cost", "co2": "CO₂", "carbon": "Cost with a carbon price"}
+RULES = {"nearest": "Nearest center", "cheapest": "Cheapest center"}
+
+
+def label(setting: str, currency: str) -> str:
+    """Such as "Floor price (yen/m²·day)"."""
+    name, unit = SETTINGS[setting]
+    return f"{name} ({unit.format(currency=currency)})" if unit else name
+
+
+def number_text(setting: str, value: float | None) -> str:
+    """A number as its control shows it. None, for no limit, is empty."""
+    if value is None:
+        return ""
+    return f"{100 * value if SETTINGS[setting][1] == '%' else value:,.12g}"
+
+
+def area_label(region: Region, area: str) -> str:
+    """Such as "Chiba (prefecture)", "The core", or a zone's name."""
+    if is_zone(region, area):
+        return str(region.zones["name"].iloc[region.position(area)])
+    column, _, value = area.partition("=")
+    return f"{value.strip()} ({column.strip()})" if value else f"The {area}"
+
+
+def value_text(setting: str, value: Any, region: Region) -> str:
+    """Any setting's value, in the panel's words."""
+    if isinstance(value, Mapping):
+        return "; ".join(f"{area_label(region, area)} {value[area]:,.12g}" for area in value)
+    if isinstance(value, tuple):
+        return "; ".join(area_label(region, area) for area in value)
+    if isinstance(value, str):
+        return (OBJECTIVES | RULES).get(value, value)
+    return number_text(setting, value)

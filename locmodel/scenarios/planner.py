@@ -1,0 +1,117 @@
+"""The short searches behind a scenario's answers. Each is repeatable, and can be interrupted."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+import numpy as np
+import pandas as pd
+
+from ..checks import Ints
+from ..freight import NoRoute
+from ..models import weighted_problem
+from ..problem import Problem
+from ..solution import Solution
+from ..solvers.exact import EFFORT, NoPlan, Search, Tree
+from ..solvers.frontier import corners, yen_per_t
+from ..solvers.sizes import solve_each_size, tabulate
+
+Watch = Callable[[Search], None]  # called between stretches of work; it raises to end the search
+# A search makes as many descents as fit in this many matrix entries, but from 2 to 100. Saved
+# scenarios reopen to the same plan only while these numbers stay as they are.
+ENTRIES, FEWEST_DESCENTS, MOST_DESCENTS = 1e7, 2, 100
+CURVE_CENTERS = 20  # as in the paper's figures
+
+
+class WatchedSearch(Search):
+    """A search that calls `watch` wherever another would look at the clock."""
+
+    watch: Watch | None = None
+
+    @property
+    def late(self) -> bool:
+        if self.watch:
+            self.watch(self)
+        return False
+
+
+@dataclass(frozen=True)
+class Planner:
+    """A scenario's problem, with its assignment rule and the positions of its special sites."""
+
+    problem: Problem
+    assign: str
+    fixed: Ints
+    forbidden: Ints
+    watch: Watch | None = None
+
+    def _search(self, centers: int | None) -> Search:
+        search = WatchedSearch(self.problem, centers, self.assign, 1, self.fixed, self.forbidden)
+        search.watch = self.watch
+        return search
+
+    def plan(self, centers: int | None) -> Solution:
+        """A swap search that is short enough to follow a slider. None leaves the number free."""
+        search = self._search(centers)
+        descents = np.clip(ENTRIES / self.problem.serve.size, FEWEST_DESCENTS, MOST_DESCENTS)
+        search.explore(int(descents))
+        return search.solution()
+
+    def prove(self, plan: Solution, effort: float) -> Solution:
+        """Branch and bound, as in `solve`, from this plan. Returns it or a better one, with a bound."""
+        search = self._search(len(plan.sites))
+        search.offer(plan.sites.copy(), plan.assignment.copy())
+        bound = Tree(search, EFFORT * effort).run()
+        return replace(search.solution(), bound=bound, proven=bound >= search.value)
+
+    def _possible_sizes(self) -> range:
+        fixed, free = self.problem.choices(None, self.fixed, self.forbidden)
+        return range(max(1, len(fixed)), len(fixed) + len(free) + 1)
+
+    def curve(self, centers: int, stop: Callable[[], bool] = lambda: False) -> pd.DataFrame:
+        """A row for each number of centers that has a plan, up to 20 or to `centers`."""
+        self.problem.choices(centers, self.fixed, self.forbidden)
+        sizes = [size for size in self._possible_sizes() if size <= max(CURVE_CENTERS, centers)]
+        plans = []
+        for size in takewhile(lambda _: not stop(), sizes):
+            with suppress(NoPlan, NoRoute):
+                plans.append(self.plan(size))
+        return tabulate(plans)
+
+    def best_centers(self) -> int:
+        """Search with the number left free, then check that number against its two neighbours."""
+        found = len(self.plan(None).sites)
+        sizes = [size for size in self._possible_sizes() if abs(size - found) <= 1]
+        plans = solve_each_size(self.plan, sizes, quiet=True)
+        return len(min(plans, key=lambda plan: plan.value).sites)
+
+    def feasible_centers(self, centers: int) -> int:
+        """Step from `centers` towards a number that is known to have a plan, until one is found."""
+        known, possible = len(self.plan(None).sites), self._possible_sizes()
+        for size in range(centers, known, 1 if centers < known else -1):
+            if size in possible:
+                with suppress(NoPlan, NoRoute):
+                    return len(self.plan(size).sites)
+        return known
+
+    def first_carbon_price(self, centers: int) -> float | None:
+        """Try the price at which the cheapest plan ties with a cleaner one, until none beats both.
+
+        A plan that beats both at that price ties with the cheapest at a lower price, which is tried
+        next. So the prices fall to the first one, and no grid of prices can step over it.
+        """
+        freight = self.problem.freight
+        assert freight is not None
+
+        def best(cost: float, co2: float) -> Solution:
+            return replace(self, problem=weighted_problem(freight, cost, co2)).plan(centers)
+
+        plans, tried = corners([best(1, 0), best(0, 1)]), set()
+        while len(plans) > 1:
+            price = yen_per_t(plans[0], plans[1])
+            if price in tried:
+                return price
+            tried.add(price)
+            plans = corners([*plans, best(1, price)])
+        return None
