@@ -47,7 +47,8 @@ class Reading:
             if re.fullmatch(spellings, str(self.distance_unit).casefold()):
                 self.distance_unit = unit
         choices: dict[str, Any] = {"decimal": (".", ","), "rows": ("zones", "sites")}
-        for name, allowed in (choices | {"distance_unit": UNITS, "per": DAYS_IN}).items():
+        choices |= {"distance_unit": UNITS, "per": DAYS_IN}
+        for name, allowed in choices.items():
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), allowed)
         if self.blank_demand is not None:

@@ -73,7 +73,8 @@ def _fill_merged(rows: dict[int, dict[int, Any]], ranges: list[Any]) -> set[tupl
 
     A title stays one cell: text is copied only downwards, and never to a row with nothing else.
     """
-    copies, width = {}, max((max(row, default=0) for row in rows.values()), default=0) + 1
+    copies: dict[tuple[int, int], Any] = {}
+    width = max((max(row, default=0) for row in rows.values()), default=0) + 1
     for area in ranges:
         top, left = area.min_row - 1, area.min_col - 1
         value = rows.get(top, {}).get(left)

@@ -98,17 +98,22 @@ def plot_sweep(
     table: pd.DataFrame, objective: str = "cost", caveat: str = "", unit: str = "",
     currency: str = "yen",
 ) -> Page:  # fmt: skip
-    """Cost and CO2 side by side; or, for the objective "distance", the value in its own `unit`."""
+    """The total cost, the CO2 and the parts of the cost; or, for the objective "distance", the value in its own `unit`."""
     centers = table["centers"]
     if objective == "distance":
         figure, ax = page(caveat=caveat)
         ax.plot(centers, table["value"], "o-", ms=4, color=COLOURS["ink"])
         by_centers(ax, f"Demand × distance ({unit})" if unit else "Demand × distance", centers)
         return figure
-    figure, (left, right) = page(1, 2, (10, 4.3), caveat)
-    plot_costs(table, left, objective=objective, currency=currency)
-    right.plot(centers, table["co2_t"], **_model_style(objective))
-    by_centers(right, CO2_AXIS, centers)
+    figure, (total, co2, parts) = page(1, 3, (11, 4.1), caveat)
+    for ax, column in (total, "total_yen"), (co2, "co2_t"):
+        plot_curves({objective: table}, column, ax, currency=currency)
+    plot_costs(table, parts, objective=objective, currency=currency)
+    key(parts, 2)
+    cheapest = counted(centers.iloc[table["total_yen"].argmin()], "center")
+    total.set_title(f"Cost is least with {cheapest}")
+    co2.set_title("CO₂ of the same plans")
+    parts.set_title("The parts of the cost")
     return figure
 
 

@@ -390,12 +390,10 @@ class Panel(w.VBox):
             note = f"Each moves by 20% of itself. {plots.footer(region)}"
             figure = plots.plot_sensitivity(table, note)
         else:
-            curve = {
-                "co2" if scenario.objective == "co2" else "cost": planner.curve(scenario.centers)
-            }
-            figure, axes = plots.page(1, 2, (10, 3.8), plots.footer(region))
-            for ax, column in zip(axes, ("total_yen", "co2_t"), strict=True):
-                plots.plot_curves(curve, column, ax, currency=region.currency)
+            model = "co2" if scenario.objective == "co2" else "cost"
+            table, note = planner.curve(scenario.centers), plots.footer(region)
+            figure = plots.plot_sweep(table, model, note, currency=region.currency)
+            for ax in figure.axes:
                 ax.axvline(scenario.centers, color=plots.COLOURS["faint"], linestyle=":")
         give_way()
         self._charts.children[tab].value = _picture(figure, CHARTS[tab])

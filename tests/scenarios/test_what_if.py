@@ -1,11 +1,16 @@
 import json
 import threading
 
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
 import pytest
 from conftest import ROOT, brute_force
 
 import locmodel as lm
-from locmodel.scenarios.scenario import core, totals
+from locmodel.scenarios import totals, write_report
+from locmodel.scenarios.areas import core, zones_in
 from locmodel.widgets.latest import Latest
 
 CHANGED = lm.Scenario(
@@ -32,7 +37,7 @@ def test_a_format_1_scenario_still_opens_to_its_answer(toy):
     assert plan.score() == pytest.approx(answer)
 
 
-@pytest.mark.parametrize("text", ["", "[]", "{}", '{"format_version": 2}', b"\xff"])
+@pytest.mark.parametrize("text", ["", "[]", "{}", '{"format_version": 3}', b"\xff"])
 def test_a_bad_scenario_file(text):
     with pytest.raises(ValueError, match="cannot open this scenario"):
         lm.Scenario.from_json(text)
@@ -65,3 +70,76 @@ def test_the_curve_skips_sizes_that_the_limits_rule_out(toy):
 def test_changes_are_measured_from_the_baseline(toy):
     base, doubled = (lm.Scenario(core_growth=g, suburb_growth=g).solve(toy) for g in (0, 1))
     assert set(totals(doubled, base)["From baseline"]) == {"+100.0%"}
+
+
+def test_a_handler_that_fails_stops_no_later_job():
+    ran, jobs = [], Latest(lambda error: 1 / 0)
+    jobs.submit(lambda _: [][0])
+    assert jobs.wait(300)
+    jobs.submit(ran.append)
+    assert jobs.wait(300) and ran
+
+
+def test_factors_are_those_of_an_edited_table_and_multiply(tokyo):
+    saitama, middle = (tokyo.zones["prefecture"] == "Saitama").to_numpy(), core(tokyo)
+    assert (saitama & middle).any()
+    factors = {"prefecture=Saitama": 1.3, "core": 2}
+    each = np.where(saitama, 1.3, 1) * np.where(middle, 2, 1)
+    price = lm.cost_problem(tokyo).freight.land_price * each
+    flows = tokyo.flows.assign(tons=tokyo.flows["tons"] * each[tokyo.flow_rows("zone")])
+    edited = lm.cost_problem(replace(tokyo, zones=tokyo.zones.assign(land_price=price), flows=flows))
+    asked = lm.Scenario(land_factors=factors, demand_factors=factors).problem(tokyo)
+    assert np.allclose(asked.serve, edited.serve) and np.allclose(asked.operating, edited.operating)
+
+
+def test_a_zones_own_name_comes_first_and_an_unknown_area_is_named(tokyo):
+    assert (zones_in(tokyo, "Chiba").sum(), zones_in(tokyo, "prefecture=Chiba").sum()) == (1, 80)
+    for area, message in ("prefecture=Osaka", "holds Chiba"), ("county=X", "no column 'county'"):
+        with pytest.raises(ValueError, match=message):
+            lm.Scenario(forbidden=[area]).solve(tokyo)
+
+
+def test_a_proof_keeps_the_scenarios_sites_and_a_bare_problem_warns(toy):
+    plan = CHANGED.solve(toy, prove=True)
+    assert plan.proven and plan.assign == "cheapest" and "Z2" in plan.names
+    with pytest.warns(UserWarning, match="prove=True"):
+        lm.solve(CHANGED.problem(toy), 3)
+
+
+def test_a_parameter_with_no_effect_warns_as_in_cost_problem(toy, tokyo, recwarn):
+    flat = lm.Parameters(land_b=100)
+    lm.Scenario(parameters=flat, land_factors={"core": 2}).solve(tokyo)
+    assert not recwarn
+    with pytest.warns(UserWarning, match="land_b has no effect"):
+        lm.Scenario(parameters=flat).solve(toy)
+
+
+@pytest.mark.parametrize("centers", [1, 2, 3, 4])
+def test_the_first_carbon_price_against_every_plan(toy, centers):
+    problem = lm.cost_problem(toy)
+    scores = [lm.evaluate(problem, sites).score() for sites in combinations(range(8), centers)]
+    (cost, co2), *others = sorted((score["total_yen"], score["co2_t"]) for score in scores)
+    prices = [(dearer - cost) / (co2 - cleaner) for dearer, cleaner in others if cleaner < co2]
+    expected = pytest.approx(min(prices)) if prices else None
+    assert lm.Scenario(centers=centers).first_carbon_price(toy) == expected
+
+
+def test_only_a_scenario_with_areas_needs_format_2(toy):
+    with_areas = replace(CHANGED, demand_factors={"core": 2})
+    for scenario, version in (CHANGED, 1), (with_areas, 2):
+        text = scenario.to_json(toy)
+        assert json.loads(text)["format_version"] == version
+        assert lm.Scenario.from_json(text, toy) == scenario
+    with pytest.raises(ValueError, match="it is not a scenario file"):
+        lm.Scenario.from_json("id,demand\nA,1\n")
+
+
+def test_a_report_needs_no_network_and_overwrites_nothing(tokyo, tmp_path):
+    path, scenarios = tmp_path / "report.html", [lm.Scenario(), lm.Scenario(name="<i>", centers=2)]
+    write_report(path, scenarios, tokyo)
+    page = path.read_text("utf-8")
+    assert "://" not in page and "<i>" not in page
+    assert "not the paper&#x27;s survey" in page
+    assert all(name in page for scenario in scenarios for name in scenario.solve(tokyo).names)
+    with pytest.raises(FileExistsError):
+        write_report(path, scenarios, tokyo)

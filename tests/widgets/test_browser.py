@@ -1,5 +1,6 @@
 """The widgets in JupyterLab as it comes, in headless Chromium. Screenshots go to build/screenshots."""
 
+import json
 import re
 import statistics
 from dataclasses import replace
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import ROOT
-from jupyter_lab import notebook_page, serve
+from jupyter_lab import SHOTS, notebook_page, serve
 
 import locmodel as lm
 from locmodel.classroom.lab import Lab
@@ -98,7 +99,7 @@ def test_a_widget_always_shows(lab, call, text, maps):
 def test_the_panel_s_controls(lab, tokyo, tmp_path):
     page, expect = lab.run_cell(IMPORT + "lm.explore()", ".locmodel-totals")
     status = page.locator(".locmodel-status")
-    expect(status).to_contain_text(re.compile("Up to date. (Proven|Not proven)"))
+    expect(status).to_contain_text("Up to date. Proven optimal.")
     time_redraws(lab, "the number of centers", arrows(lab, "Number of centers", 8))
     time_redraws(lab, "a price", arrows(lab, "Land price", 8))
     for _ in range(7):  # faster than it can draw
@@ -109,7 +110,7 @@ def test_the_panel_s_controls(lab, tokyo, tmp_path):
         "Prices": {"Delivery rate": "3.33"},  # past the slider's end, and between its steps
         "Trucks": {"Delivery loading": "50"},
         "Demand": {"Growth in the core": "-12.5"},
-        "Sites": {"Greatest size": "20,000"},
+        "Sites": {"Greatest center size": "20,000"},
     }
     for tab, entries in typed.items():
         lab.tab(tab)
@@ -135,7 +136,7 @@ def test_the_panel_s_controls(lab, tokyo, tmp_path):
     expect(page.locator(".locmodel-table")).to_contain_text("<b>$Koto$</b>")
     for label, name in ("Save scenario", "s.json"), ("Download plan", "plan.csv"):
         with page.expect_download() as download:
-            page.get_by_role("link", name=label).click()
+            lab.press(label)
         download.value.save_as(tmp_path / name)
     assert set(pd.read_csv(tmp_path / "plan.csv")["center_name"]) == set(plan.names)
     lab.shoot(".locmodel-totals", "panel_changed")
@@ -147,6 +148,60 @@ def test_the_panel_s_controls(lab, tokyo, tmp_path):
     chooser.value.set_files(tmp_path / "s.json")
     shows(lab, plan)
     expect(page.get_by_label("Delivery rate")).to_have_value("3.33")
+
+
+def download(lab, label, path):
+    with lab.page.expect_download() as started:
+        lab.press(label)
+    started.value.save_as(path)
+    return path
+
+
+def test_a_planner_s_questions_end_in_a_report(lab, tmp_path):
+    page, expect = lab.run_cell(IMPORT + "lm.explore(lm.load_tokyo('all'))", ".locmodel-totals")
+    tokyo, advice = lm.load_tokyo("all"), page.locator(".locmodel-advice")
+    expect(page.locator(".locmodel-status")).to_contain_text("Up to date. Proven optimal.")
+    for part in (".locmodel-map .frame > svg", ".locmodel-totals", ".locmodel-settings"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
+    lab.shoot(".locmodel-totals", "panel")
+
+    page.get_by_placeholder("Name this scenario").fill("Dear land")
+    page.get_by_label("Land price").fill("1,5")  # and no Enter
+    saved = json.loads(download(lab, "Save scenario", tmp_path / "s.json").read_text("utf-8"))
+    shows(lab, dear := lm.Scenario(parameters=lm.Parameters(land_price_factor=1.5)).solve(tokyo))
+    assert saved["scenario"]["name"] == "Dear land"
+    assert saved["answer"]["total_yen"] == dear.score()["total_yen"]
+    lab.press("Pin")
+    lab.press("Reset")
+
+    lab.tab("Areas")
+    page.get_by_label("Area", exact=True).select_option(label="Chiba (prefecture)")
+    expect(page.locator(".land .faded")).to_have_count(283 - 80)
+    page.get_by_label("No center here").check()
+    lab.type("Demand here", "1.3")
+    chiba = lm.Scenario(forbidden=["prefecture=Chiba"], demand_factors={"prefecture=Chiba": 1.3})
+    shows(lab, chiba.solve(tokyo))
+    lab.press("Pin")
+    lab.shoot(".locmodel-totals", "panel_area")
+
+    lab.press("Reset")
+    lab.press("What carbon price changes the plan?")
+    expect(advice).to_contain_text(f"{lm.Scenario().first_carbon_price(tokyo):,.0f} yen")
+    lab.press("Reset")
+    lab.press("How many centers are best?")
+    shows(lab, lm.Scenario(centers=3).solve(tokyo))
+    lab.control("Number of centers").locator(".noUi-handle").press("End")
+    expect(advice).to_contain_text("of the 20, each with under 1%")
+    lab.shoot(".locmodel-totals", "panel_tokens")
+
+    page.get_by_role("button", name="Restore").nth(1).click()
+    shows(lab, dear)
+    lab.shoot(".locmodel-table", "panel_pins")
+    report = page.context.browser.new_page(viewport={"width": 1366, "height": 768})
+    report.goto(download(lab, "Download report", tmp_path / "report.html").as_uri())
+    expect(report.locator("img")).to_have_count(3)
+    expect(report.locator("thead")).to_contain_text("BaselineDear land")
+    report.screenshot(path=SHOTS / "report.png", full_page=True)
 
 
 def test_the_panel_s_map(lab, tokyo):

@@ -1,3 +1,5 @@
+import io
+import json
 import threading
 import warnings
 from dataclasses import replace
@@ -12,7 +14,8 @@ from locmodel.solvers.exact.swap import Search
 from locmodel.widgets import panel as panel_module
 from locmodel.widgets.controls import Controls
 from locmodel.widgets.live_map import LiveMap, center_costs
-from locmodel.widgets.proof import prove, verdict
+from locmodel.scenarios.comparing import verdict
+from locmodel.scenarios.planner import Planner
 from locmodel.widgets.tokyos import Tokyo, region_of, which_tokyo
 
 AWKWARD = lm.Scenario(
@@ -28,7 +31,7 @@ AWKWARD = lm.Scenario(
 def quick(monkeypatch):
     """No pause, next to no proof and no chart, for the tests that look at none of them."""
     monkeypatch.setattr(panel_module, "PAUSE", 0)
-    monkeypatch.setattr(panel_module, "QUICK", 0)
+    monkeypatch.setattr(panel_module, "EFFORT", 0)
     monkeypatch.setattr(panel_module.Panel, "_draw_chart", lambda *_: None)
 
 
@@ -52,7 +55,7 @@ def test_the_panel(toy):
     assert "<img" in panel._charts.children[0].value
     panel._name.value = "<script>"
     panel.pin()
-    assert "&lt;script&gt;" in panel._table.value
+    assert "&lt;script&gt;" in panel._pins.children[-1].children[0].value
     panel.scenario = replace(AWKWARD, forbidden=("Z2",))
     assert settled(panel).plan is None and not panel._map.view["centers"]
     assert "Z2 is fixed open, but is also forbidden" in panel._status.value
@@ -60,19 +63,46 @@ def test_the_panel(toy):
     assert settled(panel).plan.names == ["Z3", "Z4", "Z5", "Z6"]
 
 
-def test_a_longer_search_shows_and_pins_its_better_plan(toy, quick, monkeypatch):
-    def poor(scenario, problem, centers, watch):
-        return lm.evaluate(problem, range(centers))
+def downloads(panel):
+    """The files that the browser would be sent, by name."""
+    files = {}
+    panel._downloads.offer = files.__setitem__
+    return files
 
-    monkeypatch.setattr(panel_module, "quick_plan", poor)
+
+def press(panel, label):
+    def buttons(widget):
+        if getattr(widget, "description", "").startswith(label) and hasattr(widget, "click"):
+            yield widget
+        for child in getattr(widget, "children", ()):
+            yield from buttons(child)
+
+    [*_, last] = buttons(panel)
+    assert not last.disabled
+    last.click()
+    return panel
+
+
+def prove(scenario, plan, effort):
+    fixed = plan.problem.positions(scenario.fixed)
+    return Planner(plan.problem, scenario.assign, fixed, fixed[:0]).prove(plan, effort)
+
+
+def test_a_longer_search_s_better_plan_is_shown_saved_and_restored(toy, quick, monkeypatch):
+    monkeypatch.setattr(Planner, "plan", lambda self, n: lm.evaluate(self.problem, range(n)))
     monkeypatch.setattr(panel_module, "FEW_TO_PROVE", 0)
     panel = settled(lm.explore(toy))
-    assert panel._verdict == "Not proven: Search longer works out a bound."
-    panel._longer.click()
-    settled(panel).pin()
-    optimum = brute_force(lm.cost_problem(toy), 4, "nearest")
-    assert panel._verdict == "Proven optimal."
-    assert f"{optimum:,.0f}" in panel._totals.value and f"{optimum:,.0f}" in panel._table.value
+    files, poor = downloads(panel), panel.plan.value
+    assert panel._shown.verdict.startswith("Not proven")
+    settled(press(panel, "Search longer")).pin()
+    optimum = pytest.approx(brute_force(lm.cost_problem(toy), 4, "nearest"))
+    assert panel.plan.value == optimum != poor and panel._shown.verdict == "Proven optimal."
+    press(panel, "Save scenario")
+    assert json.loads(files["scenario.json"])["answer"]["total_yen"] == optimum
+    for come_back in lambda: press(panel, "Restore"), lambda: panel._load(files["scenario.json"]):
+        assert settled(press(panel, "Reset")).plan.value == poor
+        come_back()
+        assert settled(panel).plan.value == optimum
 
 
 def hold(monkeypatch, owner, name, answer=lambda *_: None):
@@ -88,21 +118,24 @@ def hold(monkeypatch, owner, name, answer=lambda *_: None):
     return begun, release
 
 
-def test_a_proof_that_cannot_stop_neither_delays_saving_nor_hides_a_change(toy, quick, monkeypatch):
-    begun, release = hold(monkeypatch, panel_module, "prove", prove)
+def test_a_file_holds_the_plan_that_is_still_on_its_way(toy, quick, monkeypatch):
+    begun, release = hold(monkeypatch, panel_module, "_try_to_prove", lambda _, plan: plan)
     panel = lm.explore(toy)
     assert begun.wait(300)
-    offered = panel._links.value
-    panel.scenario = lm.Scenario(centers=2)
-    status, links = panel._status.value, panel._links.value
+    files = downloads(panel)
+    panel.scenario, panel._name.value = lm.Scenario(centers=2), "Two"
+    press(press(panel, "Save scenario"), "Download plan")
+    status, on_screen = panel._status.value, panel.plan
     release.set()
-    assert "Save scenario" in offered and "Solving" in status and not links
-    assert len(settled(panel).plan.sites) == 2
+    assert "Solving" in status and len(on_screen.sites) == 4
+    saved, plan = json.loads(files["scenario.json"]), settled(panel).plan
+    assert (saved["scenario"]["name"], saved["answer"]["total_yen"]) == ("Two", plan.score()["total_yen"])
+    assert set(pd.read_csv(io.BytesIO(files["plan.csv"]))["center_name"]) == set(plan.names)
 
 
 def test_a_longer_search_s_plan_survives_a_chart_under_way(toy, quick, monkeypatch):
     poor = lm.evaluate(lm.cost_problem(toy), range(4))
-    monkeypatch.setattr(panel_module, "quick_plan", lambda *_: poor)
+    monkeypatch.setattr(Planner, "plan", lambda *_: poor)
     panel = settled(lm.explore(toy))
     begun, release = hold(monkeypatch, panel_module.Panel, "_draw_chart")
     panel._longer.click()
@@ -112,7 +145,7 @@ def test_a_longer_search_s_plan_survives_a_chart_under_way(toy, quick, monkeypat
     panel._charts.selected_index = 1
     release.set()
     assert settled(panel).plan is better and better.value < poor.value
-    assert f"{better.value:,.0f}" in panel._table.value
+    assert list(panel._pins.pins.values())[-1].plan is better
 
 
 def limited(region, **settings):
@@ -152,12 +185,56 @@ def test_a_slow_search_gives_way_to_a_change(toy, monkeypatch, work):
     assert len(settled(panel).plan.sites) == 2 and len(after) == 1
 
 
-def test_the_region_s_fingerprint_is_worked_out_once(toy, quick, monkeypatch):
-    asked = []
-    monkeypatch.setattr(panel_module, "fingerprint", asked.append)
-    panel = settled(lm.explore(toy))
+def test_an_area_s_controls(tokyo, quick):
+    panel = settled(lm.explore(tokyo))
+    areas, saitama = panel._controls.areas, "prefecture=Saitama"
+    panel._controls.tabs.selected_index = panel._controls.tabs.titles.index("Areas")
+    areas.menu.value = "core"
+    areas.boxes["land_factors"].box.value = "2"
+    areas.menu.value = saitama
+    areas.boxes["demand_factors"].box.value = "1,3"
+    assert set(tokyo.zones["prefecture"][panel._map.area]) == {"Saitama"}
+    areas.menu.value = "prefecture=Chiba"
+    areas.ban.value = True
+    asked = {"land_factors": {"core": 2}, "demand_factors": {saitama: 1.3}}
+    scenario = lm.Scenario(name="Baseline", forbidden=["prefecture=Chiba"], **asked)
+    assert panel.scenario == scenario and settled(panel).plan.value == scenario.solve(tokyo).value
+    assert len(panel._map.view["marks"]["barred"]) == 80
+    press(panel, "The core: land × 2")
+    assert panel.scenario == replace(scenario, land_factors={})
+    assert settled(press(panel, "Reset")).scenario == lm.Scenario(name="Baseline")
+    assert not areas.ban.value
+
+
+def test_the_one_click_answers(toy, quick):
+    panel, problem = settled(lm.explore(toy)), lm.cost_problem(toy)
+    settled(press(panel, "How many"))
+    assert panel.plan.value == pytest.approx(brute_force(problem, None, "nearest"))
     panel.scenario = lm.Scenario(centers=2)
-    assert "Save scenario" in settled(panel)._links.value and len(asked) == 1
+    cheapest = settled(panel).plan
+    settled(press(panel, "What carbon price"))
+    assert panel.plan.score()["co2_t"] < cheapest.score()["co2_t"]
+    assert f"{lm.Scenario(centers=2).first_carbon_price(toy):,.0f} yen" in panel._advice.text
+
+
+def test_it_offers_a_least_size_and_a_number_that_can_work(quick):
+    panel = settled(lm.explore(lm.load_tokyo("all"), lm.Scenario(centers=10)))
+    assert len(panel.plan.tokens) and "Token centers" in panel._advice_text.value
+    assert not len(settled(press(panel, "Require at least")).plan.tokens)
+    panel.scenario = lm.Scenario(parameters=lm.Parameters(center_capacity_t=8000))
+    assert settled(panel).plan is None
+    assert len(settled(press(panel, "Use 7 centers")).plan.sites) == 7  # 49,867 t over 8,000
+
+
+def test_pins_are_restored_removed_and_reported(toy, quick):
+    panel = settled(lm.explore(toy, AWKWARD))
+    files, panel._name.value = downloads(panel), AWKWARD.name
+    settled(press(press(panel, "Pin"), "Reset"))
+    assert settled(press(panel, "Restore")).scenario == AWKWARD
+    report = press(panel, "Download report") and files["report.html"].decode()
+    assert "&lt;b&gt;x&lt;/b&gt;" in report and AWKWARD.name not in report
+    assert f"{panel.plan.score()['total_yen']:,.0f}" in report and report.count("<img") == 2
+    assert list(press(panel, "Remove")._pins.pins) == ["Baseline"]
 
 
 def test_the_map_s_demand_follows_the_plan(toy):
@@ -168,7 +245,7 @@ def test_the_map_s_demand_follows_the_plan(toy):
 
 
 def test_a_typed_number_means_what_it_shows(controls):
-    typed = {"delivery_loading": 50, "core_growth": -12.5, "land_price_factor": 7.77}
+    typed = {"delivery_loading": "50", "core_growth": "-12.5", "land_price_factor": "7,77"}
     for name, value in typed.items():
         controls.inputs[name].box.value = value
     controls.inputs["center_capacity_t"].widget.value = " 12,500.5 "
@@ -181,10 +258,10 @@ def test_a_typed_number_means_what_it_shows(controls):
 
 
 def test_a_bad_entry_is_named_as_its_control_is(controls):
-    controls.inputs["center_minimum_t"].widget.value = "2,5"
-    with pytest.raises(ValueError, match=r"Least size \(t/day\) must be a number or empty"):
+    controls.inputs["center_minimum_t"].widget.value = "2 t"
+    with pytest.raises(ValueError, match=r"Least center size \(t/day\) must be a number"):
         controls.read()
-    controls.inputs["delivery_loading"].box.value = 150
+    controls.inputs["delivery_loading"].box.value = "150"
     with pytest.raises(ValueError, match=r"Delivery loading \(%\) must be between 0 and 100"):
         controls.read()
 
@@ -193,10 +270,10 @@ def test_the_library_s_refusals_name_the_control_too(toy, quick):
     panel = settled(lm.explore(toy))
     inputs = panel._controls.inputs
     for control, value, said in [
-        (inputs["delivery_loading"].box, 0, "Delivery loading (%) must be above 0"),
-        (inputs["transport_capacity_t"].box, 0, "Transport capacity (t) must be above 0"),
-        (inputs["center_capacity_t"].widget, "0", "Greatest size (t/day) must be above 0"),
-        (inputs["carbon_price"], -1, "Carbon price (yen/t CO₂) must be at least 0"),
+        (inputs["delivery_loading"].box, "0", "Delivery loading (%) must be above 0"),
+        (inputs["transport_capacity_t"].box, "0", "Transport capacity (t) must be above 0"),
+        (inputs["center_capacity_t"].widget, "0", "Greatest center size (t/day) must be above 0"),
+        (inputs["carbon_price"].box, "-1", "Carbon price (yen/t CO₂) must be at least 0"),
         (inputs["centers"], 1, "Number of centers is 1, but 2 sites are fixed"),
     ]:
         panel.scenario = lm.Scenario(objective="carbon", fixed=("Z1", "Z2"))
@@ -213,9 +290,9 @@ def test_a_pin_is_named_in_the_controls_words(tokyo, quick):
     scenario = lm.Scenario(centers=3, objective="co2", fixed=("Koto",), parameters=parameters)
     panel = settled(lm.explore(tokyo, scenario))
     panel.pin()
-    assert list(panel._pins)[-1] == (
-        "Number of centers: 3, Minimise: CO₂, Fixed open: Koto, land_area_m2: 99.0, "
-        "Delivery loading (%): 50, Greatest size (t/day): 40,000"
+    assert list(panel._pins.pins)[-1] == (
+        "Number of centers: 3, Minimise: CO₂, Fixed open: Koto, Land area (m² per t/day): 99, "
+        "Delivery loading (%): 50, Greatest center size (t/day): 40,000"
     )
 
 
