@@ -46,7 +46,8 @@ class Challenge(w.VBox):
 
     def _clicked(self, zone: int) -> None:
         if self._lab.problem.candidate[zone]:
-            self.places.include(zone, zone not in self.places.positions)
+            key = self._lab.region.zones["id"].iloc[zone]
+            self.places.include(key, key not in self.places.value)
 
     def _redraw(self) -> None:
         lab, places = self._lab, self.places.value

@@ -54,7 +54,9 @@ class RegionStudy:
             self.rmln_obstacle = "pairs of places with no route"
 
         self._record_file = self.store.folder / "study.json"
-        record: dict[str, Any] = {model: problem.fingerprint for model, problem in self.problems.items()}
+        record: dict[str, Any] = {
+            model: problem.fingerprint for model, problem in self.problems.items()
+        }
         record |= {"format_version": FORMAT_VERSION, "starts": self.starts, "seed": self.seed}
         self._record = to_json(record)
 

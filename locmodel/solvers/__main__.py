@@ -22,7 +22,7 @@ solve(Problem(serve, operating=0.1, distance=km, minimum=3), 3, effort=0)
 zones = pd.DataFrame({"id": list(map(str, range(30))), "name": "", "x_km": points, "y_km": 0.0})
 region = Region(
     zones=zones,
-    supplies=zones[:2],
+    supplies=zones[:2].assign(y_km=1.0),
     commodities=pd.DataFrame({"id": ["k"], "transport_cost": 1.0, "delivery_cost": 1e4}),
     flows=pd.DataFrame(
         {"supply": ["0", "1"] * 15, "zone": zones["id"], "commodity": "k", "tons": 1.0}

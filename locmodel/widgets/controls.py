@@ -136,7 +136,9 @@ class Controls:
         used = [name for name in self.inputs if is_priced or name != "carbon_price"]
         values = {"carbon_price": 0.0} | {name: self.inputs[name].value for name in used}
         values |= self.areas.value
-        own: dict[str, Any] = {name: values.pop(name) for name in vars(self._base.parameters) if name in values}
+        own: dict[str, Any] = {
+            name: values.pop(name) for name in vars(self._base.parameters) if name in values
+        }
         changes: dict[str, Any] = values | {"parameters": replace(self._base.parameters, **own)}
         return replace(self._base, **changes)
 

@@ -12,7 +12,9 @@ from locmodel.classroom import check, marking
 from locmodel.classroom.exercises import BY_NAME
 from locmodel.classroom.marking import Attempt
 
-SOLUTIONS = {name: (part, code) for part in (ONE, TWO) for name, code in solutions(read(part)).items()}
+SOLUTIONS = {
+    name: (part, code) for part in (ONE, TWO) for name, code in solutions(read(part)).items()
+}
 # Any member of a group may stand in for any other.
 OPERATORS = [
     (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.MatMult, ast.BitOr),
@@ -49,7 +51,10 @@ def replacements(node, variables):
         case ast.Name(ctx=ast.Load()):
             yield from (changed(node, id=name) for name in others([*WORDS, variables], node.id))
             if node.id in variables:
-                yield from (ast.parse(f"{node.id}{tail}").body[0].value for tail in ("+1", "-1", "[1:]", "[:-1]", "[:5]"))
+                yield from (
+                    ast.parse(f"{node.id}{tail}").body[0].value
+                    for tail in ("+1", "-1", "[1:]", "[:-1]", "[:5]")
+                )
         case ast.Attribute():
             yield from (changed(node, attr=name) for name in others(WORDS, node.attr))
         case ast.BinOp():
@@ -67,7 +72,11 @@ def replacements(node, variables):
 def mutants(code):
     """The source of every variant that differs from `code` in one place."""
     tree, found = ast.parse(code), set()
-    stored = (n.id for n in ast.walk(tree) if isinstance(getattr(n, "ctx", 0), ast.Store) and hasattr(n, "id"))
+    stored = (
+        n.id
+        for n in ast.walk(tree)
+        if isinstance(getattr(n, "ctx", 0), ast.Store) and hasattr(n, "id")
+    )
     variables = {*stored, *(n.arg for n in ast.walk(tree) if isinstance(n, ast.arg))}
     for parent in list(ast.walk(tree)):
         for field, value in list(ast.iter_fields(parent)):
@@ -114,7 +123,9 @@ def tokyo_cases():
         "best_node": [(model, z, center, reach) for center, z in moves for reach in (3, 10, 283)],
         "search": [(model, plan, reach) for plan in plans for reach in (3, 10, 283)],
         "rmln": [(model, plans[n : n + 5], 10) for n in range(0, 20, 5)] + [(model, plans, 3)],
-        "forced_bound": [(cost, p, v, j) for p in (1, 8, 20) for v in prices for j in range(0, 283, 9)],
+        "forced_bound": [
+            (cost, p, v, j) for p in (1, 8, 20) for v in prices for j in range(0, 283, 9)
+        ],
     }
 
 

@@ -1,6 +1,5 @@
 import json
 import threading
-
 from dataclasses import replace
 from itertools import combinations
 
@@ -87,7 +86,9 @@ def test_factors_are_those_of_an_edited_table_and_multiply(tokyo):
     each = np.where(saitama, 1.3, 1) * np.where(middle, 2, 1)
     price = lm.cost_problem(tokyo).freight.land_price * each
     flows = tokyo.flows.assign(tons=tokyo.flows["tons"] * each[tokyo.flow_rows("zone")])
-    edited = lm.cost_problem(replace(tokyo, zones=tokyo.zones.assign(land_price=price), flows=flows))
+    edited = lm.cost_problem(
+        replace(tokyo, zones=tokyo.zones.assign(land_price=price), flows=flows)
+    )
     asked = lm.Scenario(land_factors=factors, demand_factors=factors).problem(tokyo)
     assert np.allclose(asked.serve, edited.serve) and np.allclose(asked.operating, edited.operating)
 

@@ -10,12 +10,12 @@ import pytest
 from conftest import ROOT, brute_force, random_region
 
 import locmodel as lm
+from locmodel.scenarios.comparing import verdict
+from locmodel.scenarios.planner import Planner
 from locmodel.solvers.exact.swap import Search
 from locmodel.widgets import panel as panel_module
 from locmodel.widgets.controls import Controls
 from locmodel.widgets.live_map import LiveMap, center_costs
-from locmodel.scenarios.comparing import verdict
-from locmodel.scenarios.planner import Planner
 from locmodel.widgets.tokyos import Tokyo, region_of, which_tokyo
 
 AWKWARD = lm.Scenario(
@@ -129,7 +129,10 @@ def test_a_file_holds_the_plan_that_is_still_on_its_way(toy, quick, monkeypatch)
     release.set()
     assert "Solving" in status and len(on_screen.sites) == 4
     saved, plan = json.loads(files["scenario.json"]), settled(panel).plan
-    assert (saved["scenario"]["name"], saved["answer"]["total_yen"]) == ("Two", plan.score()["total_yen"])
+    assert (saved["scenario"]["name"], saved["answer"]["total_yen"]) == (
+        "Two",
+        plan.score()["total_yen"],
+    )
     assert set(pd.read_csv(io.BytesIO(files["plan.csv"]))["center_name"]) == set(plan.names)
 
 

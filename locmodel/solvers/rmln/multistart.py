@@ -164,7 +164,7 @@ def _run_batch(batch: Batch, key: str, tables: Tables | None) -> tuple[Batch, Fo
     if key and key not in _held:
         _held.clear()
         _held[key] = tables
-    if getattr(_thread, "tables", None) is not tables:
+    if id(getattr(_thread, "tables", None)) != id(tables):
         _thread.tables, _thread.memo = tables, new_memo(len(tables.volume))
     work, totals = new_work(tables, batch.centers), np.empty(len(batch.starts))
     found = search(tables, work, _thread.memo, batch.seed, batch.starts[0], totals)
