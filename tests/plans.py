@@ -5,7 +5,7 @@ from itertools import combinations, product
 import numpy as np
 
 import locmodel as lm
-from locmodel.solvers.exact import branch, relaxation, swap
+from locmodel.solvers.exact import branch, swap, tuning
 
 SOLVERS = ["whole", "no search", "as if large"]
 
@@ -65,11 +65,11 @@ def cripple(monkeypatch, how):
     if how == "no search":
         monkeypatch.setattr(swap.Search, "explore", lambda *_: None)
         monkeypatch.setattr(swap.Search, "anneal", lambda *_, **__: None)
-        monkeypatch.setattr(swap.swap_kernel, "settle", lambda *_: True)
+        monkeypatch.setattr(swap, "reassign", lambda *_: True)
         monkeypatch.setattr(branch.Tree, "searching", 1e8)
-        monkeypatch.setattr(branch, "FEW_SETS", 0)
+        monkeypatch.setattr(tuning, "LISTING_WORK", 0)
     if how == "as if large":
         monkeypatch.setattr(swap, "FEW_TO_RANK", 0)
-        monkeypatch.setattr(swap, "STRETCH", 200)
-        monkeypatch.setattr(relaxation, "MOST_PAIRS", 0)
-        monkeypatch.setattr(relaxation, "PAIRS_A_ZONE", 2)
+        monkeypatch.setattr(swap, "WORK_BETWEEN_CHECKS", 200)
+        monkeypatch.setattr(tuning, "MOST_PAIRS", 0)
+        monkeypatch.setattr(tuning, "PAIRS_A_ZONE", 2)

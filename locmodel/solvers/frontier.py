@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..freight import Freight, NoRoute
+from ..freight import Freight
 from ..models import weighted_problem
 from ..solution import Solution
-from .exact import NoPlan, swap_search
-from .sizes import tabulate
+from .exact import swap_search
+from .sizes import solve_each_size, tabulate
 
 
 def carbon_sweep(freight: Freight, sizes: Iterable[int], descents: int = 60) -> list[Solution]:
@@ -24,13 +24,9 @@ def carbon_sweep(freight: Freight, sizes: Iterable[int], descents: int = 60) -> 
 
     def best(cost: float, co2: float, hints: Iterable[Solution] = ()) -> Solution:
         problem, near = weighted_problem(freight, cost, co2), [plan.sites for plan in hints]
-        plans = []
-        for u in sizes:
-            try:
-                plans.append(swap_search(problem, u, descents=descents, hints=near))
-            except (NoPlan, NoRoute):  # a size with no plan has no corner
-                if u == sizes[-1] and not plans:
-                    raise
+        plans = solve_each_size(
+            lambda u: swap_search(problem, u, descents=descents, hints=near), sizes, quiet=True
+        )
         return min(plans, key=lambda plan: plan.value)
 
     plans, tried = corners([best(1, 0), best(0, 1)]), set()
@@ -63,7 +59,8 @@ def corners(plans: Iterable[Solution]) -> list[Solution]:
 def frontier_table(plans: Sequence[Solution]) -> pd.DataFrame:
     """Each corner, with the price of the tonnes that it avoids beyond the one before.
 
-    The compromise is the corner nearest to the ideal, when each axis runs from 0 to 1.
+    `compromise` marks the knee of the curve: the corner nearest to the least cost and the least CO2,
+    when each axis runs from 0 to 1. That is geometry, and no recommendation.
     """
     table = tabulate(plans)[["centers", "total_yen", "co2_t", "names"]]
     table["yen_per_t_avoided"] = -table["total_yen"].diff() / table["co2_t"].diff()

@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 
 import locmodel as lm
 from locmodel.freight import Freight
-from locmodel.solvers.exact import branch, swap
+from locmodel.solvers.exact import branch, swap, tuning
 from locmodel.solvers.exact.crossover import cross
 from locmodel.solvers.exact.subset_kernel import Site, best_prefix
 from locmodel.solvers.frontier import carbon_sweep, frontier_table
@@ -58,13 +58,13 @@ def one_way_streets(seed, zones, whole=False):
 
 
 @pytest.mark.parametrize("whole", [False, True])
-@pytest.mark.parametrize("assign, sets", [("cheapest", 0), ("nearest", 0), ("nearest", 60_000)])
+@pytest.mark.parametrize("assign, sets", [("cheapest", 0), ("nearest", 0), ("nearest", 18_000_000)])
 def test_the_tree_alone_gets_from_the_second_best_plan_to_the_best(
     monkeypatch, assign, whole, sets
 ):
     """The cutoff is then at its lowest, so a rule that prunes too much loses the optimum."""
-    monkeypatch.setattr(branch.Tree, "follow", lambda *_: None)
-    monkeypatch.setattr(branch, "FEW_SETS", sets)
+    monkeypatch.setattr(branch.Tree, "try_plans", lambda *_: None)
+    monkeypatch.setattr(tuning, "LISTING_WORK", sets)
     for seed in range(20):
         problem = one_way_streets(seed, 11, whole)
         plans = [np.array(sites) for sites in combinations(range(11), 3)]

@@ -15,19 +15,17 @@ from typing import Any
 import numpy as np
 
 from ...checks import Floats, Ints
-from .bound_kernel import NONE, Allowed
+from ..jit import NONE
+from ..lagrange import decided_sites, ranked
+from . import tuning
+from .bound_kernel import Allowed
 from .crossover import cross
-from .relaxation import Bound, Relaxation, how_many
+from .relaxation import Bound, Relaxation
 from .sets_kernel import best_set, list_sets
 from .swap import Search
 
 TOLERANCE = 1e-9  # a plan is proven if no other can be better by this fraction
 CLOSED, FREE, OPEN = -1, 0, 1
-# A round of steps stalls if it closes less of the gap than this. It is then time for shorter steps,
-# and after so many stalls for a branch. The root serves the whole tree, so it gets more patience.
-ROOT_GAIN, ROOT_STALLS = 0.02, 10
-NODE_GAIN, NODE_STALLS = 0.15, 2
-FEW_SETS = 60_000  # at 300 zones, to try so many sets of sites takes about as long as two branches
 
 
 @dataclass
@@ -49,11 +47,9 @@ class Node:
     def opened(self) -> Ints:
         return np.flatnonzero(self.status == OPEN)
 
-    def by_worth(self, worth: Floats) -> tuple[Ints, Floats]:
-        """The free sites and their worth, best first."""
-        free = np.flatnonzero(self.status == FREE)
-        free = free[np.argsort(worth[free], kind="stable")]
-        return free, worth[free]
+    @property
+    def free(self) -> Ints:
+        return np.flatnonzero(self.status == FREE)
 
 
 class Tree:
@@ -67,13 +63,14 @@ class Tree:
         # Whether each zone takes the cheapest open site, whatever the other zones do.
         self.separable = not relaxation.concave and not search.limited
         rows = itertools.chain([relaxation.charge], search.costs.serve)
+        # Whether every plan's value is a whole number.
         self.integral = not relaxation.concave and all((row == row.round()).all() for row in rows)
 
         status = np.where(search.movable, FREE, CLOSED).astype(np.int8)
         status[search.fixed] = OPEN
         self.node: Node | None = Node(0.0, status, relaxation.first_price)  # the one in hand
         self.waiting: list[tuple[float, int, Node]] = []
-        self.ticket = itertools.count()
+        self.tie_breaker = itertools.count()
 
     @cached_property
     def ceiling(self) -> float:
@@ -88,14 +85,16 @@ class Tree:
         if value == math.inf:
             return self.ceiling
         slack = TOLERANCE * value
-        return value - (max(slack, 1 - slack - 1e-6) if self.integral else slack)
+        if self.integral:  # a better plan is better by at least 1, less a margin for rounding
+            slack = max(slack, 1 - slack - 1e-6)
+        return value - slack
 
     @property
     def bound(self) -> float:
         """No plan has a lower value. It is infinite if there is no plan."""
         lowest = self.node.bound if self.node else math.inf
         lowest = min(lowest, self.waiting[0][0]) if self.waiting else lowest
-        lowest = max(lowest, self.relaxation.plain)
+        lowest = max(lowest, self.relaxation.trivial_bound)
         if lowest >= self.cutoff:
             return self.search.value
         lowest *= 1 - 1e-12
@@ -103,10 +102,12 @@ class Tree:
 
     @property
     def bounding(self) -> float:
+        """The work spent on bounds so far."""
         return self.relaxation.work + self.listing
 
     @property
     def searching(self) -> float:
+        """The work spent on plans, since the tree began."""
         return self.swapping + self.search.annealing - self.annealed
 
     @property
@@ -121,7 +122,7 @@ class Tree:
             # Go on into the first child: diving meets good plans early.
             self.node = children.pop(0) if children else None
             for child in children:
-                heapq.heappush(self.waiting, (child.bound, next(self.ticket), child))
+                heapq.heappush(self.waiting, (child.bound, next(self.tie_breaker), child))
             if self.spent:
                 break
             if not self.node and self.waiting and self.waiting[0][0] < self.cutoff:
@@ -132,42 +133,46 @@ class Tree:
         """Raise the node's bound, and return the sets that remain of it."""
         search, relaxation = self.search, self.relaxation
         price, direction = node.price.astype(float), np.zeros(len(node.price))
-        use = np.zeros(len(node.status))  # how often each site has opened, the last rounds most
+        use = np.zeros(len(node.status))  # a running mean of how often each site has opened
         length, best, stalls = relaxation.first_length, -math.inf, 0
+        least_gain, most_stalls = tuning.ROOT_PATIENCE if root else tuning.NODE_PATIENCE
         while True:
             if node.bound >= self.cutoff or (allowed := self.allowed(node)) is None:
                 return []
             target, goal = search.value, self.cutoff
             if target == math.inf:  # with no plan to aim at, aim well above the bound
-                target = goal = 1.3 * max(node.bound, price.sum()) + relaxation.scale.sum()
+                target = goal = (
+                    tuning.TARGET_WITHOUT_A_PLAN * max(node.bound, price.sum())
+                    + relaxation.scale.sum()
+                )
             aims = length, target, node.bound, self.cutoff
             is_open = node.status == OPEN
             bound = relaxation.round(node.sites, is_open, allowed, aims, price, direction, use)
             if bound is None:
                 return [node]
             first = best == -math.inf
-            use *= 0.5
-            use[bound.pairs.sites] += bound.site_use * (1 if first else 0.5)
+            use *= tuning.USE_MEMORY
+            use[bound.pairs.sites] += bound.site_use * (1 if first else 1 - tuning.USE_MEMORY)
 
             gained = 1 if first else (bound.value - best) / max(goal - best, 1e-300)
-            if gained < (ROOT_GAIN if root else NODE_GAIN):
+            if gained < least_gain:
                 length, stalls = length * relaxation.shrink, stalls + 1
             if bound.value > best:
                 best, node.price = bound.value, bound.price
                 node.bound = max(node.bound, best)
             else:
                 price[:] = node.price
-            self.follow(node, bound.owner, use, root)
+            self.try_plans(node, bound.owner, use, root)
             search.report()
             if node.bound >= self.cutoff:
                 return []
-            node.status[bound.worth == math.inf] = CLOSED  # it cannot keep its limits
+            node.status[bound.reduced_cost == math.inf] = CLOSED  # it cannot keep its limits
             if self.enumerate(node, bound):
                 return []
             self.fix(node, bound)
             if self.spent:
                 return [node]
-            if stalls >= (ROOT_STALLS if root else NODE_STALLS):
+            if stalls >= most_stalls:
                 return self.split(node, use, bound)
 
     def allowed(self, node: Node) -> Allowed | None:
@@ -178,19 +183,19 @@ class Tree:
         sites = node.sites
         if len(opened) > search.high or len(sites) < (search.low if search.nearest else 1):
             return None
-        tied, horizon = np.full(zones, NONE), np.full(zones, np.inf, np.float32)
+        tied, farthest = np.full(zones, NONE), np.full(zones, np.inf, np.float32)
         banned = np.array(node.banned, np.int64).reshape(-1, 2)
         for l, j in node.served:
             tied[l] = j
-        allowed = Allowed(tied, tied != NONE, banned, search.rule.order, horizon)
+        allowed = Allowed(tied, tied != NONE, banned, search.rule.order, farthest)
 
         if search.nearest:
             if len(sites) in (len(opened), search.low):
                 search.offer(sites, search.problem.nearest(sites))
                 return None
-            if len(opened):  # no zone passes an open center by
-                horizon[:] = search.rule.order[opened].min(axis=0)
-            if search.problem.sites_are_zones:
+            if len(opened):  # A zone may not use a site farther away than its nearest open center.
+                farthest[:] = search.rule.order[opened].min(axis=0)
+            if search.problem.sites_are_zones:  # an open center serves its own zone
                 tied[:] = np.arange(zones)
         elif not self.separable or len(sites) == len(opened):
             options = self.options(node, allowed)
@@ -215,7 +220,7 @@ class Tree:
         cost[np.searchsorted(sites, site), zone] = np.inf
         return cost
 
-    def follow(self, node: Node, owner: Ints, use: Floats, root: bool) -> None:
+    def try_plans(self, node: Node, owner: Ints, use: Floats, root: bool) -> None:
         """Make plans from the relaxation's choices, with no more work than the bound has had."""
         search, serve, sites = self.search, self.search.costs.serve, node.sites
         if search.late and len(search.sites):
@@ -226,54 +231,57 @@ class Tree:
             search.offer(picked, np.where(owner != NONE, owner, spare))
         if self.searching >= self.bounding:
             return
-        # Chance decides among the sites in doubt, so that each plan has new parts to offer.
-        odds = use[sites] * search.random.uniform(0.3, 1, len(sites))
-        ranked = sites[np.argsort(-odds, kind="stable")]
+        # Chance decides among the sites in doubt, so that each plan differs from the last.
+        odds = use[sites] * search.random.uniform(tuning.LEAST_ODDS, 1, len(sites))
+        likeliest = sites[np.argsort(-odds, kind="stable")]
         count = int(np.clip(round(use[sites].sum()), search.low, search.high))
         if search.limited and not search.nearest:
-            search.anneal(ranked[:count], None, kicks=10 * count)
-            if len(search.sites) and search.random.random() < 0.2:
-                search.anneal(search.sites, search.assignment, kicks=50 * count)
-            return
-        core = np.union1d(ranked[: max(100, 4 * count)], search.sites)
-        best, (_, found) = search.sites, search.descend(ranked[:count], core)
-        if count >= 10 and not (search.nearest or search.costs.operating.any()):
-            search.descend(cross(serve, best, found), np.union1d(core, found))
+            search.anneal(likeliest[:count], None, tuning.KICKS_A_CENTER * count)
+            if len(search.sites) and search.random.random() < tuning.LONG_ANNEAL_CHANCE:
+                search.anneal(search.sites, search.assignment, tuning.LONG_KICKS_A_CENTER * count)
+        else:
+            self.swap_among(likeliest, count, root)
+
+    def swap_among(self, likeliest: Ints, count: int, root: bool) -> None:
+        """Descend from the first `count` of these sites, with swaps among the next ones only."""
+        search, serve = self.search, self.search.costs.serve
+        width = max(tuning.SWAP_SITES, tuning.SWAP_SITES_A_CENTER * count)
+        pool, best = np.union1d(likeliest[:width], search.sites), search.sites
+        _, found = search.descend(likeliest[:count], pool)
+        is_p_median = not (search.nearest or search.costs.operating.any())
+        if is_p_median and count >= tuning.CROSSOVER_CENTERS:
+            search.descend(cross(serve, best, found), np.union1d(pool, found))
+        work = serve.shape[1] * (tuning.DESCENT_PASSES * len(pool) + count**2 / 2)
+        if search.limited:
+            work *= tuning.LIMITED_DESCENTS
         if not root:
-            search.explore(3, core, search.sites)
-        descent = len(owner) * (3 * len(core) + count**2 / 2) * (3 if search.limited else 1)
-        self.swapping += descent * (1 if root else 3) + 5e5
+            search.explore(tuning.EXTRA_DESCENTS, pool, search.sites)
+            work *= tuning.EXTRA_DESCENTS
+        self.swapping += work + tuning.DESCENT_WORK
 
     def fix(self, node: Node, bound: Bound) -> None:
-        """Settle each site whose other choice would lift the bound past the cutoff."""
+        """Close or open each site that its reduced cost decides."""
         need, room = self.relaxation.to_open(len(node.opened))
-        free, worth = node.by_worth(bound.worth)
-        count = how_many(worth, need, room)
-        # To open a site that was not picked displaces the last one picked, or adds to them.
-        last = worth[count - 1] if count else -np.inf
-        displaced = last if count == room else max(last, 0)
-        if_opened = bound.value + worth[count:] - displaced
-        # To close one that was picked brings in the next, or leaves one fewer.
-        following = worth[count] if count < len(free) else np.inf
-        standby = following if count == need else min(following, 0)
-        if_closed = bound.value - worth[:count] + standby
-        node.status[free[count:][if_opened >= self.cutoff]] = CLOSED
-        node.status[free[:count][if_closed >= self.cutoff]] = OPEN
+        closed, opened = decided_sites(
+            node.free, bound.reduced_cost, need, room, bound.value, self.cutoff
+        )
+        node.status[closed], node.status[opened] = CLOSED, OPEN
 
     def enumerate(self, node: Node, bound: Bound) -> bool:
         """Under the nearest rule, try every set of sites that the bound leaves, if they are few."""
         search, zones = self.search, len(node.price)
         if not search.nearest or search.low < search.high:
             return False
-        opened, (free, worth) = node.opened, node.by_worth(bound.worth)
+        opened, free = node.opened, ranked(node.free, bound.reduced_cost)
+        reduced_cost = bound.reduced_cost[free]
         missing = search.high - len(opened)
-        allowance = self.cutoff - bound.value + worth[:missing].sum()
-        sets = np.empty((FEW_SETS * 300 // max(zones, 100), missing), np.int64)
-        count = list_sets(worth, allowance, sets)
+        allowance = self.cutoff - bound.value + reduced_cost[:missing].sum()
+        sets = np.empty((tuning.LISTING_WORK // max(zones, tuning.LEAST_ZONES), missing), np.int64)
+        count = list_sets(reduced_cost, allowance, sets)
         if count == 0 or count > len(sets):
             return count == 0
         sites = np.concatenate([opened, free[: sets[:count].max() + 1]])
-        if len(sites) * zones > 4e6:  # too many distances to copy
+        if len(sites) * zones > tuning.MOST_DISTANCES:
             return False
         remote = np.ascontiguousarray(search.problem.remoteness(sites).T)
         sets = np.hstack([np.tile(np.arange(len(opened)), (count, 1)), sets[:count] + len(opened)])
@@ -289,12 +297,20 @@ class Tree:
             return []
         node.price = node.price.astype(np.float32)  # many nodes may wait
         yes, no = replace(node, status=node.status.copy()), node
-        free = np.flatnonzero(node.status == FREE)
-        doubt = use[free] if search.nearest else np.minimum(use[free], 1.3 * (1 - use[free]))
+        free = node.free
+        doubt = use[free]
+        if not search.nearest:
+            doubt = np.minimum(doubt, tuning.CLOSING_WEIGHT * (1 - doubt))
         # Under the cheapest rule an open site may stay empty, so to open one forces nothing unless
         # it pays a charge or takes another's place.
-        crowded = use[node.sites].sum() > search.high - 0.1 or self.relaxation.charge.any()
-        if search.nearest or self.separable or (crowded and doubt.max(initial=0) > 0.1):
+        crowded = (
+            use[node.sites].sum() > search.high - tuning.LEAST_DOUBT or self.relaxation.charge.any()
+        )
+        if (
+            search.nearest
+            or self.separable
+            or (crowded and doubt.max(initial=0) > tuning.LEAST_DOUBT)
+        ):
             j = free[doubt.argmax()]
             yes.status[j], no.status[j] = OPEN, CLOSED
         else:

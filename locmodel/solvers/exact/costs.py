@@ -6,10 +6,9 @@ import numpy as np
 
 from ...checks import Floats
 from ...problem import ROUNDING, Problem
-from ..jit import kernel, power
+from ..jit import power, step
 
-FALL = 1 - 1e-12  # a total has fallen if it is below this fraction of the last: less is rounding
-DUST = 1e-13  # the fraction of all volume that subtraction may leave in an emptied center
+EPSILON = 1e-13  # the fraction of all volume that rounding may leave in an emptied center
 
 
 class Costs(NamedTuple):
@@ -34,16 +33,14 @@ def costs_of(problem: Problem) -> Costs:
     return Costs(serve, operating, problem.volume.copy(), problem.exponent, least, most)
 
 
-@kernel
+@step
 def excess(volume: float, least: float, most: float) -> float:
     """By how much a center's volume lies outside its limits. An empty center has none."""
     return max(volume - most, least - volume, 0.0) if volume > 0 else 0.0
 
 
-@kernel
-def fined_rent(
-    volume: float, operating: float, exponent: float, least: float, most: float, fine: float
-) -> float:
-    """A center's operating cost, and a `fine` for each tonne outside its limits."""
-    rent = operating * power(volume, exponent)
-    return rent + fine * excess(volume, least, most) if fine else rent
+@step
+def penalised_rent(costs: Costs, j: int, volume: float, penalty: float) -> float:
+    """Site j's operating cost at this volume, plus the penalty for each tonne outside its limits."""
+    rent = costs.operating[j] * power(volume, costs.exponent)
+    return rent + penalty * excess(volume, costs.least[j], costs.most[j]) if penalty else rent

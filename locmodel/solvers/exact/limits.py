@@ -29,8 +29,9 @@ def conflict(problem: Problem, fixed: Ints, pool: Ints, low: int, high: int, nea
             return f"{problem.name(j)} {need}, but its capacity is {amount(most[j])}"
         return f"{problem.name(j)} {need}, but the total volume is {amount(total)}"
 
-    for j in fixed[~usable[fixed] & (own[fixed] > 0)]:
-        return f"{unusable(j)}, and it is fixed open"
+    impossible = fixed[~usable[fixed] & (own[fixed] > 0)]
+    if len(impossible):
+        return f"{unusable(impossible[0])}, and it is fixed open"
     if _above(volume.max(), most[sites].max()):
         l = int(volume.argmax())
         return (

@@ -11,12 +11,11 @@ import numpy as np
 
 from ...checks import Bools, Floats, Ints
 from ...freight import operating_cost
-from .bound_kernel import Allowed, Opening, Outcome, Pairs, Steps, ascend, list_pairs
-from .swap import STRETCH, Search
-
-STEPS = 40  # in one round
-CORE_STEPS = 80  # a pass over all the sites is dear, so more steps are taken between two
-MOST_PAIRS, PAIRS_A_ZONE = 1_000_000, 120  # the larger of these is listed at a time
+from ..jit import NONE
+from ..lagrange import number_picked
+from . import tuning
+from .bound_kernel import Allowed, Opening, Outcome, Pairs, Steps, ascend, list_pairs, new_relaxed
+from .swap import WORK_BETWEEN_CHECKS, Search
 
 
 class Bound(NamedTuple):
@@ -24,27 +23,29 @@ class Bound(NamedTuple):
 
     value: float
     price: Floats  # [l]
-    worth: Floats  # [j] for the sites that are not closed
-    owner: Ints  # [l] a site that picked it, or −1
+    reduced_cost: Floats  # [j] for the sites that are not closed
+    owner: Ints  # [l] a site that picked it, or NONE
     pairs: Pairs
     site_use: Floats  # how often each of pairs.sites opened during the round
     pair_use: Floats
 
 
 class Relaxation:
-    """What all the sets of plans have in common."""
+    """The relaxed problem: its first prices and its steps, which all the nodes of a tree share."""
 
     def __init__(self, search: Search) -> None:
         self.search, self.costs, self.work = search, search.costs, 0.0
         serve, operating, volume, exponent, _, _ = self.costs
         self.charge = np.zeros_like(operating)
-        # Fixed charges: a site on the open branch is one in use, so it pays for certain.
+        # With fixed charges we can take "open" to mean "in use". An open site then pays its charge
+        # whatever it serves, and the rest of its cost is linear.
         if exponent == 0 and volume.all() and not (search.nearest or len(search.fixed)):
             self.charge, self.costs = operating, self.costs._replace(operating=self.charge)
+        self.limited = (self.costs.least > 0) | (self.costs.most < np.inf)
         self.concave = bool(self.costs.operating.any())
 
         # The first prices are what each zone costs in the best plan, so they sum to its value.
-        self.floor, at = serve.min(axis=0), search.assignment
+        self.least_cost, at = serve.min(axis=0), search.assignment
         if not len(at):
             sites = np.concatenate([search.fixed, search.pool])[: search.high]
             at = sites[serve[sites].argmin(axis=0)]
@@ -55,23 +56,26 @@ class Relaxation:
 
         # A zone's price moves in proportion to its size: its mean cost, without any that only
         # stands for "unreachable".
-        sample = serve[:: 1 + len(serve) // 1000]
-        real = sample <= 300 * (price + price.mean())
+        sample = serve[:: 1 + len(serve) // tuning.SAMPLED_SITES]
+        real = sample <= tuning.NO_ROUTE_FACTOR * (price + price.mean())
         mean = sample.sum(axis=0, where=real) / real.sum(axis=0).clip(1)
-        size = (mean - self.floor).clip(0) + share
-        size = size / (size.mean() or 1) + 1e-4
-        self.scale = size * (max((price - self.floor).mean(), 1e-6 * price.mean()) or 1)
+        size = (mean - self.least_cost).clip(0) + share
+        size = size / (size.mean() or 1) + tuning.LEAST_SCALE
+        self.scale = size * (max((price - self.least_cost).mean(), 1e-6 * price.mean()) or 1)
 
-        # Every plan pays each zone's least cost, and rent that is concave is least in one center.
-        self.plain = float(
-            self.floor.sum() + operating_cost(operating, volume.sum(), exponent).min()
+        # Every plan pays each zone's least cost. Concave rent is least if one center handles it all.
+        self.trivial_bound = float(
+            self.least_cost.sum() + operating_cost(operating, volume.sum(), exponent).min()
         )
-        # Rent makes a site take its zones all together or not at all. If they are hundreds, a full
-        # step then throws the prices further than the next can mend.
-        crowded = serve.size > MOST_PAIRS and len(volume) > 80 * len(np.unique(at))
-        self.first_length, self.shrink = (0.3, 0.45) if crowded and self.concave else (1.0, 0.6)
-        self.worth = np.zeros(len(serve))  # as last found
-        self._reserve(min(max(MOST_PAIRS, PAIRS_A_ZONE * len(volume)), serve.size + 1))
+        crowded = serve.size > tuning.MOST_PAIRS and len(volume) > tuning.MANY_ZONES_A_CENTER * len(
+            np.unique(at)
+        )
+        lengths = tuning.SHORT_STEP_LENGTH if crowded and self.concave else tuning.STEP_LENGTH
+        self.first_length, self.shrink = lengths
+        self.reduced_cost = np.zeros(len(serve))  # as last found
+        self._reserve(
+            min(max(tuning.MOST_PAIRS, tuning.PAIRS_A_ZONE * len(volume)), serve.size + 1)
+        )
 
     def _reserve(self, pairs: int) -> None:
         self.zone, self.cost = np.empty(pairs, np.uint32), np.empty(pairs)
@@ -79,7 +83,8 @@ class Relaxation:
     def _list(self, sites: Ints, allowed: Allowed, cap: Floats) -> Pairs:
         """The pairs of as many of these sites as there is space for. They last until the next call."""
         begin = np.empty(len(sites) + 1, np.uint64)
-        count = list_pairs(self.costs, allowed, cap, Pairs(sites, begin, self.zone, self.cost))
+        space = Pairs(sites, begin, self.zone, self.cost)
+        count = list_pairs(self.costs, allowed, cap, space, np.empty(len(cap), bool))
         self.work += count * len(cap)
         end = int(begin[count])
         return Pairs(sites[:count], begin[: count + 1], self.zone[:end], self.cost[:end])
@@ -89,9 +94,14 @@ class Relaxation:
     ) -> tuple[float, Outcome]:
         zones, count = len(price), len(pairs.sites)
         uses = np.zeros(count), np.zeros(len(pairs.zone))
-        outcome = Outcome(price.copy(), np.zeros(count), np.full(zones, -1), *uses)
-        value, taken, work = ascend(self.costs, pairs, opening, steps, price, direction, outcome)
-        step = len(pairs.zone) * (5 if self.concave else 1) + 20 * zones
+        outcome = Outcome(price.copy(), np.zeros(count), np.full(zones, NONE), *uses)
+        plan = new_relaxed(self.costs, pairs, opening.is_open)
+        limited = self.limited[pairs.sites] if self.search.limited else None
+        value, taken, work = ascend(
+            self.costs, pairs, opening, steps, price, direction, plan, limited, outcome
+        )
+        pair_work = tuning.CONCAVE_PAIR_WORK if self.concave else 1
+        step = len(pairs.zone) * pair_work + zones * tuning.ZONE_WORK
         self.work += work + steps.number * step
         for use in uses:
             use /= taken
@@ -113,31 +123,32 @@ class Relaxation:
         each site has opened of late.
         """
         need, room = self.to_open(int(is_open.sum()))
-        cap = price + 0.3 * np.abs(price - self.floor) + 0.2 * self.scale
-        steps = Steps(STEPS, *aims, self.scale, cap)
+        of_excess, of_scale = tuning.PRICE_RISE
+        cap = price + of_excess * np.abs(price - self.least_cost) + of_scale * self.scale
+        steps = Steps(tuning.STEPS, *aims, self.scale, cap)
         pairs = self._list(sites, allowed, cap)
         on_core = len(pairs.sites) < len(sites)
         if on_core:
             pairs = self._core(sites, is_open, allowed, cap, use)
-            steps = steps._replace(number=CORE_STEPS)
+            steps = steps._replace(number=tuning.CORE_STEPS)
         if self.search.late:  # one step is enough for a bound
             steps = steps._replace(number=1)
         opening = Opening(is_open[pairs.sites], need, room, self.charge, allowed.tied)
         value, outcome = self._ascend(pairs, opening, steps, price, direction)
-        self.work += 2e5
-        self.worth[pairs.sites] = outcome.worth
+        self.work += tuning.ROUND_WORK
+        self.reduced_cost[pairs.sites] = outcome.reduced_cost
 
-        # The steps know the worth of no site outside the core, and spare themselves that of a
-        # site with limits if it is not picked.
+        # A valid bound needs every site's reduced cost. The steps leave out the sites that are not
+        # in the core, and only estimate it for a site with limits that they do not pick.
         if on_core or self.search.limited:
             pairs = pairs._replace(zone=pairs.zone.copy())
-            if not self._appraise(sites, allowed, outcome.price, steps):
+            if not self._price_all_sites(sites, allowed, outcome.price, steps):
                 return None
-            free = np.sort(self.worth[sites[~is_open[sites]]])
-            picked = free[: how_many(free, need, room)]
-            value = outcome.price.sum() + self.worth[is_open].sum() + picked.sum()
+            free = np.sort(self.reduced_cost[sites[~is_open[sites]]])
+            picked = free[: number_picked(free, need, room)]
+            value = outcome.price.sum() + self.reduced_cost[is_open].sum() + picked.sum()
         uses = outcome.site_use, outcome.pair_use
-        return Bound(float(value), outcome.price, self.worth, outcome.owner, pairs, *uses)
+        return Bound(float(value), outcome.price, self.reduced_cost, outcome.owner, pairs, *uses)
 
     def to_open(self, opened: int) -> tuple[int, int]:
         """How many more sites must open, and how many may."""
@@ -147,34 +158,36 @@ class Relaxation:
     def _core(
         self, sites: Ints, is_open: Bools, allowed: Allowed, cap: Floats, use: Floats
     ) -> Pairs:
-        """The open sites and the best plan's; then by turns the most used, the best, and any."""
+        """The sites on which to take the steps, where there is no space for all of them.
+
+        The open sites and the best plan's come first. Then three queues take turns: the sites of
+        lowest reduced cost, a random order, and, at twice their pace, the sites most used of late.
+        """
         search = self.search
         turn = search.random.permutation(len(sites)).astype(float)
-        for merit, weight in (-self.worth[sites], 1.0), (use[sites], 0.5):
-            best = np.argsort(-merit, kind="stable")[: (merit > 0).sum() if weight < 1 else None]
-            turn[best] = np.minimum(turn[best], weight * np.arange(len(best)))
+        cheapest = np.argsort(self.reduced_cost[sites], kind="stable")
+        most_used = np.argsort(-use[sites], kind="stable")[: (use[sites] > 0).sum()]
+        turn[cheapest] = np.minimum(turn[cheapest], np.arange(len(cheapest)))
+        turn[most_used] = np.minimum(turn[most_used], np.arange(len(most_used)) / 2)
         turn[is_open[sites] | np.isin(sites, search.sites)] = -1
         ordered = sites[np.argsort(turn, kind="stable")]
-        enough = min(len(sites), 3 * max(search.low, int((turn < 0).sum())))
+        enough = min(
+            len(sites), tuning.CORE_SITES_A_CENTER * max(search.low, int((turn < 0).sum()))
+        )
         while len((pairs := self._list(ordered, allowed, cap)).sites) < enough:
             self._reserve(2 * len(self.zone))
         return pairs
 
-    def _appraise(self, sites: Ints, allowed: Allowed, price: Floats, steps: Steps) -> bool:
-        """Find the worth of all these sites at these prices, unless the time runs out."""
+    def _price_all_sites(self, sites: Ints, allowed: Allowed, price: Floats, steps: Steps) -> bool:
+        """Find the reduced cost of all these sites at these prices, unless the time runs out."""
         one_step = steps._replace(number=1)
         while True:
             pairs = self._list(sites, allowed, price)
             each = Opening(np.ones(len(pairs.sites), bool), 0, 0, self.charge, allowed.tied)
             _, outcome = self._ascend(pairs, each, one_step, price.copy(), np.zeros(len(price)))
-            self.worth[pairs.sites] = outcome.worth
+            self.reduced_cost[pairs.sites] = outcome.reduced_cost
             sites = sites[len(pairs.sites) :]
             if not len(sites):
                 return True
-            if self.search.late and len(sites) * len(price) > STRETCH:
+            if self.search.late and len(sites) * len(price) > WORK_BETWEEN_CHECKS:
                 return False
-
-
-def how_many(worth: Floats, need: int, room: int) -> int:
-    """Of free sites with these worths, the number that the relaxation opens."""
-    return min(max(need, int((worth < 0).sum())), room, len(worth))

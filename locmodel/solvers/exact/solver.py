@@ -8,17 +8,16 @@ import numpy as np
 
 from ...checks import Ints, number, warn
 from ...problem import Problem, Sites
-from ...solution import Solution
+from ...solution import TOKEN_FRACTION, Solution
 from ..progress import bar
+from . import tuning
 from .branch import Tree
-from .relaxation import MOST_PAIRS
 from .swap import Search
 
 VERSION = 1  # part of the fingerprint of saved proofs
 EFFORT = 1e9  # matrix entries visited when there is no time limit: one to three seconds
 EFFORT_A_ZONE = 1e6  # or so many for each zone of a square problem, if that is more
-NEIGHBOURS = 15
-TOKEN = 0.2  # a center with less than this fraction of the mean volume is there only to be counted
+NEIGHBOURS = 15  # of each open site, which `polish` tries in its place
 
 
 def solve(
@@ -33,12 +32,40 @@ def solve(
     effort: float = 1,
     progress: bool | None = None,
 ) -> Solution:
-    """The best plan found with `centers` sites (None: any number), and a bound on all others.
+    """Find the best plan, and prove how close to optimal it is.
 
-    `assign` is "nearest" (the default where there are distances) or "cheapest". With no
-    `time_limit` the work is short and fixed (`effort` multiplies it), so the answer is repeatable.
-    With one, in seconds, the work goes on until `proven`, or else the solution says `timed_out`.
-    If no plan keeps the problem's limits on size, or none was found, a ValueError says which.
+    Parameters
+    ----------
+    problem : Problem
+    centers : int, optional
+        The number of centers to open. By default, whatever number is best.
+    assign : {"nearest", "cheapest"}, optional
+        Whether each zone goes to its nearest center, as in the paper, or wherever the total is
+        least. The default is "nearest" if the problem has distances.
+    seed : int
+        Of the local search. With no `time_limit`, the same call always gives the same answer.
+    time_limit : float, optional
+        In seconds. The work then goes on until the plan is proven or the time is up.
+    fixed, forbidden : list of int or str
+        Sites that must open, and sites that may not: positions or, on a region, ids or names.
+    effort : float
+        Multiplies the fixed amount of work that is done when there is no time limit. On Tokyo,
+        1 is at most a few seconds.
+    progress : bool, optional
+        Whether to show a bar. By default it appears after a second, in a terminal or a notebook.
+
+    Returns
+    -------
+    Solution
+        With a `bound` on every plan that serves each zone through one center, and `proven` if the
+        two meet. If no plan keeps the limits on size, or none was found, a ValueError says which.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> plan = lm.solve(lm.cost_problem(lm.load_tokyo("all")), centers=2, fixed=["Koto"])
+    >>> "Koto" in plan.names, plan.proven
+    (True, True)
     """
     if not isinstance(problem, Problem):
         raise ValueError(f"expected a Problem, got {type(problem).__name__}: use cost_problem")
@@ -84,7 +111,7 @@ def first_plan(search: Search) -> bool:
     """Search before the bound begins, and say whether among only a sample of the sites."""
     pool, zones = search.pool, len(search.costs.volume)
     sample = max(300, 10 * (search.centers or len(pool)))
-    sampled = len(pool) * zones > MOST_PAIRS and len(pool) > 2 * sample
+    sampled = len(pool) * zones > tuning.MOST_PAIRS and len(pool) > 2 * sample
     if sampled:  # among thousands of sites, each has neighbours that are nearly as good
         pool = search.random.choice(pool, sample, replace=False)
     # The bound guides the search well under the cheapest rule, and poorly under the nearest.
@@ -94,21 +121,23 @@ def first_plan(search: Search) -> bool:
     if sampled and search.value < math.inf and not search.late:
         polish(search)
         if search.nearest and search.costs.operating.any():
-            huddle(search, pool)
+            cluster_small_centers(search, pool)
     return sampled
 
 
-def huddle(search: Search, pool: Ints) -> None:
+def cluster_small_centers(search: Search, pool: Ints) -> None:
     """Try the smallest centers side by side in a remote spot, where they draw the fewest zones.
 
-    This pays where more centers are asked for than are worth their rent. Swaps seldom find it,
+    This pays where more centers are asked for than pay for themselves. Swaps seldom find it,
     since one center moved there alone would draw all the zones around it.
     """
     order, before = search.rule.order, search.value
     handled = search.problem.handled(search.assignment)
     sites = search.sites[np.argsort(-handled[search.sites], kind="stable")]
-    large = int((handled[sites] > TOKEN * handled.sum() / len(sites)).sum())
-    for kept in range(max(1, large - 2), large + 1) if large < len(sites) else ():
+    large = int((handled[sites] > TOKEN_FRACTION * handled.sum() / len(sites)).sum())
+    if large == len(sites):
+        return
+    for kept in range(max(1, large - 2), large + 1):  # the number of large centers that stay
         remoteness = order[sites[:kept]].min(axis=0)
         for _ in range(4):
             if search.late:
@@ -127,7 +156,8 @@ def polish(search: Search) -> None:
     if search.limited and not search.nearest:
         search.anneal(search.sites, search.assignment, kicks=10)
         return
-    for _ in range(8 if search.nearest else 0):
+    rounds = 8 if search.nearest else 0  # under the cheapest rule the last descent is enough
+    for _ in range(rounds):
         # A site's neighbours are the sites nearest to the zone that is nearest to it.
         zones = search.rule.order[search.sites].argmin(axis=1)
         pool = np.argpartition(search.rule.order[:, zones], NEIGHBOURS, axis=0)[:NEIGHBOURS]

@@ -2,7 +2,8 @@
 
 Each zone is an item, with a gain (its cost less its price, so a good one is negative) and a size.
 The site minimises  Σ gain + rate · (base + Σ size) ** exponent  over the subsets of the items.
-All the kernels reorder the items in place, and leave the chosen ones in front.
+All the functions reorder the items in place, and leave the chosen ones in front. Throughout,
+g is a sum of gains and v is a volume.
 """
 
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...checks import Floats
-from ..jit import U, kernel, power
+from ..jit import U, power, step
 
 FEW_ITEMS = 62  # a subset of so many fits in the bits of one integer
 MOST_BRANCHES = 2000
@@ -32,19 +33,19 @@ class Choice(NamedTuple):
     part: float
 
 
-@kernel
+@step
 def _rent(site: Site, volume: float) -> float:
     return site.rate * power(volume, site.exponent) if site.rate else 0.0
 
 
-@kernel
+@step
 def _exchange(gain: Floats, size: Floats, item: Any, a: Any, b: Any) -> None:
     gain[a], gain[b] = gain[b], gain[a]
     size[a], size[b] = size[b], size[a]
     item[a], item[b] = item[b], item[a]
 
 
-@kernel
+@step
 def _partition(
     gain: Floats, size: Floats, item: Any, lo: int, hi: int, pivot: float, g: float, v: float
 ) -> tuple[int, float, float]:
@@ -63,7 +64,7 @@ def _partition(
     return int(np.int64(end)), g, v
 
 
-@kernel
+@step
 def best_prefix(
     gain: Floats, size: Floats, item: Any, start: int, stop: int, site: Site, stack: Floats
 ) -> tuple[float, int]:
@@ -85,11 +86,12 @@ def best_prefix(
         lowest, end = g1 + _rent(site, v1), stop
     depth = 0
     while True:
-        # The gain lies above the steep line from lo and the flat line to hi. They meet at v0 + x.
+        # Plotted against volume, the prefixes of this stretch lie above the steep line from lo and
+        # the flat line to hi. Those lines meet at v0 + x, which bounds every prefix in between.
         x = (g1 - g0 - flat * (v1 - v0)) / (steep - flat - 1e-300)
         x = min(max(x, 0.0), v1 - v0)
-        floor = g1 - flat * (v1 - v0 - x) + _rent(site, v0 + x)
-        if hi - lo > 1 and v1 > v0 and floor < lowest:
+        bound = g1 - flat * (v1 - v0 - x) + _rent(site, v0 + x)
+        if hi - lo > 1 and v1 > v0 and bound < lowest:
             pivot = (g1 - g0) / (v1 - v0)
             cut, g, v = _partition(gain, size, item, lo, hi, pivot, g0, v0)
             if lo < cut < hi:
@@ -108,11 +110,11 @@ def best_prefix(
         g1, v1 = stack[depth, 2], stack[depth, 3]
 
 
-@kernel
+@step
 def _fill(
-    gain: Floats, size: Floats, item: Any, lo: int, hi: int, g: float, v: float, brim: float
+    gain: Floats, size: Floats, item: Any, lo: int, hi: int, g: float, v: float, limit: float
 ) -> tuple[int, float, float]:
-    """Add the best items of [lo, hi) to g and v, while v stays within the brim.
+    """Add the best items of [lo, hi) to g and v, while v stays within the limit.
 
     Returns the first item that does not fit (or hi), then g and v. It is found by selection with
     no full sort, as Balas and Zemel (1980) find a knapsack's critical item.
@@ -122,24 +124,24 @@ def _fill(
         for n in range(U(lo), U(hi)):
             all_gain += gain[n]
             all_size += size[n]
-        if v + all_size <= brim:
+        if v + all_size <= limit:
             return hi, g + all_gain, v + all_size
         cut, g_cut, v_cut = _partition(gain, size, item, lo, hi, all_gain / all_size, g, v)
         if not lo < cut < hi:  # all gain alike
             break
-        if v_cut <= brim:
+        if v_cut <= limit:
             lo, g, v = cut, g_cut, v_cut
         else:
             hi = cut
-    while lo < hi and v + size[lo] <= brim:
+    while lo < hi and v + size[lo] <= limit:
         g += gain[lo]
         v += size[lo]
         lo += 1
     return lo, g, v
 
 
-@kernel
-def _divisible(
+@step
+def _best_with_a_cut(
     gain: Floats, size: Floats, item: Any, start: int, stop: int, site: Site, stack: Floats
 ) -> Choice:
     """The best choice within the limits if one item may be cut: Dantzig's (1957) knapsack bound.
@@ -183,9 +185,11 @@ def _divisible(
     return best
 
 
-@kernel
-def _floor(gain: Floats, size: Floats, start: int, stop: int, site: Site, held: float) -> float:
-    """As `_divisible`, for sorted items and a site that holds some volume already."""
+@step
+def _knapsack_bound(
+    gain: Floats, size: Floats, start: int, stop: int, site: Site, held: float
+) -> float:
+    """As `_best_with_a_cut`, for sorted items and a site that holds some volume already."""
     lowest, g, v = np.inf, 0.0, held
     for n in range(U(start), U(stop)):
         if held + size[n] > site.most:
@@ -203,32 +207,31 @@ def _floor(gain: Floats, size: Floats, start: int, stop: int, site: Site, held: 
     return lowest
 
 
-@kernel
-def _whole(
+@step
+def _best_whole_items(
     gain: Floats,
     size: Floats,
     item: Any,
     start: int,
     stop: int,
     site: Site,
-    bar: float,
+    enough: float,
     stack: Floats,
 ) -> tuple[float, int, int]:
     """The best subset of whole items, by Horowitz and Sahni's (1974) depth-first search.
 
-    Returns its value, or `bar` if none is lower; its items, as bits; and the branches taken.
+    Returns its value, or `enough` if none is lower; its items, as bits; and the branches taken.
     """
-    for n in range(
-        start + 1, stop
-    ):  # an insertion sort: `_divisible` has left them nearly in order
+    # An insertion sort, since `_best_with_a_cut` has left them nearly in order.
+    for n in range(start + 1, stop):
         while n > start and gain[n] * size[n - 1] < gain[n - 1] * size[n]:
             _exchange(gain, size, item, n, n - 1)
             n -= 1
-    lowest, best = bar, 0
+    lowest, best = enough, 0
     k, g, v, taken, depth = start, 0.0, site.base, 0, 0
     for branches in range(MOST_BRANCHES):
-        promising = g + _floor(gain, size, k, stop, site, v) < lowest
-        while True:  # take items until one does not fit, then look at the floor again
+        promising = g + _knapsack_bound(gain, size, k, stop, site, v) < lowest
+        while True:  # take items until one does not fit, then look at the bound again
             if (v == 0 or v >= site.least) and g + _rent(site, v) < lowest:
                 lowest, best = g + _rent(site, v), taken
             if not promising or k == stop or v + size[k] > site.most:
@@ -249,13 +252,13 @@ def _whole(
     return lowest, best, MOST_BRANCHES
 
 
-@kernel
+@step
 def best_within_limits(
-    gain: Floats, size: Floats, item: Any, count: int, site: Site, bar: float, stack: Floats
+    gain: Floats, size: Floats, item: Any, count: int, site: Site, enough: float, stack: Floats
 ) -> tuple[Choice, float, int]:
     """A choice whose value is at most that of any subset within the limits; infinite if none is.
 
-    It is that subset itself if the items are few and the value is below `bar`. Also returns the
+    It is that subset itself if the items are few and the value is below `enough`. Also returns the
     gain per tonne at which the site is full, and the work done.
     """
     if max(site.base, site.least) > site.most:
@@ -263,22 +266,24 @@ def best_within_limits(
             return Choice(np.inf, 0, 0.0), 0.0, 0
         site = Site(0.0, site.rate, site.exponent, 0.0, 0.0)  # it can only stay empty
     # Items of no size are decided at once, and so are those that cannot fit or cannot help.
-    start, stop, sure = 0, 0, 0.0
+    start, stop, free_gain = 0, 0, 0.0
     for n in range(count):
         helps = gain[n] < 0 or (size[n] > 0 and site.base < site.least)
         if helps and site.base + size[n] <= site.most:
             _exchange(gain, size, item, n, stop)
             if size[stop] == 0:
-                sure += gain[stop]
+                free_gain += gain[stop]
                 _exchange(gain, size, item, stop, start)
                 start += 1
             stop += 1
 
-    value, length, part = _divisible(gain, size, item, start, stop, site, stack)
-    toll = max(-gain[length] / size[length], 0.0) if part else 0.0
+    value, length, part = _best_with_a_cut(gain, size, item, start, stop, site, stack)
+    capacity_price = max(-gain[length] / size[length], 0.0) if part else 0.0
     work = 100 + 15 * count
-    if part and sure + value < bar and stop - start <= FEW_ITEMS:
-        exact, bits, branches = _whole(gain, size, item, start, stop, site, bar - sure, stack)
+    if part and free_gain + value < enough and stop - start <= FEW_ITEMS:
+        exact, bits, branches = _best_whole_items(
+            gain, size, item, start, stop, site, enough - free_gain, stack
+        )
         work += (10 + branches) * (10 + stop - start)
         if branches < MOST_BRANCHES:
             value, length, part = exact, start, 0.0
@@ -286,4 +291,4 @@ def best_within_limits(
                 if bits >> (n - start) & 1:
                     _exchange(gain, size, item, n, length)
                     length += 1
-    return Choice(sure + value, length, part), toll, work
+    return Choice(free_gain + value, length, part), capacity_price, work

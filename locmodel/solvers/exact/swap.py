@@ -1,4 +1,8 @@
-"""Swap search: descend to a plan that no exchange of one site improves, kick it, and repeat."""
+"""Swap search, as an iterated local search.
+
+A descent exchanges one site at a time until no exchange helps. A kick then replaces a few of the
+sites at random, and another descent follows.
+"""
 
 import math
 import time
@@ -11,24 +15,30 @@ import numpy as np
 from ...checks import Floats, Ints, frozen, one_of, whole
 from ...problem import Problem, Sites
 from ...solution import Solution
-from . import swap_kernel
+from ..jit import IMPROVED
 from .anneal_kernel import Plan, anneal
-from .costs import FALL, costs_of
+from .costs import EPSILON, costs_of
 from .limits import NoPlan, conflict, no_plan
-from .swap_kernel import Moves, Rule
+from .reassign_kernel import reassign
+from .swap_kernel import Moves, Rule, descend, new_tables
 
 VERSION = 1  # part of the fingerprint of saved results that rest on this search
 RULES = ("nearest", "cheapest")
-STRETCH = 30_000_000  # matrix entries that a kernel visits between two looks at the clock
+WORK_BETWEEN_CHECKS = (
+    30_000_000  # matrix entries that a kernel visits between two looks at the clock
+)
 FEW_TO_RANK = 2_000_000  # to sort more distances than this takes longer than a search
-FINES = (1, 8, 100, 1e6)  # times the first: a descent is repeated at each until the limits hold
+PENALTIES = (1, 8, 100, 1e6)  # times the first: a descent is repeated at each until the limits hold
 REMEMBERED = 64  # the latest plans at which descents were stuck, in one exploration
-HEAT = 0.4  # the first temperature of annealing, in units of one zone's mean cost
+TEMPERATURE = 0.4  # the first temperature of annealing, in units of one zone's mean cost
 NO_PLANS = np.empty((0, 0), np.int64)
 
 
 class Search:
-    """A checked request, and the best plan met so far that keeps the limits on size."""
+    """A checked request, and the best plan met so far that keeps the limits on size.
+
+    A plan opens the `fixed` sites and some of the `pool`, from `low` to `high` sites in all.
+    """
 
     def __init__(
         self,
@@ -58,6 +68,9 @@ class Search:
         self.ranked = problem.serve.size <= FEW_TO_RANK  # whether rule.order breaks ties rightly
         self.costs = costs_of(problem)
         self.rule = Rule(self._order(), self._slope())
+        self._tables = new_tables(*self.costs.serve.shape, self.high)
+        self._has_rent = bool(self.costs.operating.any())
+        self._epsilon = sum(self.costs.volume.tolist()) * EPSILON
         self.value = math.inf
         self.sites = self.assignment = np.empty(0, np.int64)
         self.annealing = 0.0  # the work that it has had
@@ -79,7 +92,7 @@ class Search:
         return order
 
     def _slope(self) -> Floats:
-        """A guess at what one more tonne costs at each site; `settle` corrects it."""
+        """A guess at what one more tonne costs at each site; `reassign` corrects it."""
         _, operating, volume, exponent, _, _ = self.costs
         if exponent == 0 or not volume.any():
             return np.zeros(len(operating))
@@ -87,8 +100,8 @@ class Search:
         return operating * exponent * typical ** (exponent - 1)
 
     @cached_property
-    def tonne(self) -> float:
-        """Roughly what a tonne costs in a good plan: the scale of the fines."""
+    def cost_of_a_tonne(self) -> float:
+        """Roughly what a tonne costs in a good plan: the scale of the penalties."""
         serve, operating, volume, exponent, _, _ = self.costs
         sample = serve[:: 1 + len(serve) // 50, :: 1 + len(volume) // 200]
         serving = np.median(sample) * len(volume) / math.sqrt(min(self.high, 20))
@@ -100,32 +113,34 @@ class Search:
         return time.monotonic() > self.deadline
 
     def offer(self, sites: Ints, assignment: Ints) -> float:
-        """Keep this plan, once its zones have settled, if it is the best yet. Returns its value."""
+        """Keep this plan, after reassigning its zones, if it is the best yet. Returns its value."""
         if not self.nearest and not self.limited and self.costs.operating.any():
             sites, assignment = sites.copy(), assignment.copy()
             arrays = self.costs, self._by_zone, sites, assignment, self.movable
             rounds = max(
-                2, STRETCH // (10 * len(sites) * len(assignment) + self.problem.serve.size)
+                2,
+                WORK_BETWEEN_CHECKS
+                // (10 * len(sites) * len(assignment) + self.problem.serve.size),
             )
-            while not swap_kernel.settle(*arrays, rounds):
+            while not reassign(*arrays, rounds):
                 if self.late:
                     break
         if self.limited and self.problem.breach(assignment):
             return math.inf
         value = self.problem.value(assignment)
-        if value < self.value * FALL:
+        if value < self.value * IMPROVED:
             self.value, self.sites, self.assignment = value, sites, assignment
         return value
 
     def descend(
-        self, sites: Ints, pool: Ints | None = None, stuck: Ints = NO_PLANS
+        self, sites: Ints, pool: Ints | None = None, local_optima: Ints = NO_PLANS
     ) -> tuple[float, Ints]:
         """Swap from these sites, filled up at random if too few, bringing in those of `pool`."""
         sites = self._filled(sites, self.low)
         pool = self.random.permutation(self.pool if pool is None else pool[self.movable[pool]])
         if self.limited and self.nearest:
             return self._swap_within_limits(sites, pool)
-        sites, assignment = self._swap(sites, pool, stuck=stuck)
+        sites, assignment = self._swap(sites, pool, local_optima=local_optima)
         if self.limited:
             return self.anneal(sites, assignment, kicks=10)
         return self.offer(sites, assignment), sites
@@ -139,16 +154,26 @@ class Search:
         return sites
 
     def _swap(
-        self, start: Ints, pool: Ints, fine: float = 0.0, stuck: Ints = NO_PLANS
+        self, start: Ints, pool: Ints, penalty: float = 0.0, local_optima: Ints = NO_PLANS
     ) -> tuple[Ints, Ints]:
         """One descent, a stretch at a time. Returns the sites and the assignment."""
-        moves = Moves(pool, len(self.fixed), self.low, self.high, fine, stuck)
+        pricing = penalty, self._has_rent or penalty > 0, self._epsilon
+        moves = Moves(pool, len(self.fixed), self.low, self.high, *pricing, local_optima)
         sites, assignment = np.resize(start, self.high), np.zeros(len(self.costs.volume), np.int64)
         count, turn, failures = len(start), 0, 0
         while True:
-            patience = 1 + STRETCH // (len(assignment) + 30 * count)
-            count, turn, failures = swap_kernel.descend(
-                self.costs, self.rule, moves, sites, count, assignment, turn, failures, patience
+            passes = 1 + WORK_BETWEEN_CHECKS // (len(assignment) + 30 * count)
+            count, turn, failures = descend(
+                self.costs,
+                self.rule,
+                moves,
+                *self._tables,
+                sites,
+                count,
+                assignment,
+                turn,
+                failures,
+                passes,
             )
             self.report()
             if failures > len(pool) or self.late:
@@ -158,10 +183,10 @@ class Search:
         return sites[:count], assignment
 
     def _swap_within_limits(self, sites: Ints, pool: Ints) -> tuple[float, Ints]:
-        """Under the nearest rule. A plan that still breaks the limits has the last fine added."""
-        first = self.tonne * 10 ** self.random.uniform(-1.5, 0.5)
-        for fine in FINES:
-            sites, assignment = self._swap(sites, pool, first * fine)
+        """Under the nearest rule. A plan that still breaks the limits has the last penalty added."""
+        first = self.cost_of_a_tonne * 10 ** self.random.uniform(-1.5, 0.5)
+        for penalty in PENALTIES:
+            sites, assignment = self._swap(sites, pool, first * penalty)
             if (value := self.offer(sites, assignment)) < math.inf:
                 return value, sites
             if self.late:
@@ -170,8 +195,8 @@ class Search:
         outside = np.maximum(
             handled - self.costs.most, (self.costs.least - handled) * (handled > 0)
         )
-        fines = self.tonne * FINES[-1] * outside.clip(0).sum()
-        return self.problem.value(assignment) + fines, sites
+        penalties = self.cost_of_a_tonne * PENALTIES[-1] * outside.clip(0).sum()
+        return self.problem.value(assignment) + penalties, sites
 
     def anneal(self, sites: Ints, assignment: Ints | None, kicks: int) -> tuple[float, Ints]:
         """Under the cheapest rule with limits: search on from this plan, for about so many kicks."""
@@ -190,16 +215,20 @@ class Search:
         current, best = (Plan(sites.copy(), place[assignment]) for _ in range(2))
 
         budget = kicks * (2000 + zones * (100 + 2 * len(sites)))
-        record, fine, work = math.inf, self.tonne / 4, 0
+        best_value, penalty, work = math.inf, self.cost_of_a_tonne / 4, 0
         if self.offer(sites, assignment) < math.inf:
-            record = self.problem.value(assignment)
+            best_value = self.problem.value(assignment)
         # On a large problem, to reach the limits at all may take more work than the kicks have.
-        while work < budget or (record == math.inf and work < 20 * costs.serve.size):
-            stretch = float(min(budget, 2 * STRETCH))
-            heat = tuple(HEAT * max(1 - done / budget, 0.0) for done in (work, work + stretch))
-            state = self.movable, len(self.fixed), current, best, record, fine
+        while work < budget or (best_value == math.inf and work < 20 * costs.serve.size):
+            stretch = float(min(budget, 2 * WORK_BETWEEN_CHECKS))
+            temperatures = tuple(
+                TEMPERATURE * max(1 - done / budget, 0.0) for done in (work, work + stretch)
+            )
+            state = self.movable, len(self.fixed), current, best, best_value, penalty
             seed = int(self.random.integers(2**31))
-            record, fine, done = anneal(costs, self._by_zone, *state, heat, stretch, seed)
+            best_value, penalty, done = anneal(
+                costs, self._by_zone, *state, temperatures, stretch, seed
+            )
             work += done
             self.annealing += done
             self.report()
@@ -237,19 +266,22 @@ class Search:
     def explore(self, descents: int, pool: Ints | None = None, sites: Ints | None = None) -> None:
         """Kick and descend, from `sites` or at random. Start anew when kicks stop helping."""
         pool = self.pool if pool is None else pool
-        value, stale, fresh = math.inf, 0, True
-        # Most descents end where an earlier one did, and need not try every move there again.
-        # That is sound if the sites alone decide the plan, whatever their order: no ties, no fines.
+        value, failures, fresh = math.inf, 0, True
+        # Most descents end where an earlier one did, and need not try every move there again. That
+        # is sound only if the set of sites decides the plan, so with no ties and no penalties.
         remember = self.nearest and self.ranked and self.low == self.high and not self.limited
-        stuck = np.empty((0, self.high), np.int64)
+        local_optima = np.empty((0, self.high), np.int64)
         for _ in range(descents):
-            if sites is None or stale > 2 * len(sites):
+            if sites is None or failures > 2 * len(sites):
                 sites = self.random.permutation(pool)[: self.centers or 1]
-                value, stale, fresh = math.inf, 0, True
-            trial, moved = self.descend(sites if fresh else self.kick(sites, pool), pool, stuck)
+                value, failures, fresh = math.inf, 0, True
+            trial, moved = self.descend(
+                sites if fresh else self.kick(sites, pool), pool, local_optima
+            )
             if remember:
-                stuck = np.concatenate([moved[None], stuck])[:REMEMBERED]
-            stale, fresh = 0 if trial < value * FALL else stale + 1, False
+                local_optima = np.concatenate([moved[None], local_optima])[:REMEMBERED]
+            failures = 0 if trial < value * IMPROVED else failures + 1
+            fresh = False
             if trial <= value:
                 value, sites = trial, moved
             if self.late:

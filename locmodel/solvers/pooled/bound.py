@@ -1,6 +1,6 @@
 """The Lagrangian bound of the pooled model: put a price on constraints (2) and (3).
 
-Each site then trades alone. For any prices, all the freight at those prices, plus the worths of the
+Each site then trades alone. For any prices, all the freight at those prices, plus the reduced costs of the
 sites that must open and of the best of the others, is at most the optimum.
 """
 
@@ -12,10 +12,11 @@ import numpy as np
 from ...checks import Bools, Floats, Ints
 from ...equations import Network
 from ...freight import operating_cost
+from ..lagrange import decided_sites, ranked
 from .kernel import trade
 
 STEPS = 20  # in a round
-MEMORY = 0.7  # how much of a step's heading is that of the step before
+MEMORY = 0.7  # how much of a step's direction is that of the step before
 BATCH = 5_000_000  # prices read in one call of the kernel, which Ctrl-C cannot stop
 EACH_CALL = 3_000  # the Python around a call, in prices read
 
@@ -33,7 +34,7 @@ class Node:
 
 
 class Ascent:
-    """Subgradient steps on one node's prices. `bound`, `worth` and `node.price` are the best yet."""
+    """Subgradient steps on one node's prices. `bound`, `reduced_cost` and `node.price` are the best yet."""
 
     def __init__(
         self, net: Network, node: Node, centers: int, count: Callable[[float], bool]
@@ -41,59 +42,64 @@ class Ascent:
         self.net, self.node, self.centers = net, node, centers
         self.count = count  # takes work done, and says whether to stop
         self.bound, self.step = -np.inf, 1.0
-        self.heading = np.zeros(net.tons.size)
-        self.worth, self.volume = np.zeros((2, len(net.km)))
+        self.direction = np.zeros(net.tons.size)
+        self.reduced_cost, self.volume = np.zeros((2, len(net.km)))
         # Each site's means over the latest steps, which show what the relaxation mixes.
         self.use, self.mean_volume, self.mean_rent = np.zeros((3, len(net.km)))
-        self.trade(node.price, np.flatnonzero(node.opened | node.free), self.worth)
+        self.trade(node.price, np.flatnonzero(node.opened | node.free), self.reduced_cost)
 
-    def trade(self, price: Floats, sites: Ints, worth: Floats) -> Floats:
+    def trade(self, price: Floats, sites: Ints, reduced_cost: Floats) -> Floats:
         node, size, taken = self.node, BATCH // price.size + 1, np.zeros(price.size)
         for first in range(0, len(sites), size):
             batch = sites[first : first + size]
-            trade(*self.net, price, batch, node.low, node.high, worth, self.volume, taken)
+            trade(*self.net, price, batch, node.low, node.high, reduced_cost, self.volume, taken)
         self.stop = self.count(len(sites) * price.size + EACH_CALL)
         return taken
 
-    def ranked(self, worth: Floats) -> tuple[Ints, Ints]:
+    def ranked(self, reduced_cost: Floats) -> tuple[Ints, Ints]:
         """The free sites for which there is room, and the rest, each with the best first."""
         free, room = np.flatnonzero(self.node.free), self.centers - self.node.opened.sum()
-        free = free[np.argsort(worth[free], kind="stable")]
+        free = ranked(free, reduced_cost)
         return free[:room], free[room:]
 
     def round(self, target: float) -> None:
         """Take some steps toward a bound of `target`."""
         net, node, tons = self.net, self.node, self.net.tons.ravel()
-        opened, (best, _) = np.flatnonzero(node.opened), self.ranked(self.worth)
-        prices, worth = np.empty((STEPS + 1, len(tons))), self.worth.copy()
-        prices[0], seen = node.price.ravel(), np.zeros(len(worth), int)
+        opened, (best, _) = np.flatnonzero(node.opened), self.ranked(self.reduced_cost)
+        prices, reduced_cost = np.empty((STEPS + 1, len(tons))), self.reduced_cost.copy()
+        prices[0], solved_at = node.price.ravel(), np.zeros(len(reduced_cost), int)
         for now in range(STEPS):
             price, chosen = prices[now].reshape(net.tons.shape), np.append(opened, best)
-            taken = self.trade(price, chosen, worth)
-            seen[chosen] = now
-            # A worth falls by no more than the freight's price has risen, so few need a new look.
+            taken = self.trade(price, chosen, reduced_cost)
+            solved_at[chosen] = now
+            # Since a site was last solved, its reduced cost can have fallen by no more than the
+            # value of all the freight has risen. So only a few sites need to be solved again.
             risen = (np.maximum(prices[now] - prices[: now + 1], 0) * tons).sum(axis=1)
-            least = worth - risen[seen]
-            doubt = node.free & (seen < now) & (least < worth[best].max(initial=-np.inf))
-            if doubt.any():
-                self.trade(price, np.flatnonzero(doubt), worth)
-                seen[doubt] = now
-            before, (best, _) = best, self.ranked(np.where(seen == now, worth, np.inf))
+            least = reduced_cost - risen[solved_at]
+            could_be_picked = (
+                node.free & (solved_at < now) & (least < reduced_cost[best].max(initial=-np.inf))
+            )
+            if could_be_picked.any():
+                self.trade(price, np.flatnonzero(could_be_picked), reduced_cost)
+                solved_at[could_be_picked] = now
+            before, (best, _) = best, self.ranked(np.where(solved_at == now, reduced_cost, np.inf))
             if set(best) != set(before):
                 chosen = np.append(opened, best)
-                taken = self.trade(price, chosen, worth)
+                taken = self.trade(price, chosen, reduced_cost)
 
-            bound = float((tons * prices[now]).sum() + worth[chosen].sum())
+            bound = float((tons * prices[now]).sum() + reduced_cost[chosen].sum())
             if bound > self.bound:
                 self.bound, node.price = bound, price.copy()
             self.record(chosen)
-            short = (tons - taken) / np.where(tons > 0, tons, 1)
-            size = (tons * short**2).sum()
+            subgradient = (tons - taken) / np.where(tons > 0, tons, 1)
+            size = (tons * subgradient**2).sum()
             if self.bound >= target or self.stop or size < 1e-8 * tons.sum():
                 break
-            self.heading = MEMORY * self.heading + (1 - MEMORY) * short
-            prices[now + 1] = prices[now] + self.step * (target - self.bound) / size * self.heading
-        self.trade(node.price, np.flatnonzero(node.opened | node.free), self.worth)
+            self.direction = MEMORY * self.direction + (1 - MEMORY) * subgradient
+            prices[now + 1] = (
+                prices[now] + self.step * (target - self.bound) / size * self.direction
+            )
+        self.trade(node.price, np.flatnonzero(node.opened | node.free), self.reduced_cost)
 
     def record(self, chosen: Ints) -> None:
         volume = self.volume[chosen]
@@ -108,10 +114,9 @@ class Ascent:
             mean[chosen] += weight * latest
 
     def fix(self, cutoff: float) -> None:
-        """Settle each free site whose other choice would lift the bound to the cutoff."""
-        node, worth, (best, rest) = self.node, self.worth, self.ranked(self.worth)
-        if len(best) and len(rest):
-            node.free[rest[self.bound + worth[rest] - worth[best[-1]] >= cutoff]] = False
-        standby = worth[rest[0]] if len(rest) else 0
-        needed = best[self.bound - worth[best] + standby >= cutoff]
-        node.opened[needed], node.free[needed] = True, False
+        """Close or open each site that its reduced cost decides."""
+        node, room = self.node, self.centers - int(self.node.opened.sum())
+        free = np.flatnonzero(node.free)
+        closed, opened = decided_sites(free, self.reduced_cost, 0, room, self.bound, cutoff)
+        node.opened[opened] = True
+        node.free[opened] = node.free[closed] = False

@@ -1,6 +1,6 @@
 """One site of the pooled model, trading alone at given prices.
 
-It buys from supply points and sells to zones, up to what each has or wants. Its worth is the least
+It buys from supply points and sells to zones, up to what each has or wants. Its reduced cost is the least
 net cost that it can reach, with its operating cost. Arrays are those of `equations.Network`.
 """
 
@@ -105,22 +105,24 @@ def _best_volume(
 @kernel
 def trade(
     supplies: int, tons: Floats, km: Floats, rate: Floats, operating: Floats, exponent: float,
-    price: Floats, sites: Ints, low: Floats, high: Floats, worth: Floats, volume: Floats,
+    price: Floats, sites: Ints, low: Floats, high: Floats, reduced_cost: Floats, volume: Floats,
     taken: Floats,
 ) -> None:  # fmt: skip
-    """Set these sites' `worth` and `volume`, and add to `taken` their tonnes of each end.
+    """Set these sites' `reduced_cost` and `volume`, and add to `taken` their tonnes of each end.
 
     It returns no array, as Numba would turn a Ctrl-C during that return into a SystemError.
     """
     for j in sites:
         rent = operating[j]
-        least_toll = rent * exponent * power(high[j], exponent) / high[j]
-        margin, amount, ends = _match(supplies, tons, rate, km[j], price, -least_toll)
+        least_marginal_cost = rent * exponent * power(high[j], exponent) / high[j]
+        margin, amount, ends = _match(supplies, tons, rate, km[j], price, -least_marginal_cost)
         if amount.sum() < low[j]:  # it must trade at a loss
             margin, amount, ends = _match(supplies, tons, rate, km[j], price, np.inf)
         # With no rent there is no range, and every trade is made.
         order = _order(margin) if rent > 0 else np.arange(len(margin))
-        worth[j], volume[j] = _best_volume(margin, amount, order, rent, exponent, low[j], high[j])
+        reduced_cost[j], volume[j] = _best_volume(
+            margin, amount, order, rent, exponent, low[j], high[j]
+        )
         left = volume[j]
         for t in order:
             moved = min(amount[t], left)

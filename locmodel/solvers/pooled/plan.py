@@ -21,9 +21,8 @@ class PooledPlan:
     problem: Problem
     freight: Freight
     sites: Ints  # the open sites' positions, ascending
-    tons: (
-        Floats  # [s, k, n] of commodity k, between the s-th center and each supply point, then zone
-    )
+    # [s, k, n]: tonnes of commodity k between the s-th center and each supply point, then each zone.
+    tons: Floats
     value: float
     bound: float  # no plan that meets (2) to (11) has a lower value
     timed_out: bool  # the clock stopped the search, so another run may differ
@@ -84,11 +83,13 @@ class PooledPlan:
             quality += "; stopped by the time limit"
         value = f"{self.value:,.{0 if self.value >= 1e5 else 3}f} {self.problem.unit}"
         head = f"{counted(len(self.sites), 'center')}, freight pooled: {value} ({quality})"
-        table, score = self.centers(), self.score()
+        table, score, region = self.centers(), self.score(), self.freight.region
         table["t/day"] = table.pop("volume").map("{:,.1f}".format)
         table["share"] = table.pop("share").map("{:.1%}".format)
-        totals = f"Cost {score['total_yen']:,.0f} yen/day; CO2 {score['co2_t']:,.2f} t/day"
-        return head, table, [line for line in (totals, self.freight.region.caveat) if line]
+        totals = (
+            f"Cost {score['total_yen']:,.0f} {region.currency}/day; CO2 {score['co2_t']:,.2f} t/day"
+        )
+        return head, table, [line for line in (totals, region.label) if line]
 
     def __repr__(self) -> str:
         head, table, foot = self._parts()

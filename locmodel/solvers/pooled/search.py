@@ -25,15 +25,15 @@ class Search:
     def rents(self, sites: Ints, volume: Floats) -> Floats:
         return operating_cost(self.net.operating[sites], volume, self.net.exponent)
 
-    def tolls(self, sites: Ints, volume: Floats) -> Floats:
+    def marginal_costs(self, sites: Ints, volume: Floats) -> Floats:
         """The slope of each operating cost. The tangent there never lies under the curve."""
         return self.net.exponent * self.rents(sites, volume) / volume
 
-    def route(self, sites: Ints, toll: Floats) -> tuple[Floats, float] | None:
-        """The best flows at these tolls, and their true value. A better plan is kept."""
+    def route(self, sites: Ints, marginal_cost: Floats) -> tuple[Floats, float] | None:
+        """The best flows at these marginal costs, and their true value. A better plan is kept."""
         net = self.net
         self.work += len(net.tons) * EACH_PROGRAM + len(sites) * net.tons.size * EACH_FLOW
-        if (flows := net.route(sites, toll)) is None:
+        if (flows := net.route(sites, marginal_cost)) is None:
             return None
         value = net.carriage(sites, flows) + float(self.rents(sites, net.handled(flows)).sum())
         if value < self.value:
@@ -48,7 +48,7 @@ class Search:
         last = math.inf
         while (used := volume > 0).any() and not stop():
             sites, volume = sites[used], volume[used]
-            routed = self.route(sites, self.tolls(sites, volume))
+            routed = self.route(sites, self.marginal_costs(sites, volume))
             if routed is None:
                 return
             flows, value = routed

@@ -31,10 +31,34 @@ def solve_pooled(
     effort: float = 1,
     progress: bool | None = None,
 ) -> PooledPlan:
-    """The best sites and flows found for `centers` sites (None: any number), and a bound on all.
+    """Solve the paper's equations (1) to (11) as they are printed.
 
-    A zone may use several centers, and take a commodity from any supply point that has it. The
-    other arguments are those of `solve`, whose best plan under the cheapest rule is the start.
+    Unlike in `solve`, a zone may use several centers, and may take a commodity from any supply
+    point that has it. So the value is never above that of the best plan with one center a zone.
+
+    Parameters
+    ----------
+    problem : Problem
+        From `cost_problem`, `co2_problem` or `carbon_problem`, with no limits on size.
+    centers, fixed, forbidden, time_limit, progress
+        As for `solve`.
+    effort : float
+        Multiplies the work that is done when there is no time limit. 1 is up to ten seconds.
+
+    Returns
+    -------
+    PooledPlan
+        With `value`, `bound`, `gap`, `proven`, `names`, `score()` and `centers()`, like a Solution.
+        Its `flows` are a table of t/day, its `variables` are the paper's, and `check()` tests them
+        against constraints (2) to (11).
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> problem = lm.co2_problem(lm.load_tokyo("all"))
+    >>> plan = lm.solve_pooled(problem, centers=2)
+    >>> plan.value < lm.solve(problem, centers=2).value, all(plan.check().values())
+    (True, True)
     """
     freight, net = _network(problem)
     must, free = problem.choices(centers, fixed, forbidden, pooling=True)
@@ -64,7 +88,7 @@ def replay_pooled(
     """A plan again, from its centers in use and their volumes. The bound is taken on trust."""
     freight, net = _network(problem)
     search = Search(net, *problem.choices(centers, (), (), pooling=True))
-    search.route(sites, search.tolls(sites, volume))
+    search.route(sites, search.marginal_costs(sites, volume))
     return _plan(problem, freight, search, centers, bound, timed_out=False)
 
 
@@ -109,8 +133,10 @@ def _network(problem: Problem) -> tuple[Freight, Network]:
 
 def _check_reach(freight: Freight, net: Network, sites: Ints) -> None:
     cut_off = net.tons.any(axis=0) & np.isinf(net.km[sites]).all(axis=0)
-    for n in np.flatnonzero(cut_off):
-        name = [*freight.region.supplies["name"], *freight.region.names][n - net.km.shape[1]]
+    if cut_off.any():
+        # A region with no supply points still has one end for them, which every site reaches.
+        names = [*(list(freight.region.supplies["name"]) or [""]), *freight.region.names]
+        name = names[cut_off.argmax()]
         raise NoRoute(f"{name} has freight, but no site that may open can reach it")
 
 

@@ -15,7 +15,12 @@ from .search import Search
 
 # A round stalls if it closes less of the gap than this share. After so many stalls, we branch.
 ROOT_PATIENCE, NODE_PATIENCE = (0.03, 8), (0.15, 2)
-SHRINK = 0.6
+SHRINK = 0.6  # the factor on the step's length after each stall
+OVERSHOOT = (
+    0.1  # steps aim past the cutoff by this fraction of the gap, or they would never reach it
+)
+LEAST_USE = 0.1  # a site that the relaxation opens less often is left out of a trial plan
+RANGE_GAIN = 0.3  # branch on a site's volume if its chord accounts for this fraction of the gap
 FEW_SITES = 20  # a linear program on more is too slow to serve as a bound
 
 
@@ -55,12 +60,12 @@ class Tree:
 
     def run(self) -> float:
         """Work until the proof is complete or the effort is spent, and return the bound."""
-        root, ticket = self.root(), itertools.count()
-        waiting = [(root.bound, next(ticket), root)]
+        root, tie_breaker = self.root(), itertools.count()
+        waiting = [(root.bound, next(tie_breaker), root)]
         while waiting and waiting[0][0] < self.cutoff:
             node = heapq.heappop(waiting)[2]
             for child in self.expand(node, ROOT_PATIENCE if node is root else NODE_PATIENCE):
-                heapq.heappush(waiting, (child.bound, next(ticket), child))
+                heapq.heappush(waiting, (child.bound, next(tie_breaker), child))
             if self.spent():
                 break
         return min(waiting[0][0], self.cutoff) if waiting else self.cutoff
@@ -80,27 +85,28 @@ class Tree:
     def expand(self, node: Node, patience: tuple[float, int]) -> list[Node]:
         """Raise the node's bound, and return the sets that remain of it."""
         gain, stalls = patience
-        self.settle(node)
+        self.apply_count(node)
         ascent = Ascent(self.net, node, self.centers, self.spent)
         while stalls:
             before = ascent.bound
-            # Aiming a little past the cutoff lets the steps arrive, where they would only approach.
-            ascent.round(self.cutoff + 0.1 * min(self.cutoff - node.bound, 0.01 * self.cutoff))
+            ascent.round(
+                self.cutoff + OVERSHOOT * min(self.cutoff - node.bound, 0.01 * self.cutoff)
+            )
             node.bound = max(node.bound, ascent.bound)
             stalled = before > -math.inf and ascent.bound - before <= gain * (self.cutoff - before)
             if stalled and node.bound < self.cutoff and 2 * self.search.work <= self.work:
-                self.follow(ascent)
+                self.try_plan(ascent)
             if node.bound >= self.cutoff:
                 return []
             ascent.fix(self.cutoff)
-            self.settle(node)
+            self.apply_count(node)
             if self.spent():
                 return [node]
             if stalled:
                 ascent.step, stalls = ascent.step * SHRINK, stalls - 1
         return self.split(node, ascent) if node.free.any() else self.finish(node)
 
-    def settle(self, node: Node) -> None:
+    def apply_count(self, node: Node) -> None:
         """Close the free sites if there is room for none, and open them if there is for all."""
         if node.opened.sum() + node.free.sum() <= min(self.centers, FEW_SITES):
             node.opened |= node.free
@@ -108,10 +114,10 @@ class Tree:
         if node.opened.sum() == self.centers:
             node.free[:] = False
 
-    def follow(self, ascent: Ascent) -> None:
+    def try_plan(self, ascent: Ascent) -> None:
         """Make a plan from the sites that the relaxation uses most."""
         sites = np.append(np.flatnonzero(ascent.node.opened), ascent.ranked(-ascent.use)[0])
-        sites = sites[ascent.use[sites] > 0.1]
+        sites = sites[ascent.use[sites] > LEAST_USE]
         self.search.descend(sites, ascent.mean_volume[sites] / ascent.use[sites], self.spent)
 
     def split(self, node: Node, ascent: Ascent) -> list[Node]:
@@ -119,7 +125,10 @@ class Tree:
         sites, volume = np.arange(len(node.free)), ascent.mean_volume
         gain = (self.search.rents(sites, volume) - ascent.mean_rent) * (node.opened | node.free)
         j = int(gain.argmax())
-        if gain[j] < 0.3 * (self.cutoff - node.bound) or not node.low[j] < volume[j] < node.high[j]:
+        if (
+            gain[j] < RANGE_GAIN * (self.cutoff - node.bound)
+            or not node.low[j] < volume[j] < node.high[j]
+        ):
             doubt = volume * (1.05 - ascent.use)
             j = int(np.where(node.free, doubt, -1).argmax())
         elif node.opened[j]:
