@@ -204,3 +204,21 @@ def test_tables_read_again_keep_their_answer_or_warn_of_a_lost_edit():
     tables["zones"].loc[5, "demand"] *= 2
     with pytest.warns(UserWarning, match=f"disagree for {tokyo.names[5]}:"):
         lm.read_region(**tables)
+
+
+@pytest.mark.parametrize("half", [np.triu, np.tril])
+@pytest.mark.parametrize("diagonal", [0, np.nan])
+def test_either_triangle_of_a_matrix_serves_both_ways(half, diagonal):
+    km = abs(np.subtract.outer(*[[0.0, 3, 7, 12]] * 2))
+    cells = np.where(half(km) > 0, km, np.nan)
+    np.fill_diagonal(cells, diagonal)
+    zones = pd.DataFrame({"id": [*"ABCD"], "demand": 1})
+    region = lm.read_region(zones, distances=pd.DataFrame(cells, zones["id"], [*"ABCD"]))
+    assert lm.distance_problem(region).distance.tolist() == km.tolist()
+
+
+@pytest.mark.parametrize("column", ["land_price", "capacity_t", "minimum_t"])
+def test_a_sites_own_value_overrides_its_zones_and_a_blank_does_not(column):
+    zones = ZONES.assign(demand=1, **{column: [5, 6]})
+    region = lm.read_region(zones, sites=ZONES.assign(**{column: [9, None]}))
+    assert region.zones[column].tolist() == [9, 6]

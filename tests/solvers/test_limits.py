@@ -1,13 +1,13 @@
 """Least and greatest size, against brute force."""
 
-from itertools import product
+from itertools import count, product
 
 import numpy as np
 import pytest
 from plans import SOLVERS, cripple, every_plan, random_request
 
 import locmodel as lm
-from locmodel.solvers.exact import swap
+from locmodel.solvers.exact import branch, swap
 from locmodel.solvers.exact.subset_kernel import Site, best_within_limits
 
 
@@ -143,3 +143,28 @@ def test_huge_costs_for_unreachable_pairs_do_not_spoil_the_proof(assign):
         problem = lm.Problem(km, rng.random(6), volume=1 + rng.random(6), distance=km, capacity=6.5)
         best = lm.solve(problem, 3, assign)
         assert best.proven and best.value == pytest.approx(every_plan(problem, 3, assign)[0][0])
+
+
+@pytest.mark.parametrize("limits", [True, False])
+@pytest.mark.parametrize("assign", swap.RULES)
+def test_the_bound_holds_wherever_the_tree_is_cut_short(monkeypatch, assign, limits):
+    """With the search taken away the plan in hand is poor, so it cannot hide a bound that is too high."""
+    cripple(monkeypatch, "no search")
+    monkeypatch.setattr(branch.Tree, "try_plans", lambda *_: None)
+    monkeypatch.setattr(branch.Tree, "spent", property(lambda _: next(looks) >= allowed))
+    waiting = 0
+    for seed, allowed in product(range(60), (1, 12, 16, 24, 40)):
+        problem, centers, sites = (limited_request if limits else random_request)(seed)
+        values, _ = every_plan(problem, centers, assign, **sites)
+        if len(values):
+            looks, tree = count(), branch.Tree(swap.Search(problem, centers, assign, **sites), 0)
+            assert tree.run() <= values[0] + 1e-9, (seed, allowed)
+            waiting += len(tree.waiting) > 1
+    assert waiting
+
+
+def test_a_center_with_no_demand_of_its_own_may_stay_empty():
+    """Three centers could not each reach the minimum, but the one at the empty zone need not."""
+    km = abs(np.subtract.outer(*[[0, 1, 50]] * 2))
+    plan = lm.solve(lm.Problem(km, volume=[5, 5, 0], distance=km, minimum=4), 3)
+    assert plan.problem.handled(plan.assignment).tolist() == [5, 5, 0]

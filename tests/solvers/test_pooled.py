@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from scipy.optimize import LinearConstraint, milp
 import locmodel as lm
 from locmodel.equations import pooled
 from locmodel.freight import NoRoute
+from locmodel.solvers.pooled import solver as pooled_solver
 from locmodel.solvers.pooled import tree as pooled_tree
 
 PRICE = 3e6  # yen for a tonne of CO2: enough to rival the cost
@@ -275,3 +277,31 @@ def test_what_it_cannot_solve_is_refused_by_name(toy):
     ]:
         with pytest.raises(ValueError, match=message):
             lm.solve_pooled(given, 3, **options)
+
+
+def test_the_bound_holds_wherever_the_tree_is_cut_short(monkeypatch):
+    """With no search the plan in hand is poor, so it cannot hide a bound that is too high."""
+    expand, nodes = pooled_tree.Tree.expand, []
+    monkeypatch.setattr(pooled_solver, "_start", lambda *_: None)
+    monkeypatch.setattr(pooled_tree.Search, "descend", lambda *_: None)
+    monkeypatch.setattr(pooled_tree.Tree, "expand", lambda *a: nodes.append(a) or expand(*a))
+    monkeypatch.setattr(pooled_tree.Tree, "spent", lambda *_: len(nodes) > allowed)
+    unfinished = 0
+    for seed in range(8):
+        problem = lm.cost_problem(tiny(100 + seed))
+        best, net = tonne_by_tonne(problem, 1, 0, 2), pooled_solver._network(problem)[1]
+        for allowed in 1, 2, 3, 5, 8:
+            nodes.clear()
+            search = pooled_tree.Search(net, *problem.choices(2, (), ()))
+            tree = pooled_tree.Tree(search, 2, 0, np.inf, None)
+            bound = tree.run()
+            assert bound <= best * (1 + 1e-9), (seed, allowed)
+            unfinished += bound < tree.cutoff
+    assert unfinished > 10
+
+
+def test_a_malformed_program_is_not_taken_for_an_infeasible_one(toy, monkeypatch):
+    malformed = SimpleNamespace(status=2, success=False, message="(HiGHS Status 2: Model error)")
+    monkeypatch.setattr("scipy.optimize.linprog", lambda *_, **__: malformed)
+    with pytest.raises(RuntimeError, match="Model error"):
+        lm.solve_pooled(lm.co2_problem(toy), 2)
