@@ -11,11 +11,12 @@ READY := .venv/installed
 REDO := $(BIN)/python -m locmodel.cli.redo --starts $(STARTS) --seed $(SEED)
 SAVED := blind unfitted seeds proofs ties convergence roads pooled frontier robustness ambiguities
 
-.PHONY: help install reproduce lab html test test-browser test-wheel bench paper calibrate \
+.PHONY: help install reproduce lab html test test-browser test-wheel test-released \
+	test-oldest test-conda bench paper calibrate \
 	$(SAVED) readme results pins
 
 help: ## List the targets
-	@awk -F':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
+	@awk -F':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' Makefile
 
 install: $(READY) ## Build .venv and compile the solvers; every other target does this when it must
 
@@ -51,11 +52,20 @@ test: $(READY) ## Run ruff, mypy, pytest and nbval
 	$(BIN)/pytest -q
 	$(BIN)/python tests/check_notebooks.py
 
-test-browser: .venv/with-browser ## Drive the widgets in JupyterLab; needs chromium on PATH
+test-browser: .venv/with-browser ## Drive JupyterLab, and do and mark the lab; needs chromium on PATH
 	$(BIN)/pytest -q -s -m "browser or slow"
 
 test-wheel: $(READY) ## Build the wheel, and use it in a clean environment
 	bash tests/check_wheel.sh
+
+test-released: $(READY) ## Run the notebooks of each release on today's library
+	$(BIN)/python tests/check_released_notebooks.py
+
+test-oldest: $(READY) ## Reproduce on the oldest versions allowed, and compare the CSV files
+	bash tests/check_oldest.sh
+
+test-conda: ## Build environment.yml, and run the quick tests and a notebook in it
+	bash tests/check_conda.sh
 
 bench: .venv/with-bench ## Measure speed against the peers; INSTANCES=folder adds OR-Library and TSPLIB
 	$(BIN)/python benchmarks/run.py $(if $(INSTANCES),--instances "$(INSTANCES)") $(PARTS)
@@ -87,10 +97,16 @@ results: calibrate paper $(SAVED) reproduce readme ## Redo all of data/results, 
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 	pyproject.toml --extra notebooks --extra dask --extra fit --extra test
 
-pins: $(READY) ## Refresh requirements/ after a change to pyproject.toml
+pins: $(READY) ## Refresh requirements/, and check that each pin has a wheel for Windows and macOS
 	$(PIP) uv
 	$(LOCK) -o requirements/main.txt
 	$(LOCK) --extra browser -c requirements/main.txt -o requirements/browser.txt
 	$(LOCK) --extra bench -c requirements/main.txt -o requirements/bench.txt
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		pyproject.toml --extra notebooks --resolution lowest-direct -o requirements/oldest.txt
+	for system in windows aarch64-apple-darwin; do for python in 3.11 3.14; do \
+		MACOSX_DEPLOYMENT_TARGET=14.0 $(BIN)/uv pip install --quiet --dry-run --only-binary :all: \
+		--target build/none --python-platform $$system --python-version $$python \
+		-r requirements/main.txt || exit 1; done; done
 
 .NOTPARALLEL:

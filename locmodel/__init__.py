@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from .plots.canvas import Page
     from .widgets.panel import Panel
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Parameters", "Problem", "Region", "RegionError", "Scenario", "Solution", "carbon_problem",
     "co2_problem", "cost_problem", "distance_problem", "evaluate", "expand", "explore",

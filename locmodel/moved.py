@@ -1,23 +1,61 @@
 """Import paths that released notebooks use, and where that code lives now."""
 
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+_ADAPTERS = "replication.released"  # for the helpers whose arguments or results have changed
+# Each old module, and the modules in which its names are looked up, in order.
 MOVED = {
-    "canvas": "plots.canvas",
-    "challenge": "classroom.challenge",
-    "display": "widgets.display",
-    "exercises": "classroom.exercises",
-    "lab": "classroom.lab",
-    "stepper": "widgets.stepper",
-    "solvers.rmln_plain": "solvers.rmln.plain",
-    "solvers.swap": "solvers.exact.swap",
-    "widgets.scenario": "scenarios.scenario",
+    "ambiguities": [_ADAPTERS, "replication.ambiguities"],
+    "calibrate": ["replication.calibrate"],
+    "canvas": ["plots.canvas"],
+    "challenge": ["classroom.challenge"],
+    "claims": ["replication.claims"],
+    "curves": ["solvers.sizes"],
+    "demand": ["tokyo.demand"],
+    "diagrams": ["replication.diagrams"],
+    "display": ["widgets.display"],
+    "exercises": ["classroom.exercises"],
+    "frontier": ["solvers.frontier"],
+    "lab": ["classroom.lab"],
+    "maps": ["plots.maps"],
+    "municipalities": ["tokyo.municipalities"],
+    "plausible": ["replication.plausible"],
+    "provenance": ["replication"],
+    "rmln_plain": ["solvers.rmln.plain", _ADAPTERS],
+    "robustness": [_ADAPTERS, "replication.robustness"],
+    "scenario": ["scenarios"],
+    "stepper": ["widgets.stepper"],
+    "study": [_ADAPTERS, "replication.study"],
+    "template": ["files.template"],
+    "verdict": [_ADAPTERS],
+    "solvers.rmln_plain": ["solvers.rmln.plain"],
+    "solvers.swap": ["solvers.exact.swap"],
+    "widgets.scenario": ["scenarios"],
 }
+
+
+def looked_up_in(old: str, homes: list[str]) -> Callable[[str], Any]:
+    """A `__getattr__` for the module `old`, which finds each name in the first home that has it."""
+
+    def find(name: str) -> Any:
+        modules = () if name.startswith("_") else (import_module(f"locmodel.{h}") for h in homes)
+        for module in modules:
+            if hasattr(module, name):
+                return getattr(module, name)
+        raise AttributeError(f"module {old!r} has no attribute {name!r}")
+
+    return find
+
+
+def adapted(module: str, name: str) -> Callable[[str], Any]:
+    """A `__getattr__` for a folder that was once a file, and has lost one of that file's names."""
+    return lambda wanted: looked_up_in(module, [_ADAPTERS] * (wanted == name))(wanted)
 
 
 class _OldPaths(MetaPathFinder, Loader):
@@ -26,8 +64,8 @@ class _OldPaths(MetaPathFinder, Loader):
         return ModuleSpec(name, self) if is_old else None
 
     def exec_module(self, module: ModuleType) -> None:
-        new = MOVED[module.__name__.removeprefix("locmodel.")]
-        sys.modules[module.__name__] = import_module(f"locmodel.{new}")
+        homes = MOVED[module.__name__.removeprefix("locmodel.")]
+        vars(module)["__getattr__"] = looked_up_in(module.__name__, homes)
 
 
 sys.meta_path.append(_OldPaths())

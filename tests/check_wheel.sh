@@ -14,12 +14,12 @@ if [ $# = 0 ]; then
 fi
 
 $pip install -c "$root/requirements/main.txt" "$1"
-# The wheel holds the code, the live map's files, the data and bare notebooks, and nothing else.
+# The wheel holds the code, the widgets' files, the data and bare notebooks, and nothing else.
 env/bin/python - <<'END'
 import re
 from importlib.metadata import files
 
-wanted = r"locmodel/(.*\.pyc?|py\.typed|widgets/\w+\.(js|css)|bundle/(data/.*|notebooks/\d\d_\w+\.ipynb))"
+wanted = r"locmodel/(.*\.pyc?|py\.typed|replication/captions\.toml|widgets/\w+\.(js|css)|bundle/(data/.*|notebooks/\d\d_\w+\.ipynb))"
 own = {file.as_posix(): file for file in files("locmodel") if file.parts[0] == "locmodel"}
 assert not [name for name in own if not re.fullmatch(wanted, name) or "journal" in name]
 assert "locmodel/widgets/live_map.js" in own
@@ -34,7 +34,18 @@ grep -F 'locmodel[notebooks]' error
 
 # As the error advises. pip keeps the installed locmodel, and adds the extra.
 $pip install -c "$root/requirements/main.txt" "locmodel[notebooks]"
-env/bin/locmodel reproduce
-diff <(ls "$root/figures") <(ls locmodel-reproduction/figures)
-cmp "$root/figures/claims.csv" locmodel-reproduction/figures/claims.csv
+env/bin/locmodel reproduce --only 04
+cmp {"$root",locmodel-reproduction}/figures/figure_03_costs.csv
+env/bin/locmodel handout --students --out kit
+env/bin/locmodel handout --out pages
+test "$(ls pages/[01]*.html | wc -l)" = "$(ls "$root"/notebooks/*.ipynb | wc -l)"
+
+# A hosted notebook: an empty folder, a bare kernel, one lab notebook and the wheel.
+if [[ $1 == *.whl ]]; then
+  "$root/.venv/bin/python" -m venv hosted-env
+  hosted-env/bin/python -m pip --quiet install -c "$root/requirements/main.txt" ipykernel nbclient
+  mkdir hosted
+  cp "$1" kit/students/09_heuristics_lab.ipynb hosted
+  (cd hosted && PATH="$work/hosted-env/bin:$PATH" jupyter execute 09_heuristics_lab.ipynb)
+fi
 echo "The installed package works."

@@ -17,15 +17,19 @@ import numpy as np
 from conftest import ROOT
 from PIL import Image
 
-from locmodel.cli.runner import copy_project
+from locmodel.files.disk import write_file
 
 SHOTS = ROOT / "build" / "screenshots"
 PATIENCE_MS = 300_000  # for a slow machine: nothing waits this long unless it fails
-OFFLINE_SERVER = [
-    "--LabApp.extension_manager=readonly",
-    "--LabApp.news_url=None",
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-]
+# These keep the server off the network, and let a test ask the page about its notebook.
+SERVER_CONFIG = """
+c.LabApp.extension_manager = "readonly"
+c.LabApp.news_url = None
+c.LabApp.check_for_updates_class = "jupyterlab.NeverCheckForUpdate"
+c.LabApp.expose_app_in_browser = True
+c.ServerApp.ip = "127.0.0.1"
+c.Application.log_level = "ERROR"
+"""
 OFFLINE_BROWSER = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -43,8 +47,7 @@ class Server(NamedTuple):
 
 @contextmanager
 def serve(home):
-    """On a copy of the project, with empty folders for settings and workspaces."""
-    copy_project(home)
+    """Run `locmodel lab` on an empty folder, with empty folders for settings and workspaces."""
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
         port = free.getsockname()[1]
@@ -54,10 +57,9 @@ def serve(home):
         "JUPYTER_DATA_DIR", "IPYTHONDIR",
     )  # fmt: skip
     environment = {name: str(home / name) for name in folders} | {"JUPYTER_TOKEN": server.token}
-    command = [
-        sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1",
-        f"--port={port}", "--expose-app-in-browser", "--log-level=ERROR", *OFFLINE_SERVER,
-    ]  # fmt: skip
+    write_file(home / "JUPYTER_CONFIG_DIR" / "jupyter_lab_config.py", SERVER_CONFIG)
+    flags = ["--no-browser", "--allow-root", f"--port={port}"]
+    command = [sys.executable, "-m", "locmodel", "lab", str(home), *flags]
     with subprocess.Popen(command, cwd=home, env=os.environ | environment) as process:
         try:
             for _ in range(PATIENCE_MS // 200):

@@ -10,6 +10,7 @@ from importlib.util import resolve_name
 import pytest
 import yaml
 from conftest import ROOT
+from packaging.requirements import Requirement
 
 import locmodel as lm
 
@@ -54,19 +55,21 @@ def test_import_is_light():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
-def test_the_pins_agree():
+def test_every_environment_keeps_to_the_versions_that_are_allowed():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    wanted = project["dependencies"] + [
-        d for e in ("notebooks", "dask", "fit", "test") for d in project["optional-dependencies"][e]
-    ]
-    pins = dict(
-        re.findall(r"^([\w-]+)==(\S+)", (ROOT / "requirements" / "main.txt").read_text(), re.M)[
-            ::-1
-        ]
-    )
+    extras = project["optional-dependencies"]
+    needed = list(map(Requirement, project["dependencies"] + extras["notebooks"]))
+
+    def pins(name):
+        text = (ROOT / "requirements" / f"{name}.txt").read_text()
+        assert not re.search("://|index-url|find-links", text)
+        return dict(re.findall(r"^([\w-]+)==(\S+)", text, re.M)[::-1])
+
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    conda = dict(d.split("=") for d in listed if isinstance(d, str) and re.match(r"[\w-]+=", d))
-    assert conda == {name: pins[name] for name in (re.match(r"[\w-]+", d)[0] for d in wanted)}
+    conda = [Requirement(d.replace("-base", "")) for d in listed if isinstance(d, str)]
+    assert set(needed) <= set(conda)
+    for each in needed:
+        assert all(pins(name)[each.name] in each.specifier for name in ("main", "browser", "bench"))
+        [oldest] = [bound.version for bound in each.specifier if bound.operator == ">="]
+        assert f"{pins('oldest')[each.name]}.".startswith(f"{oldest}."), each
     assert project["version"] == lm.__version__
-    for path in (ROOT / "requirements").iterdir():
-        assert not re.search("://|index-url|find-links", path.read_text())

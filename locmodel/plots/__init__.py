@@ -1,5 +1,6 @@
 """Figures and maps."""
 
+from ..moved import adapted
 from .basemap import footnote
 from .canvas import COLOURS, footer, page
 from .charts import (
@@ -45,3 +46,5 @@ __all__ = [
     "plot_zones",
     "yen_axis",
 ]
+
+__getattr__ = adapted(__name__, "plot_convergence")

@@ -5,6 +5,7 @@ receive. `build` puts the two together and loads the result. `roads` adds distan
 `borders` the lines on the maps. docs/data.md says what is sourced, assumed and fitted.
 """
 
+from ..moved import adapted
 from .build import as_demand, fitted_demand, load_tokyo, read_tokyo, rebuild_tokyo
 from .demand import COMMODITIES, SUPPLIES, TOTAL_DEMAND_T, Demand
 from .municipalities import verify
@@ -21,3 +22,5 @@ __all__ = [
     "rebuild_tokyo",
     "verify",
 ]
+
+__getattr__ = adapted(__name__, "build_tokyo")

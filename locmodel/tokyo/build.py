@@ -114,3 +114,6 @@ def rebuild_tokyo(data: Path, out: Path) -> None:
     write_file(folder / "outline.geojson", (data / "raw" / "prefectures.geojson").read_bytes())
     borders = build_borders(region.zones, data / "raw")
     write_file(out / BORDERS, json.dumps(borders, separators=(",", ":")) + "\n")
+
+
+build_tokyo = rebuild_tokyo  # its name in released notebooks

@@ -42,9 +42,7 @@ PAUSE = 0.3  # seconds: a hand on a slider will move again, so the thread is kep
 EFFORT, LONGER_EFFORT = 1, 10  # of a proof, as in `solve`
 FEW_TO_PROVE = 1000**2  # with more pairs, one step of a proof would hold up the next change
 CHARTS = ("By number of centers", "Which assumption matters?")
-MAP_HINT = (
-    "Hover for figures. Click a site to fix it open, again to forbid it, and again to free it."
-)
+MAP_HINT = "Hover for figures. Click a site to fix it, again to forbid it, and again to free it."
 STYLE = Path(__file__).with_suffix(".css").read_text("utf-8")
 
 
@@ -156,6 +154,7 @@ class Panel(w.VBox):
         return self._jobs.wait(timeout)
 
     def reset(self) -> None:
+        self._controls.areas.menu.value = self._name.value = ""
         self._controls.show(self._default, self._tokyo)
 
     # Keeping an answer: pins, files and the report.

@@ -153,6 +153,6 @@ def test_the_variants_include_a_search_that_never_updates_its_best():
     code = SOLUTIONS["search"][1]
     stale = code.replace("best = cost", "pass")
     assert ast.unparse(ast.parse(stale)) in mutants(code)
-    ending = stale.replace("if cost >= best:", "if cost >= best or moved == path[-1]:")
+    ending = stale.replace("if cost >= best:", "if cost >= best or moved in path:")
     verdict = check("search", define("search", ending))
     assert "not right yet" in verdict and "You compare each round with the start" in verdict

@@ -300,3 +300,9 @@ def test_the_challenge(lab, tokyo):
     lab.click(tokyo.position("Narita"))
     expect(verdict).to_contain_text("Choose 1 more")
     lab.expect_centers(sorted(map(tokyo.position, names[1:])))
+
+
+def test_locmodel_lab_opens_on_the_first_lab(lab, server):
+    lab.page.goto(f"{server.address}/?token={server.token}")
+    heading = lab.page.get_by_role("heading", name="How do location heuristics work")
+    lab.expect(heading).to_be_visible()

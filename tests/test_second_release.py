@@ -1,0 +1,126 @@
+"""What the second release, 21ba16e, added still gives its answer, and each signature still fits.
+
+released/second/answers.json holds what that release returned for each call below. Never regenerate it.
+"""
+
+import inspect
+import io
+import json
+import shlex
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from test_release import assert_kept, kansai, plain, plan, proof
+
+import locmodel as lm
+from locmodel.cli import main
+
+STORED = Path(__file__).parent / "released" / "second"
+TOWNS = pd.DataFrame({"Town": ["A", "B", "C"], "POP": [9, 4, 7]})
+MINUTES = np.array([[0, 11, 30], [12, 0, 17], [33, 18, 0]])
+
+
+def yards():
+    return lm.read_region(STORED / "region")
+
+
+def limited():
+    parameters = lm.Parameters(center_capacity_t=1500, center_minimum_t=300)
+    rules = ("nearest", "cheapest")
+    return [plan(lm.solve(lm.cost_problem(kansai(), parameters), 4, rule)) for rule in rules]
+
+
+def pooled():
+    found = lm.solve_pooled(lm.co2_problem(kansai()), 2, fixed=["Kobe"], forbidden=["01"], effort=2)
+    return [found.sites, found.value, found.proven, found.check(), list(found.flows)]
+
+
+def times():
+    options = {"columns": {"demand": "POP"}, "distances": MINUTES, "distance_unit": "min"}
+    region = lm.read_region(TOWNS, **options)
+    found = lm.solve(lm.distance_problem(region), 1, progress=False)
+    return [region.located, plan(found), found.zones()]
+
+
+def command(flags):
+    with redirect_stdout(io.StringIO()) as printed:
+        assert main(["solve", *shlex.split(flags), "--json"]) == 0
+    return json.loads(printed.getvalue())["plans"]
+
+
+def files(zones, sites, distances):
+    paths = [shlex.quote(str(STORED / "region" / name)) for name in (zones, sites, distances)]
+    return "{} --sites {} --distances {}".format(*paths)
+
+
+YARDS = files("zones.csv", "sites.csv", "distances.csv")
+CALLS = {f.__name__: f for f in (limited, pooled, times)} | {
+    "tokyos": lambda: [
+        lm.evaluate(lm.cost_problem(lm.load_tokyo(fitted=fit, roads=roads)), ["Koto"]).score()
+        for fit in ("all", True, False) for roads in (False, True)
+    ],
+    "yards": lambda: [plan(found := lm.solve(lm.cost_problem(yards()), 2)), found.zones(sites=True)],
+    "capacity": lambda: proof(lm.solve(lm.Problem(MINUTES, volume=[2, 2, 1], capacity=3, minimum=2), 2)),
+    "readings": lambda: [
+        plan(lm.rmln(lm.cost_problem(kansai()), 3, 20, neighbourhood=reading))
+        for reading in ("nearest", "medians", "none")
+    ],
+    "sensitivity": lambda: lm.Scenario(centers=2).sensitivity(kansai(), step=0.1).drop(columns="label"),
+    "fit flags": lambda: command("--centers 2 --fit all --roads --method rmln --starts 50"),
+    "file flags": lambda: command(f"{YARDS} --centers 2-3 --objective distance --distance-unit mi"),
+    "size flags": lambda: command(f"{YARDS} --centers 2 --capacity 200 --minimum 50 --column demand=demand"),
+}  # fmt: skip
+
+
+def signatures():
+    """Each argument of each public function, class and method: its name, its kind and its default."""
+    found = {
+        name: getattr(lm, name) for name in lm.__all__ if name not in ("RegionError", "Region")
+    }
+    for owner in (lm.Scenario, lm.Solution):
+        methods = inspect.getmembers(owner, inspect.isroutine)
+        found |= {f"{owner.__name__}.{n}": method for n, method in methods if n[0] != "_"}
+    return {
+        name: [
+            [p.name, p.kind.name, "<function>" if callable(p.default) else repr(p.default)]
+            for p in inspect.signature(public).parameters.values()
+        ]
+        for name, public in found.items()
+    }
+
+
+def released(name):
+    return json.loads((STORED / "answers.json").read_text("utf-8"))[name]
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_released_call_keeps_its_answer(name):
+    assert_kept(plain(CALLS[name]()), released(name))
+
+
+def test_every_released_argument_keeps_its_name_place_and_default():
+    now = signatures()
+    for name, arguments in released("signatures").items():
+        in_order = [argument for argument in arguments if argument[1] == "POSITIONAL_OR_KEYWORD"]
+        assert now[name][: len(in_order)] == in_order, name
+        assert all(argument in now[name] for argument in arguments), name
+
+
+@pytest.mark.parametrize(
+    ("name", "read"), [("tokyo", lambda: lm.load_tokyo("all")), ("region", yards)]
+)
+def test_a_stored_scenario_opens_to_its_answer(name, read):
+    path, region = STORED / f"{name}_scenario.json", read()
+    found = lm.Scenario.load(path, region).solve(region)
+    answer = {"sites": region.zones["id"][found.sites].tolist(), **found.score()}
+    assert_kept(answer, json.loads(path.read_text("utf-8"))["answer"])
+
+
+def test_an_old_path_finds_its_names_and_refuses_others():
+    from locmodel import maps, plots, tokyo
+
+    assert maps.plot_maps is plots.plot_maps and callable(plots.plot_convergence)
+    assert not hasattr(maps, "nothing") and not hasattr(tokyo, "plot_convergence")
