@@ -20,7 +20,8 @@ RELEASES = {"64226fa": 10, "21ba16e": 14}  # and the number of notebooks in each
 def failures(commit):
     archive = subprocess.check_output(["git", "archive", commit, "notebooks", "data"], cwd=ROOT)
     with tempfile.TemporaryDirectory() as folder:
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
         notebooks, found = sorted(Path(folder).glob("notebooks/*.ipynb")), []
         assert len(notebooks) == RELEASES[commit]
         for path in notebooks:

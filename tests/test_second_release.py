@@ -62,7 +62,7 @@ CALLS = {f.__name__: f for f in (limited, pooled, times)} | {
         lm.evaluate(lm.cost_problem(lm.load_tokyo(fitted=fit, roads=roads)), ["Koto"]).score()
         for fit in ("all", True, False) for roads in (False, True)
     ],
-    "yards": lambda: [plan(found := lm.solve(lm.cost_problem(yards()), 2)), found.zones(sites=True)],
+    "yards": lambda: [plan(found := lm.solve(lm.cost_problem(yards()), 2, "cheapest")), found.zones(sites=True)],
     "capacity": lambda: proof(lm.solve(lm.Problem(MINUTES, volume=[2, 2, 1], capacity=3, minimum=2), 2)),
     "readings": lambda: [
         plan(lm.rmln(lm.cost_problem(kansai()), 3, 20, neighbourhood=reading))
@@ -70,8 +70,8 @@ CALLS = {f.__name__: f for f in (limited, pooled, times)} | {
     ],
     "sensitivity": lambda: lm.Scenario(centers=2).sensitivity(kansai(), step=0.1).drop(columns="label"),
     "fit flags": lambda: command("--centers 2 --fit all --roads --method rmln --starts 50"),
-    "file flags": lambda: command(f"{YARDS} --centers 2-3 --objective distance --distance-unit mi"),
-    "size flags": lambda: command(f"{YARDS} --centers 2 --capacity 200 --minimum 50 --column demand=demand"),
+    "file flags": lambda: command(f"{YARDS} --centers 2-3 --assign cheapest --objective distance --distance-unit mi"),
+    "size flags": lambda: command(f"{YARDS} --centers 3 --assign cheapest --capacity 200 --minimum 50 --column demand=demand"),
 }  # fmt: skip
 
 

@@ -212,6 +212,9 @@ def _good_plans() -> list[Case]:
     # Two sites must move together to improve this one.
     trap = np.array([[1.0, 9, 0, 9], [1, 9, 9, 0], [9, 1, 0, 9], [9, 1, 9, 0]])
     cases.append({"cost": trap, "sites": [0, 1]})
+    # In this larger plan, only the last site is worth exchanging.
+    tons = np.array([9.0, 9, 9, 9, 9, 9, 1, 5])
+    cases.append({"cost": tons[:, None] * (1 - np.eye(8)), "sites": list(range(7))})
     return sorted(cases, key=lambda case: case["cost"].size)
 
 

@@ -50,7 +50,7 @@ def two_legs(inbound: Floats, in_km: Floats, outbound: Floats, km: Floats) -> Fl
 def _legs() -> list[Case]:
     """Cases with l zones, i supply points and j sites."""
     rng = np.random.default_rng(0)
-    sizes = [(2, 1, 2), (2, 2, 2), (1, 2, 3), (3, 1, 2), (3, 3, 3), (4, 2, 3), (5, 3, 5)]
+    sizes = [(2, 1, 2), (2, 2, 2), (1, 2, 3), (3, 1, 2), (3, 3, 3), (4, 2, 3), (5, 3, 5), (8, 7, 8)]
     shapes = [
         {"inbound": (l, i), "in_km": (i, j), "outbound": (l,), "km": (l, j)} for l, i, j in sizes
     ]
@@ -191,12 +191,17 @@ def _against_the_start(model: Model, sites: list[int], reach: int) -> list[list[
 
 
 def _starts() -> list[Case]:
-    return [
+    """The last is a long search: one center that walks from the end of a road to its middle."""
+    at = np.arange(24) ** 1.01
+    km = np.abs(at[:, None] - at)
+    walk = {"model": Model(km, km, np.ones(24), at / 100, 0.75), "sites": [0], "reach": 3}
+    cases = [
         {"model": model, "sites": sorted(_some(rng, model, size)), "reach": reach}
         for model, rng in _models()
         for size in range(1, min(len(model.tons), 8) + 1)
         for reach in (2, 10)
     ]
+    return [*cases, walk]
 
 
 SEARCH_MISTAKES = {
@@ -227,8 +232,9 @@ def _lists_of_starts() -> list[Case]:
     return [
         {"model": model, "starts": [_some(rng, model, size) for _ in range(count)], "reach": reach}
         for model, rng in _models()
-        for size in range(1, min(len(model.tons), 4))
-        for count, reach in ((1, 10), (3, 2))
+        for size in (1, 2, 3, 8)
+        for count, reach in ((1, 10), (3, 2), (12, 2))
+        if size < len(model.tons)
     ]
 
 

@@ -1,10 +1,12 @@
 """A teacher hands out the lab, students start it and do it, and real nbgrader marks it."""
 
 import csv
+import os
 import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 
 import nbformat
 import pytest
@@ -51,7 +53,8 @@ def test_students_get_no_solution_and_the_key_has_them_all(kit):
 
 
 @pytest.mark.slow
-def test_nbgrader_gives_each_answer_its_marks(kit):
+def test_nbgrader_gives_each_answer_its_marks(kit, monkeypatch):
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)  # as if activated
     half = ["second_nearest", "stingy", "two_legs", "search"]
     borrowed = {
         name: f"def {name}(*arguments):\n    from locmodel.classroom import Parts\n"
