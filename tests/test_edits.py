@@ -75,7 +75,7 @@ def edits(cells, row):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("table", TABLES)
-@pytest.mark.parametrize(("seed", "axes"), enumerate([("lat", "lon"), ("x_km", "y_km"), ()]))
+@pytest.mark.parametrize(("seed", "axes"), [(0, ("lat", "lon")), (1, ("x_km", "y_km")), (2, ())])
 def test_any_edit_is_refused_or_gives_what_a_fresh_read_gives(table, seed, axes):
     region, rng = sample(seed, axes), np.random.default_rng(seed)
     original, outcomes = getattr(region, table), set()

@@ -71,7 +71,7 @@ CALLS = {f.__name__: f for f in (limited, pooled, times)} | {
     "sensitivity": lambda: lm.Scenario(centers=2).sensitivity(kansai(), step=0.1).drop(columns="label"),
     "fit flags": lambda: command("--centers 2 --fit all --roads --method rmln --starts 50"),
     "file flags": lambda: command(f"{YARDS} --centers 2-3 --assign cheapest --objective distance --distance-unit mi"),
-    "size flags": lambda: command(f"{YARDS} --centers 3 --assign cheapest --capacity 200 --minimum 50 --column demand=demand"),
+    "size flags": lambda: command(f"{YARDS} --centers 3 --assign cheapest --capacity 200 --minimum 50"),
 }  # fmt: skip
 
 
