@@ -11,14 +11,15 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from ..checks import Ints
+from ..files import read_region
 from ..parameters import LAND_CURVES
 from ..problem import Problem
 from ..region import Region
 from ..solution import Improvement, Solution
 from ..solvers.rmln.plain import nearest
-from ..tokyo import read_tokyo, rebuild_tokyo
+from ..tokyo.build import write_blind_fit
 from . import ambiguities, appendix_b, near_ties, study, verdicts
-from .claims import CLAIMS, HELD_OUT, TABLE_2, Curves
+from .claims import CLAIMS, HELD_OUT, PERCENTAGES, TABLE_2, Curves
 from .store import Store
 
 
@@ -43,8 +44,8 @@ class Study(study.Study):
 
 
 def build_tokyo(data: Path, folder: Path) -> Region:
-    rebuild_tokyo(data, folder.parent)
-    return read_tokyo(folder.parent)
+    write_blind_fit(data, folder)
+    return read_region(folder)
 
 
 def saved_effects(store: Store, tokyo: Region) -> pd.DataFrame:
@@ -80,9 +81,10 @@ def claims_table(run: Study) -> pd.DataFrame:
     table, unfitted = judged(True).rename(columns={"measured": "fitted"}), judged(False)
     table["role"] = [claim.role for claim in CLAIMS.values()] + [HELD_OUT] * 3
     table[["unfitted", "unfitted_verdict"]] = unfitted[["measured", "verdict"]]
-    seeds, optima = list(map(Curves.of, run.five_seeds())), Curves.of(run.optima())
-    for row, claim in enumerate(CLAIMS.values()):
-        values = [claim.measure(curves) for curves in seeds]
+    seeds = [Curves.of(run.protocol(sizes=(3, 4), seed=seed)) for seed in run.seeds]
+    optima = Curves.of(run.optima())
+    for key, claim in PERCENTAGES.items():
+        row, values = list(CLAIMS).index(key), [claim.measure(curves) for curves in seeds]
         table.loc[row, "five_seeds"] = f"{claim.show(min(values))} to {claim.show(max(values))}"
         table.loc[row, "at_optimum"] = claim.show(claim.measure(optima))
     return table.fillna("")

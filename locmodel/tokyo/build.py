@@ -106,14 +106,18 @@ def rebuild_tokyo(data: Path, out: Path) -> None:
     """Write the blind fit's region and the borders under `out`, from data/raw and the fit."""
     from .borders import build_borders
 
-    folder = out / "tokyo"
+    region = write_blind_fit(data, out / "tokyo")
+    borders = build_borders(region.zones, data / "raw")
+    write_file(out / BORDERS, json.dumps(borders, separators=(",", ":")) + "\n")
+
+
+def write_blind_fit(data: Path, folder: Path) -> Region:
     region = _named(fitted_demand(data).region(build_zones(data / "raw")), "blind")
     for name in "zones", "supplies", "commodities", "flows", "settings":
         table = getattr(region, name)
         write_file(folder / f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
     write_file(folder / "outline.geojson", (data / "raw" / "prefectures.geojson").read_bytes())
-    borders = build_borders(region.zones, data / "raw")
-    write_file(out / BORDERS, json.dumps(borders, separators=(",", ":")) + "\n")
+    return region
 
 
 build_tokyo = rebuild_tokyo  # its name in released notebooks
