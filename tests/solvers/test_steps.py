@@ -55,11 +55,11 @@ def test_a_reduced_cost_is_that_of_the_best_subset_of_zones(seed):
     opening = bound_kernel.Opening(np.zeros(7, bool), 0, 3, np.zeros(7), untied)
     plan = bound_kernel.new_relaxed(costs, pairs, opening.is_open)
     bound_kernel.take_tied_zones(costs, pairs, opening, price, plan)
+    bound_kernel.find_reduced_costs(costs, pairs, price, plan)
     subsets = np.array(list(product([0, 1], repeat=7)))
     for j in range(7):
         rent = problem.operating[j] * (subsets @ problem.volume) ** 0.75
         least = (subsets @ (problem.serve[:, j] - price) + rent).min()
-        plan.reduced_cost[j] = bound_kernel.quick_reduced_cost(costs, pairs, price, plan, j)
         assert plan.reduced_cost[j] == pytest.approx(least)
     bound_kernel.pick_sites(costs, pairs, opening, price, plan, None)
     best_three = np.sort(plan.reduced_cost)[:3]

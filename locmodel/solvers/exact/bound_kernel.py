@@ -178,22 +178,33 @@ def _list_items(
 
 
 @step
-def quick_reduced_cost(costs: Costs, pairs: Pairs, price: Floats, plan: Relaxed, s: int) -> float:
-    """Exact for a site with no limits on size, and a lower bound for a site that has them."""
+def _linear_choice(costs: Costs, pairs: Pairs, price: Floats, plan: Relaxed, s: int) -> float:
+    """With no operating cost, a site takes every zone that pays more than it costs."""
     sites, begin, zone, cost = pairs
     total, capacity_price = 0.0, plan.capacity_price[s]
-    if costs.operating[sites[s]]:
-        count, site = _list_items(costs, pairs, price, plan, s, 0.0)
-        items = plan.gain, plan.size, plan.item[begin[s] :]
-        total, plan.length[s] = best_prefix(*items, np.int64(0), count, site, plan.stack)
-    elif capacity_price:  # relax the capacity: charge for each tonne, and refund the whole capacity
-        for e in range(begin[s], begin[s + 1]):
-            total += min(cost[e] - price[zone[e]] + capacity_price * costs.volume[zone[e]], 0.0)
-        total -= capacity_price * (costs.most[sites[s]] - plan.tied_volume[s])
-    else:
+    if not capacity_price:
         for e in range(begin[s], begin[s + 1]):
             total += min(cost[e] - price[zone[e]], 0.0)
-    return plan.tied_cost[s] + total
+        return total
+    # Relax its capacity too: charge for each tonne, and refund the whole capacity.
+    for e in range(begin[s], begin[s + 1]):
+        total += min(cost[e] - price[zone[e]] + capacity_price * costs.volume[zone[e]], 0.0)
+    return total - capacity_price * (costs.most[sites[s]] - plan.tied_volume[s])
+
+
+@step
+def find_reduced_costs(costs: Costs, pairs: Pairs, price: Floats, plan: Relaxed) -> None:
+    """Each is exact for a site with no limits on size, and a lower bound for a site that has them."""
+    # In one loop for both kinds of site, the compiler would keep the running sum out of a register.
+    for s in range(len(pairs.sites)):
+        if not costs.operating[pairs.sites[s]]:
+            plan.reduced_cost[s] = plan.tied_cost[s] + _linear_choice(costs, pairs, price, plan, s)
+    for s in range(len(pairs.sites)):
+        if costs.operating[pairs.sites[s]]:
+            count, site = _list_items(costs, pairs, price, plan, s, 0.0)
+            items = plan.gain, plan.size, plan.item[pairs.begin[s] :]
+            total, plan.length[s] = best_prefix(*items, np.int64(0), count, site, plan.stack)
+            plan.reduced_cost[s] = plan.tied_cost[s] + total
 
 
 @step
@@ -321,8 +332,7 @@ def ascend(
     while taken < steps.number:
         taken += 1
         take_tied_zones(costs, pairs, opening, price, plan)
-        for s in range(len(pairs.sites)):
-            plan.reduced_cost[s] = quick_reduced_cost(costs, pairs, price, plan, s)
+        find_reduced_costs(costs, pairs, price, plan)
         work += pick_sites(costs, pairs, opening, price, plan, limited)
         bound = serve_zones(costs, pairs, opening.tied, price, plan, outcome)
         norm, served_once = update_direction(direction, plan.subgradient, steps.scale)
