@@ -1,49 +1,69 @@
 """Under the cheapest rule, move zones between centers and centers between sites, compiled."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...checks import Bools, Floats, Ints
-from ..jit import IMPROVED, kernel, power
-from .costs import EPSILON, Costs
+from ..jit import IMPROVED, kernel, power, step
+from .costs import Costs
+
+
+class Assigned(NamedTuple):
+    sites: Ints
+    assignment: Ints  # [l]
+    handled: Floats  # [j] filled in by `reassign`
 
 
 @kernel
 def reassign(
-    costs: Costs, by_zone: Floats, sites: Ints, assignment: Ints, movable: Bools, rounds: int
+    costs: Costs,
+    by_zone: Floats,
+    plan: Assigned,
+    movable: Bools,
+    scratch: Floats,
+    epsilon: float,
+    rounds: int,
 ) -> bool:
     """Improve a plan in place under the cheapest rule, and say whether `rounds` sufficed.
 
     This is Maranzana's (1963) alternation, with rent: move each zone to the center where it adds
-    least, and when none moves, move each center to the best site for its zones.
-    `by_zone` is costs.serve transposed.
+    least, and when none moves, move each center to the best site for its zones. `by_zone` is
+    costs.serve transposed, `scratch` has an entry for each site, and a volume of `epsilon` is rounding.
     """
-    serve, operating, volume, exponent, _, _ = costs
-    handled, last = np.zeros(len(serve)), np.inf
+    sites, assignment, handled = plan
+    last = np.inf
     for _ in range(rounds):
-        handled[:] = 0.0
         total = 0.0
-        for l in range(len(volume)):
-            handled[assignment[l]] += volume[l]
-            total += serve[assignment[l], l]
-        for j in sites:
-            total += operating[j] * power(handled[j], exponent)
+        for j in range(len(handled)):
+            handled[j] = 0.0
+        for l in range(len(assignment)):
+            handled[assignment[l]] += costs.volume[l]
+            total += costs.serve[assignment[l], l]
+        for s in range(len(sites)):
+            total += costs.operating[sites[s]] * power(handled[sites[s]], costs.exponent)
         if not total < last * IMPROVED:
             return True
         last = total
-        if not _move_zones(costs, sites, assignment, handled):
-            _move_centers(costs, by_zone, sites, assignment, handled, movable)
+        if not _move_zones(costs, plan, epsilon):
+            for s in range(len(sites)):
+                if movable[sites[s]]:
+                    _move_center(costs, by_zone, plan, movable, s, scratch)
     return False
 
 
-@kernel
-def _move_zones(costs: Costs, sites: Ints, assignment: Ints, handled: Floats) -> bool:
+@step
+def _move_zones(costs: Costs, plan: Assigned, epsilon: float) -> bool:
+    """Send each zone to the center where it adds least. Returns whether any has moved."""
     serve, operating, volume, exponent, _, _ = costs
-    epsilon, moved = volume.sum() * EPSILON, False
+    sites, assignment, handled = plan
+    moved = False
     for l in range(len(volume)):
         home, lowest = assignment[l], np.inf
         left = handled[home] - volume[l]
         handled[home] = left if left > epsilon else 0.0
-        for j in sites:
+        for s in range(len(sites)):
+            j = sites[s]
             growth = power(handled[j] + volume[l], exponent) - power(handled[j], exponent)
             cost = serve[j, l] + operating[j] * growth
             if cost < lowest or (cost == lowest and j == home):
@@ -53,25 +73,30 @@ def _move_zones(costs: Costs, sites: Ints, assignment: Ints, handled: Floats) ->
     return moved
 
 
-@kernel
-def _move_centers(
-    costs: Costs, by_zone: Floats, sites: Ints, assignment: Ints, handled: Floats, movable: Bools
+@step
+def _move_center(
+    costs: Costs, by_zone: Floats, plan: Assigned, movable: Bools, s: int, cost: Floats
 ) -> None:
-    operating, cost = costs.operating, np.empty(len(movable))
-    for s in range(len(sites)):
-        home = sites[s]
-        members = np.flatnonzero(assignment == home)
-        if len(members) == 0 or not movable[home]:
-            continue
-        size = power(handled[home], costs.exponent)
-        for j in range(len(cost)):
-            cost[j] = operating[j] * size if movable[j] else np.inf
-        for l in members:
+    """Move center s, if it has any zones, to the free site that serves them for least."""
+    sites, assignment, handled = plan
+    home, has_zones = sites[s], False
+    size = power(handled[home], costs.exponent)
+    for j in range(len(cost)):
+        cost[j] = costs.operating[j] * size if movable[j] else np.inf
+    for l in range(len(assignment)):
+        if assignment[l] == home:
+            has_zones = True
             for j in range(len(cost)):
                 cost[j] += by_zone[l, j]
-        for j in sites:
-            if j != home:
-                cost[j] = np.inf
-        sites[s] = cost.argmin()
-        for l in members:
+    if not has_zones:
+        return
+    for other in range(len(sites)):
+        if other != s:
+            cost[sites[other]] = np.inf
+    sites[s] = 0
+    for j in range(len(cost)):
+        if cost[j] < cost[sites[s]]:
+            sites[s] = j
+    for l in range(len(assignment)):
+        if assignment[l] == home:
             assignment[l] = sites[s]

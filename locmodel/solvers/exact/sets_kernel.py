@@ -5,6 +5,8 @@ add up to less than an allowance can beat the best plan. With the sites in that 
 walk meets just those.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ...checks import Floats, Ints
@@ -12,18 +14,31 @@ from ..jit import NONE, U, kernel, power
 from .costs import Costs, excess
 
 
-@kernel
 def list_sets(reduced_cost: Floats, allowance: float, sets: Ints) -> int:
-    """Write each set under the allowance into a row of `sets`, as places in the ascending `reduced_cost`.
+    """Write each set under the allowance into a row of `sets`, as places in `reduced_cost`.
 
-    Returns their number, or one more than there are rows if they do not fit.
+    That must be ascending. Returns their number, or one more than there are rows if they do not fit.
+    """
+    ahead, size = np.append(0.0, np.cumsum(reduced_cost)), sets.shape[1]
+    return int(
+        _walk(reduced_cost, ahead, allowance, sets, np.zeros(size, np.int64), np.zeros(size))
+    )
+
+
+@kernel
+def _walk(
+    reduced_cost: Floats,
+    ahead: Floats,
+    allowance: float,
+    sets: Ints,
+    following: Ints,
+    spent: Floats,
+) -> int:
+    """`ahead[k]` is the sum of the reduced costs before place k.
+
+    At each depth, `following` is the place to try next, and `spent` the sum for the places chosen.
     """
     rows, size = sets.shape
-    ahead = np.zeros(len(reduced_cost) + 1)  # the sum of the reduced costs before each
-    for k in range(len(reduced_cost)):
-        ahead[k + 1] = ahead[k] + reduced_cost[k]
-    following = np.zeros(size, np.int64)  # [depth] the place to try next
-    spent = np.zeros(size)  # [depth] the reduced cost of those chosen before
     found, depth = 0, 0
     while depth >= 0:
         k, missing = following[depth], size - depth
@@ -47,19 +62,32 @@ def list_sets(reduced_cost: Floats, allowance: float, sets: Ints) -> int:
     return found
 
 
-@kernel
 def best_set(costs: Costs, sites: Ints, remote: Floats, sets: Ints) -> int:
     """The row of `sets` with the least value among those that keep the limits on size, or NONE.
 
-    A set holds places in `sites`, and remote[k, l] is how far zone l finds sites[k]. Neighbouring
-    rows begin alike, so what their first sites do for each zone is worked out once.
+    A set holds places in `sites`, and remote[k, l] is how far zone l finds sites[k].
+    """
+    shape = sets.shape[1], len(costs.volume)
+    nearest = (
+        np.full(shape, np.inf),
+        *(np.zeros(shape, kind) for kind in (np.int64, np.uint32, float)),
+    )
+    return int(_try_sets(costs, sites, remote, sets, *nearest, np.empty(shape[0])))
+
+
+@kernel
+def _try_sets(
+    costs: Costs, sites: Ints, remote: Floats, sets: Ints,
+    near: Floats, site: Ints, slot: Any, paid: Floats, handled: Floats,
+) -> int:  # fmt: skip
+    """Neighbouring sets begin alike, so what their first sites do for each zone is worked out once.
+
+    Row d of `near`, `site`, `slot` and `paid` describes each zone's nearest among a set's first d
+    sites: its distance, its position, its place in the set, and the cost of serving from it.
     """
     serve, operating, volume, exponent, least, most = costs
     zones, size = len(volume), sets.shape[1]
-    # Row d holds each zone's nearest among a set's first d: how far, the site, its d, and its cost.
-    near, site = np.full((size, zones), np.inf), np.zeros((size, zones), np.int64)
-    slot, paid = np.zeros((size, zones), np.uint32), np.zeros((size, zones))
-    handled, last = np.empty(size), U(size - 1)
+    last = U(size - 1)
     lowest, best = np.inf, NONE
 
     def is_nearer(k: int, j: int, d: int, l: int) -> bool:
@@ -81,7 +109,8 @@ def best_set(costs: Costs, sites: Ints, remote: Floats, sets: Ints) -> int:
 
         k = sets[row, last]
         j, total, won = sites[k], 0.0, 0.0
-        handled[:] = 0.0
+        for d in range(size):
+            handled[d] = 0.0
         for l in range(zones):
             nearer = is_nearer(U(k), j, last, l)  # used as 0 or 1, to spare a branch
             total += serve[U(j), l] * nearer + paid[last, l] * (not nearer)

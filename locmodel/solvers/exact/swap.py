@@ -19,7 +19,7 @@ from ..jit import IMPROVED
 from .anneal_kernel import Plan, anneal
 from .costs import EPSILON, costs_of
 from .limits import NoPlan, conflict, no_plan
-from .reassign_kernel import reassign
+from .reassign_kernel import Assigned, reassign
 from .swap_kernel import Moves, Rule, descend, new_tables
 
 VERSION = 1  # part of the fingerprint of saved results that rest on this search
@@ -116,7 +116,9 @@ class Search:
         """Keep this plan, after reassigning its zones, if it is the best yet. Returns its value."""
         if not self.nearest and not self.limited and self.costs.operating.any():
             sites, assignment = sites.copy(), assignment.copy()
-            arrays = self.costs, self._by_zone, sites, assignment, self.movable
+            handled, scratch = np.empty(len(self.movable)), np.empty(len(self.movable))
+            plan = Assigned(sites, assignment, handled)
+            arrays = self.costs, self._by_zone, plan, self.movable, scratch, self._epsilon
             rounds = max(
                 2,
                 WORK_BETWEEN_CHECKS
