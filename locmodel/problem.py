@@ -272,6 +272,11 @@ class Problem(FrozenArrays):
         return f"Problem: {zones:,} zones, {self.candidate.sum():,} candidate sites{unit}"
 
 
+def require_problem(problem: Any) -> None:
+    if not isinstance(problem, Problem):
+        raise ValueError(f"expected a Problem, got {type(problem).__name__}: use cost_problem")
+
+
 def listed_sites(sites: Any, what: str) -> list[Any]:
     """One site or several, as a list."""
     if isinstance(sites, Mapping) and not all(sites.values()):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .checks import Floats, FrozenArrays, Ints, counted, frozen, whole
 from .freight import Freight
-from .problem import Problem, Sites
+from .problem import Problem, Sites, require_problem
 from .region import Region, straight_km
 
 TOKEN_FRACTION = 0.2  # a token center handles less than this fraction of an equal share
@@ -251,6 +251,7 @@ def evaluate(problem: Problem, sites: Sites) -> Solution:
     >>> plan.names, plan.assign
     (['Koto', 'Hachioji'], 'nearest')
     """
+    require_problem(problem)
     chosen = problem.positions(sites)
     whole("the number of centers", len(chosen))
     problem.require_allowed(chosen)

@@ -69,7 +69,7 @@ def cripple(monkeypatch, how):
         monkeypatch.setattr(branch.Tree, "searching", 1e8)
         monkeypatch.setattr(tuning, "LISTING_WORK", 0)
     if how == "as if large":
-        monkeypatch.setattr(swap, "FEW_TO_RANK", 0)
+        monkeypatch.setattr(swap, "MOST_TO_RANK", 0)
         monkeypatch.setattr(swap, "WORK_BETWEEN_CHECKS", 200)
         monkeypatch.setattr(tuning, "MOST_PAIRS", 0)
-        monkeypatch.setattr(tuning, "PAIRS_A_ZONE", 2)
+        monkeypatch.setattr(tuning, "PAIRS_PER_ZONE", 2)

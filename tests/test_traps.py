@@ -249,3 +249,9 @@ def test_a_malformed_linear_program_is_not_taken_for_an_infeasible_one(toy, monk
     monkeypatch.setattr(scipy.optimize, "linprog", malformed)
     with pytest.raises(RuntimeError, match="the pooled model of commodity 0 failed"):
         lm.pooled(lm.evaluate(lm.co2_problem(toy), [0, 1]))
+
+
+@pytest.mark.parametrize("call", [lm.rmln, lm.solve, lm.solve_pooled, lm.sweep, lm.evaluate])
+def test_a_region_in_place_of_a_problem_is_refused_by_name(toy, call):
+    with pytest.raises(ValueError, match="expected a Problem, got Region: use cost_problem"):
+        call(toy, 2)

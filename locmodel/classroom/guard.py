@@ -42,7 +42,7 @@ def within(seconds: float, job: Callable[[], Any]) -> Any:
 
 def _stop(worker: threading.Thread, ended: threading.Event) -> bool:
     """Raise an exception in the thread, and say whether that ended it."""
-    for _ in range(20):  # again, in case a variable holds on to the last one
+    for _ in range(20):  # retry, since the student's code may catch the exception and keep it
         if ended.is_set() or not worker.is_alive():
             worker.join()
             return True

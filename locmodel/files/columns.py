@@ -108,7 +108,7 @@ class Table:
             self.refuse_totals(column)
 
     def refuse_totals(self, column: str) -> None:
-        for text in filter(TOTAL.fullmatch, self.coded(column, blank=True)[1]):
+        if text := next(filter(TOTAL.fullmatch, self.coded(column, blank=True)[1]), None):
             index = self.text(column, blank=True).index(text)
             raise self.error(index, column, f"{text!r} marks a totals row", "Delete it")
 
@@ -202,7 +202,8 @@ class Table:
         codes, texts = self.coded(column)
         row_of = {plain(key): row for key, row in row_of.items()} | row_of
         rows = np.array([row_of.get(t, row_of.get(plain(t), -1)) for t in texts], np.int64)[codes]
-        for index in np.flatnonzero(rows < 0):
+        if (rows < 0).any():
+            index = np.argmax(rows < 0)
             text, remedy = texts[codes[index]], "Correct it, or add it there"
             for key in row_of:
                 if loosely(key) == loosely(text):

@@ -66,6 +66,7 @@ def geocodes(table: Table, places: pd.DataFrame, zones: pd.DataFrame) -> Iterato
     near = rest[spread <= max(50, 4 * usual)][:2000]
     gap = straight_km(points[far], near, True).min(axis=1)
     mended = [straight_km(mend(points[far]), near, True).min(axis=1) for mend in _SLIPS.values()]
+    # A slip fits if undoing it brings the place far closer to the others than it is now.
     fits = np.array(mended) < np.maximum(gap / 10, np.minimum(2 * usual, gap / 4))
     # Near Greenwich or the equator a true place may fit by chance, if others lie about as far out.
     fits &= gap > min(300, 2 * gap[~fits.any(axis=0)].max(initial=0))
@@ -86,7 +87,8 @@ def totals(table: Table, zones: pd.DataFrame, demand: Floats) -> Iterator[str]:
     parts, error = int((demand[~top] > 0).sum()), abs(demand[~top].sum() - demand.max())
     # Figures that were rounded, to decimals or to thousands, need not add up exactly.
     digits = (n for n in range(-3, 7) if np.allclose(demand.round(n), demand, 0, 1e-9))
-    rounding = min(10.0 ** -next(digits, 9) * parts**0.5, 1e-3 * demand.max())
+    last_digit = 10.0 ** -next(digits, 9)
+    rounding = min(last_digit * parts**0.5, 1e-3 * demand.max())  # errors add as a random walk
     exact = parts > 2 and demand.max() >= 10 and error <= rounding + 1e-9 * demand.max()
     marks = top & (exact | (named & (parts > 1) & (error <= 0.02 * demand.max())))
     for row in np.flatnonzero(named & (demand > 0)):  # a subtotal, of the rows just above or below
@@ -214,7 +216,8 @@ def _stand_ins(length: Floats) -> list[float]:
     for at in np.searchsorted(values, [999, 9999, 99_999, 999_999]):
         if at < len(values) and _nines(values[at]):  # among real values, it must be far more common
             around = np.delete(counts, at)[max(0, at - 10) : at + 10]
-            found += [values[at]] * int(counts[at] > 3 + 2 * around.max(initial=0))
+            if counts[at] > 3 + 2 * around.max(initial=0):
+                found.append(values[at])
     return found
 
 

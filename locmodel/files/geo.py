@@ -79,7 +79,8 @@ def _placed(
     shapes = np.array([shape or None for shape in geometries], object)
     if shapely.is_missing(shapes).all():
         return sheet
-    for row in np.flatnonzero(shapely.get_dimensions(shapes) == 1):
+    if (is_line := shapely.get_dimensions(shapes) == 1).any():
+        row = is_line.argmax()
         raise RegionError(
             f"{sheet.source}, row {number(row)}: this is a line. Give points or polygons."
         )
@@ -109,7 +110,8 @@ def _placed(
         lon, lat = move(lon.tolist(), lat.tolist())
         shapes = shapely.transform(shapes, lambda p: np.column_stack(move(*p.T.tolist())))
     points = np.column_stack([lat, lon])
-    for row in np.flatnonzero((abs(points) > 180).any(axis=1) & ~shapely.is_missing(shapes)):
+    if (off_globe := (abs(points) > 180).any(axis=1) & ~shapely.is_missing(shapes)).any():
+        row = off_globe.argmax()
         raise RegionError(
             f"{sheet.source}, row {number(row)}: the coordinates are not degrees, nor in a coordinate "
             "system that it states. State the right crs, or export it as EPSG:4326."

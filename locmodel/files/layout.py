@@ -69,7 +69,8 @@ def table_layout(kind: str, sheet: Sheet, reading: Reading) -> Layout:
         raise RegionError(
             f"{sheet.source}: found no header row with a known name; it starts with {first}. "
             f"Name the columns, from: {', '.join(HEADERS[kind])}. "
-            "Or say which is which, with --column ROLE=HEADER." + _OTHER_FILES * (kind == "zones")
+            "Or say which is which, with --column ROLE=HEADER."
+            + (_OTHER_FILES if kind == "zones" else "")
         )
     top = scores.index(max(scores))
     if top:

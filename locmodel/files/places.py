@@ -219,9 +219,13 @@ def _tell_apart(table: Table, names: list[str], points: pd.DataFrame) -> list[st
     places = [(name, *point) for name, point in zip(names, points.to_numpy().tolist(), strict=True)]
     if not useful or axes_of(points):  # one name at one spot is a row entered twice
         first: dict[tuple, int] = {}
-        for row in [row for row in shared if first.setdefault(places[row], row) != row]:
-            what = f"{names[row]!r} is a duplicate of row {table.row(first[places[row]])}"
-            raise table.error(row, "name", what, "Add the two up in one row, or give each an id")
+        for row in shared:
+            earlier = first.setdefault(places[row], row)
+            if earlier != row:
+                what = f"{names[row]!r} is a duplicate of row {table.row(earlier)}"
+                raise table.error(
+                    row, "name", what, "Add the two up in one row, or give each an id"
+                )
     told = names.copy()
     for row in shared:
         told[row] += f" ({useful[0][row] if useful else f'row {table.row(row)}'})"

@@ -11,6 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from ..checks import one_of
 from ..region import Region
 from .alt_text import describe
 
@@ -35,7 +36,7 @@ class Page(Figure):
     def render(self, kind: str = "png", dpi: int = 200) -> bytes:
         """The file's bytes, with no date in them: the same figure gives the same file."""
         buffer = io.BytesIO()
-        if kind == "pdf":
+        if one_of("kind", kind, ("png", "pdf")) == "pdf":
             with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
                 self.savefig(buffer, format="pdf", metadata={"CreationDate": None})
         else:

@@ -20,9 +20,8 @@ _LENGTHS = [0, 7, 15, 25, 37, 51]
 _ANGLES = np.radians([90, 270, 0, 180, 45, 135, 315, 225, *range(15, 360, 30)])  # best first
 LEADERS = np.repeat(_LENGTHS, len(_ANGLES))
 DIRECTIONS = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (len(_LENGTHS), 1))
-SIDES = np.clip(
-    1.5 * DIRECTIONS, -1, 1
-)  # from the leader's end to the name's middle, in half sizes
+# From the end of a leader line to the middle of its name, in units of half the name's size.
+SIDES = np.clip(1.5 * DIRECTIONS, -1, 1)
 
 
 def _covers(path: Any, text: str) -> bool:

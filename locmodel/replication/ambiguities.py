@@ -37,9 +37,8 @@ def _row(
     topic: str, ours: str, other: str, curves: Curves | None, note: str = ""
 ) -> dict[str, Any]:
     row: dict[str, Any] = {"ambiguity": topic, "our_reading": ours, "alternative": other}
-    for key, claim in MEASURED.items() if curves else ():
-        assert curves is not None
-        if key != "cheapest" or len(curves.cmp_cost) == len(SIZES):
+    for key, claim in MEASURED.items():
+        if curves and (key != "cheapest" or len(curves.cmp_cost) == len(SIZES)):
             row[key] = round(claim.measure(curves), 3)
     return row | {"note": note}
 
@@ -106,7 +105,8 @@ def effects(tokyo: Region) -> Iterator[dict[str, Any]]:
 
     rebased = _row("7. Base of a percentage", "CMP, or 3 centers", "CO2MP, or 4 centers", ours)
     for key in list(MEASURED)[1:]:
-        change = rebased[key] * (-1 if key.startswith(("saving", "co2")) else 1)
+        is_a_fall = key.startswith(("saving", "co2"))  # the other percentages are rises
+        change = -rebased[key] if is_a_fall else rebased[key]
         rebased[key] = round(rebased[key] / (1 + change / 100), 3)
     yield rebased
 

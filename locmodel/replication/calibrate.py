@@ -75,6 +75,15 @@ def quick_plans(
     return plans
 
 
+def remember(plans: dict[tuple[int, ...], Ints], sites: Any, assignment: Ints, most: int) -> None:
+    """Make this the newest of the plans, and forget the oldest if there are too many."""
+    key = tuple(sorted(map(int, sites)))
+    plans.pop(key, None)
+    plans[key] = assignment
+    if len(plans) > most:
+        del plans[next(iter(plans))]
+
+
 class Pool:
     """Plans that were good for earlier trials. Starting from them makes a short search steady."""
 
@@ -84,21 +93,19 @@ class Pool:
 
     def add(self, plans: Plans) -> None:
         for key, plan in plans.items():
-            kept, sites = self.plans[key], tuple(plan.sites.tolist())
-            kept.pop(sites, None)
-            kept[sites] = np.searchsorted(plan.sites, plan.assignment)
-            if len(kept) > POOL:
-                del kept[next(iter(kept))]
+            slots = np.searchsorted(plan.sites, plan.assignment)
+            remember(self.plans[key], plan.sites, slots, POOL)
 
     def best(self, problem: Problem, key: tuple[str, int], least_share: float = 0) -> Ints:
         sites, slot = np.array(list(self.plans[key])), np.array(list(self.plans[key].values()))
         serve = problem.serve[np.arange(slot.shape[1]), np.take_along_axis(sites, slot, 1)]
         handled = np.column_stack([(slot == s) @ problem.volume for s in range(key[1])])
         values = serve.sum(1) + (problem.operating[sites] * handled**problem.exponent).sum(1)
-        return sites[np.lexsort((values, handled.min(1) < least_share * handled.sum(1)))[0]]
+        has_tiny_center = handled.min(1) < least_share * handled.sum(1)
+        return sites[np.lexsort((values, has_tiny_center))[0]]  # such plans come last
 
     def loss(self, demand: Demand) -> float:
-        """As `loss`, but with a slope that leads from token plans toward real ones."""
+        """`loss`, plus a penalty that grows with the lead of a plan with a tiny center over the rest."""
         problems, plans, seed = self.trials.problems(demand), {}, next(self.seeds)
         for key in list(self.plans):
             problem = problems[key[0]]

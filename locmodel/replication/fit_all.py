@@ -17,7 +17,7 @@ from ..solvers.rmln import rmln
 from ..tokyo.build import as_demand
 from ..tokyo.demand import SUPPLIES, Demand
 from . import plausible
-from .calibrate import FITTED_CLAIMS, Trials, basis, quick_plans
+from .calibrate import FITTED_CLAIMS, Trials, basis, quick_plans, remember
 from .claims import CLAIMS, PERCENTAGES, Curves, measure, rise, rise_to_nine, smallest_share
 from .store import Store, digest
 from .study import STARTS
@@ -30,10 +30,10 @@ TRIAL = (0.4385, 0.4099, 1, 0.3815, 0.9171, 0.5097, 0.7857, 0.5868)
 TRIAL_WEIGHTS = (0.7645, 0.9962, 0.3596, 0.3187, 0.363, 0.2395, 0.9051, 0.5037, 0.2792)
 POPULATION, GENERATIONS = 24, 180  # of one run of CMA-ES (Hansen and Ostermeier, 2001)
 POOL = 40  # plans kept for each model and size
-TIE = 2e-4  # a claim should hold for every pooled plan within this fraction of the best
+TIE = 2e-4  # a claim should hold for every remembered plan within this fraction of the best
 REAL = 1.1 * plausible.REAL_TERRITORY
 CHECK_SEED, CHECK_STARTS, CHECK_DESCENTS = 101, 200_000, 100  # the verdict never uses this seed
-# RMLN's answers at these sizes drift with its budget, so the finalists get the paper's there.
+# RMLN's answers at these sizes drift with its budget, so the finalists get 2,500,000 starts there.
 FINALISTS, SLOW = 2, [("cost", 20), ("co2", 5), ("co2", 6), ("co2", 20)]
 KEYS = [("cost", u) for u in (2, 3, 4, 5, 9, 20)] + [("co2", u) for u in (*range(2, 10), 20)]
 REQUIRED = [*FITTED_CLAIMS, "four_to_nine"]
@@ -46,7 +46,7 @@ Problems = dict[str, Problem]
 def loss(plans: dict[Key, Floats], rmln_20: Floats) -> float:
     """How far a demand is from the paper's claims. Errors are in units of each claim's tolerance.
 
-    `plans[model, centers]` has a row for each pooled plan, the best first: its cost, its CO2 and
+    `plans[model, centers]` has a row for each remembered plan, the best first: its cost, its CO2 and
     its smallest share. `rmln_20` is the cost and CO2 of what RMLN finds for CMP with 20 centers.
     """
     # The best four centers should be real ones, and beat any plan with a token by a margin.
@@ -94,6 +94,7 @@ def _extremes(plans: dict[Key, Floats], sign: int) -> dict[Key, Floats]:
     for (model, u), rows in plans.items():
         own = int(model == "co2")
         near = rows[rows[:, own] <= rows[0, own] * (1 + TIE)]
+        # Neighbouring sizes go to opposite extremes, since the claims compare neighbours.
         chosen[model, u] = near[(sign * (-1) ** u * near[:, 1 - own]).argmax()]
     return chosen
 
@@ -106,19 +107,12 @@ class Memory:
         self.plans: dict[Key, dict[tuple[int, ...], Ints]] = {key: {} for key in KEYS}
         self.rmln_20: list[Ints] = []
 
-    def _keep(self, key: Key, sites: Any, assignment: Ints) -> None:
-        kept, sites = self.plans[key], tuple(sorted(map(int, sites)))
-        kept.pop(sites, None)
-        kept[sites] = assignment
-        if len(kept) > POOL:
-            del kept[next(iter(kept))]
-
     def _descend(self, problems: Problems, key: Key, starts: list[Any]) -> None:
         search = Search(problems[key[0]], key[1], seed=int(self.random.integers(10**9)))
         for sites in starts:
             search.value = np.inf
             search.descend(np.array(sites, np.int64))
-            self._keep(key, search.sites, search.assignment)
+            remember(self.plans[key], search.sites, search.assignment, POOL)
 
     def explore(self, problems: Problems) -> None:
         """Search from the size before, which finds the token plans, and from random sites."""
@@ -138,7 +132,7 @@ class Memory:
             own, sites = int(key[0] == "co2"), list(kept)
             rows = _scores(problems, list(kept.values()))
             starts = [sites[rows[:, own].argmin()]]
-            self._keep(key, starts[0], kept[starts[0]])
+            remember(kept, starts[0], kept[starts[0]], POOL)
             if key == ("cost", 4):
                 starts.append(sites[np.lexsort((rows[:, 0], rows[:, 2] < REAL))[0]])
             if key[1] in (3, 4) or self.random.random() < 0.3:
@@ -199,7 +193,7 @@ def check(trials: Trials, demand: Demand, method: str, final: bool = False) -> d
         plans = quick_plans(problems, descents)
     else:
         keys = [(model, u) for model in problems for u in descents[model]]
-        starts = dict.fromkeys(keys, CHECK_STARTS) | dict.fromkeys(SLOW * final, STARTS)
+        starts = dict.fromkeys(keys, CHECK_STARTS) | dict.fromkeys(SLOW if final else (), STARTS)
         plans = {(m, u): rmln(problems[m], u, n, CHECK_SEED) for (m, u), n in starts.items()}
     numbers = measure(plans, CHECKED)
     numbers |= {"share": smallest_share(plans), "rise": rise_to_nine(Curves.of(plans))}

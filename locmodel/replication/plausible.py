@@ -42,9 +42,8 @@ BOUNDS = {
 }  # fmt: skip
 WEIGHTS = (1.0, 10.0)  # a supply point ships in proportion to its weight
 SUPPLY_SHARE = (0.03, 0.30)  # of the freight: no supply point is negligible, and none dominant
-DELIVERY_OVER_TRANSPORT = (
-    1.2  # the least ratio of the rates: delivery has smaller trucks, more stops
-)
+# The least ratio of the rates: delivery has smaller trucks, more stops.
+DELIVERY_OVER_TRANSPORT = 1.2
 REAL_TERRITORY = 0.05  # a center with less than this share of the freight is tiny
 DIMENSIONS = len(BOUNDS) + len(SUPPLIES)
 

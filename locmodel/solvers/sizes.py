@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..checks import counted, one_of, warn, whole
 from ..freight import NoRoute
-from ..problem import Problem
+from ..problem import Problem, require_problem
 from ..solution import Solution
 from .exact import NoPlan, solve
 from .progress import bar
@@ -18,8 +18,7 @@ from .rmln import rmln
 def plans_for(
     problem: Problem, centers: int | Iterable[int] | None, method: str, **options: Any
 ) -> list[Solution]:
-    if not isinstance(problem, Problem):
-        raise ValueError(f"expected a Problem, got {type(problem).__name__}: use cost_problem")
+    require_problem(problem)
     search: Any = {"rmln": rmln, "solve": solve}[one_of("method", method, ("rmln", "solve"))]
     if method == "rmln" and (assign := options.pop("assign", None)) not in (None, "nearest"):
         raise ValueError(

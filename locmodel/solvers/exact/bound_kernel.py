@@ -39,7 +39,7 @@ class Pairs(NamedTuple):
 
 
 class Opening(NamedTuple):
-    """Beside the sites that are open, `need` to `room` others open."""
+    """Besides the sites that are open already, at least `need` and at most `room` others open."""
 
     is_open: Bools  # [s]
     need: int
@@ -61,7 +61,7 @@ class Steps(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """Filled in by `ascend`: three at the best bound met, and two as sums over the steps."""
+    """Filled in by `ascend`. The first three fields are those of the best bound, and the rest are sums."""
 
     price: Floats  # [l]
     reduced_cost: Floats  # [s]
@@ -115,10 +115,10 @@ class Relaxed(NamedTuple):
     item: Any
     length: Ints
     part: Floats
-    capacity_price: Floats  # [s] the gain for each tonne at which it was last full
+    capacity_price: Floats  # [s] what a tonne of its capacity was last worth to it
     subgradient: Floats  # [l] 1 less the number of times that the zone is served
     owner: Ints  # [l] as in Outcome
-    gain: Floats  # these three are scratch space for subset_kernel
+    net_cost: Floats  # these three are scratch space for subset_kernel
     size: Floats
     stack: Floats
 
@@ -141,7 +141,7 @@ def new_relaxed(costs: Costs, pairs: Pairs, is_open: Bools) -> Relaxed:
         capacity_price=np.zeros(count),
         subgradient=np.empty(zones),
         owner=np.empty(zones, np.int64),
-        gain=np.empty(zones + 1),
+        net_cost=np.empty(zones + 1),
         size=np.empty(zones + 1),
         stack=np.empty((zones + 1, 4)),
     )
@@ -165,14 +165,14 @@ def take_tied_zones(
 def _list_items(
     costs: Costs, pairs: Pairs, price: Floats, plan: Relaxed, s: int, below: float
 ) -> tuple[int, Site]:
-    """Make an item of each of the site's pairs whose gain is below this. Returns how many."""
+    """Make an item of each of the site's pairs whose net cost is below this. Returns how many."""
     sites, begin, zone, cost = pairs
     n, first, j = U(0), begin[s], sites[s]
     for e in range(first, begin[s + 1]):
-        plan.gain[n] = cost[e] - price[zone[e]]
+        plan.net_cost[n] = cost[e] - price[zone[e]]
         plan.size[n] = costs.volume[zone[e]]
         plan.item[first + n] = e
-        n += U(plan.gain[n] < below)
+        n += U(plan.net_cost[n] < below)
     limits = costs.least[j], costs.most[j]
     return np.int64(n), Site(plan.tied_volume[s], costs.operating[j], costs.exponent, *limits)  # type: ignore[return-value]
 
@@ -202,7 +202,7 @@ def find_reduced_costs(costs: Costs, pairs: Pairs, price: Floats, plan: Relaxed)
     for s in range(len(pairs.sites)):
         if costs.operating[pairs.sites[s]]:
             count, site = _list_items(costs, pairs, price, plan, s, 0.0)
-            items = plan.gain, plan.size, plan.item[pairs.begin[s] :]
+            items = plan.net_cost, plan.size, plan.item[pairs.begin[s] :]
             total, plan.length[s] = best_prefix(*items, np.int64(0), count, site, plan.stack)
             plan.reduced_cost[s] = plan.tied_cost[s] + total
 
@@ -214,7 +214,7 @@ def keep_limits(
     """Solve the site's knapsack, stopping if its reduced cost reaches `enough`. Returns the work."""
     may_need_losses = plan.tied_volume[s] < costs.least[pairs.sites[s]]
     count, site = _list_items(costs, pairs, price, plan, s, np.inf if may_need_losses else 0.0)
-    items = plan.gain, plan.size, plan.item[pairs.begin[s] :]
+    items = plan.net_cost, plan.size, plan.item[pairs.begin[s] :]
     choice, capacity_price, work = best_within_limits(
         *items, count, site, enough - plan.tied_cost[s], plan.stack
     )

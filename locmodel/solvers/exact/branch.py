@@ -221,7 +221,7 @@ class Tree:
         return cost
 
     def try_plans(self, node: Node, owner: Ints, use: Floats, root: bool) -> None:
-        """Make plans from the relaxation's choices, with no more work than the bound has had."""
+        """Make plans from the relaxed one, unless the search has already had more work than the bound."""
         search, serve, sites = self.search, self.search.costs.serve, node.sites
         if search.late and len(search.sites):
             return
@@ -236,16 +236,16 @@ class Tree:
         likeliest = sites[np.argsort(-odds, kind="stable")]
         count = int(np.clip(round(use[sites].sum()), search.low, search.high))
         if search.limited and not search.nearest:
-            search.anneal(likeliest[:count], None, tuning.KICKS_A_CENTER * count)
+            search.anneal(likeliest[:count], None, tuning.KICKS_PER_CENTER * count)
             if len(search.sites) and search.random.random() < tuning.LONG_ANNEAL_CHANCE:
-                search.anneal(search.sites, search.assignment, tuning.LONG_KICKS_A_CENTER * count)
+                search.anneal(search.sites, search.assignment, tuning.LONG_KICKS_PER_CENTER * count)
         else:
             self.swap_among(likeliest, count, root)
 
     def swap_among(self, likeliest: Ints, count: int, root: bool) -> None:
         """Descend from the first `count` of these sites, with swaps among the next ones only."""
         search, serve = self.search, self.search.costs.serve
-        width = max(tuning.SWAP_SITES, tuning.SWAP_SITES_A_CENTER * count)
+        width = max(tuning.SWAP_SITES, tuning.SWAP_SITES_PER_CENTER * count)
         pool, best = np.union1d(likeliest[:width], search.sites), search.sites
         _, found = search.descend(likeliest[:count], pool)
         is_p_median = not (search.nearest or search.costs.operating.any())
@@ -303,13 +303,13 @@ class Tree:
             doubt = np.minimum(doubt, tuning.CLOSING_WEIGHT * (1 - doubt))
         # Under the cheapest rule an open site may stay empty, so to open one forces nothing unless
         # it pays a charge or takes another's place.
-        crowded = (
+        opening_matters = (
             use[node.sites].sum() > search.high - tuning.LEAST_DOUBT or self.relaxation.charge.any()
         )
         if (
             search.nearest
             or self.separable
-            or (crowded and doubt.max(initial=0) > tuning.LEAST_DOUBT)
+            or (opening_matters and doubt.max(initial=0) > tuning.LEAST_DOUBT)
         ):
             j = free[doubt.argmax()]
             yes.status[j], no.status[j] = OPEN, CLOSED

@@ -40,7 +40,8 @@ class Relaxation:
         # With fixed charges we can take "open" to mean "in use". An open site then pays its charge
         # whatever it serves, and the rest of its cost is linear.
         if exponent == 0 and volume.all() and not (search.nearest or len(search.fixed)):
-            self.charge, self.costs = operating, self.costs._replace(operating=self.charge)
+            self.charge = operating
+            self.costs = self.costs._replace(operating=np.zeros_like(operating))
         self.limited = (self.costs.least > 0) | (self.costs.most < np.inf)
         self.concave = bool(self.costs.operating.any())
 
@@ -67,14 +68,16 @@ class Relaxation:
         self.trivial_bound = float(
             self.least_cost.sum() + operating_cost(operating, volume.sum(), exponent).min()
         )
-        crowded = serve.size > tuning.MOST_PAIRS and len(volume) > tuning.MANY_ZONES_A_CENTER * len(
-            np.unique(at)
+        large_territories = serve.size > tuning.MOST_PAIRS and len(
+            volume
+        ) > tuning.MANY_ZONES_PER_CENTER * len(np.unique(at))
+        lengths = (
+            tuning.SHORT_STEP_LENGTH if large_territories and self.concave else tuning.STEP_LENGTH
         )
-        lengths = tuning.SHORT_STEP_LENGTH if crowded and self.concave else tuning.STEP_LENGTH
         self.first_length, self.shrink = lengths
         self.reduced_cost = np.zeros(len(serve))  # as last found
         self._reserve(
-            min(max(tuning.MOST_PAIRS, tuning.PAIRS_A_ZONE * len(volume)), serve.size + 1)
+            min(max(tuning.MOST_PAIRS, tuning.PAIRS_PER_ZONE * len(volume)), serve.size + 1)
         )
 
     def _reserve(self, pairs: int) -> None:
@@ -172,7 +175,7 @@ class Relaxation:
         turn[is_open[sites] | np.isin(sites, search.sites)] = -1
         ordered = sites[np.argsort(turn, kind="stable")]
         enough = min(
-            len(sites), tuning.CORE_SITES_A_CENTER * max(search.low, int((turn < 0).sum()))
+            len(sites), tuning.CORE_SITES_PER_CENTER * max(search.low, int((turn < 0).sum()))
         )
         while len((pairs := self._list(ordered, allowed, cap)).sites) < enough:
             self._reserve(2 * len(self.zone))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...checks import Ints, number, warn
-from ...problem import Problem, Sites
+from ...problem import Problem, Sites, require_problem
 from ...solution import TOKEN_FRACTION, Solution
 from ..progress import bar
 from . import tuning
@@ -16,7 +16,7 @@ from .swap import Search
 
 VERSION = 1  # part of the fingerprint of saved proofs
 EFFORT = 1e9  # matrix entries visited when there is no time limit: one to three seconds
-EFFORT_A_ZONE = 1e6  # or so many for each zone of a square problem, if that is more
+EFFORT_PER_ZONE = 1e6  # times the square root of zones × sites, if that is more
 NEIGHBOURS = 15  # of each open site, which `polish` tries in its place
 
 
@@ -67,9 +67,8 @@ def solve(
     >>> "Koto" in plan.names, plan.proven
     (True, True)
     """
-    if not isinstance(problem, Problem):
-        raise ValueError(f"expected a Problem, got {type(problem).__name__}: use cost_problem")
-    began, usual = time.monotonic(), max(EFFORT, EFFORT_A_ZONE * math.sqrt(problem.serve.size))
+    require_problem(problem)
+    began, usual = time.monotonic(), max(EFFORT, EFFORT_PER_ZONE * math.sqrt(problem.serve.size))
     budget, seconds = allowance(usual, effort, time_limit)
     search = Search(problem, centers, assign, seed, fixed, forbidden, began + seconds)
     tree: Tree | None = None
@@ -98,7 +97,7 @@ def solve(
 
 
 def allowance(usual: float, effort: float, time_limit: float | None) -> tuple[float, float]:
-    """The work and the seconds that a search may take. One of the two is endless."""
+    """The budget of work and the time limit. One of the two is infinite."""
     budget = usual * number("effort", effort)
     if time_limit is None:
         return budget, math.inf
@@ -128,7 +127,7 @@ def first_plan(search: Search) -> bool:
 def cluster_small_centers(search: Search, pool: Ints) -> None:
     """Try the smallest centers side by side in a remote spot, where they draw the fewest zones.
 
-    This pays where more centers are asked for than pay for themselves. Swaps seldom find it,
+    This helps when more centers are required than are economic. Swaps seldom find it,
     since one center moved there alone would draw all the zones around it.
     """
     order, before = search.rule.order, search.value

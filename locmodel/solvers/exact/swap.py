@@ -24,10 +24,9 @@ from .swap_kernel import Moves, Rule, descend, new_tables
 
 VERSION = 1  # part of the fingerprint of saved results that rest on this search
 RULES = ("nearest", "cheapest")
-WORK_BETWEEN_CHECKS = (
-    30_000_000  # matrix entries that a kernel visits between two looks at the clock
-)
-FEW_TO_RANK = 2_000_000  # to sort more distances than this takes longer than a search
+# Matrix entries that a kernel visits between two looks at the clock.
+WORK_BETWEEN_CHECKS = 30_000_000
+MOST_TO_RANK = 2_000_000  # to sort more distances than this takes longer than a search
 PENALTIES = (1, 8, 100, 1e6)  # times the first: a descent is repeated at each until the limits hold
 REMEMBERED = 64  # the latest plans at which descents were stuck, in one exploration
 TEMPERATURE = 0.4  # the first temperature of annealing, in units of one zone's mean cost
@@ -65,7 +64,7 @@ class Search:
         if self.limited and (why := conflict(problem, *request)):
             raise NoPlan(f"no plan can meet the limits on size: {why}")
 
-        self.ranked = problem.serve.size <= FEW_TO_RANK  # whether rule.order breaks ties rightly
+        self.ranked = problem.serve.size <= MOST_TO_RANK  # if not, rule.order holds rounded km
         self.costs = costs_of(problem)
         self.rule = Rule(self._order(), self._slope())
         self._tables = new_tables(*self.costs.serve.shape, self.high)
@@ -73,7 +72,7 @@ class Search:
         self._epsilon = sum(self.costs.volume.tolist()) * EPSILON
         self.value = math.inf
         self.sites = self.assignment = np.empty(0, np.int64)
-        self.annealing = 0.0  # the work that it has had
+        self.annealing = 0.0  # the work spent on annealing so far
         self.report: Callable[[], None] = lambda: None  # called between stretches of work
 
     def _order(self) -> Any:
@@ -206,7 +205,7 @@ class Search:
         if assignment is None:
             sites = self._filled(sites, self.low)
             assignment = sites[costs.serve[sites].argmin(axis=0)]
-        assignment = self._without_tokens(assignment)
+        assignment = self._close_smallest_centers(assignment)
         # Spare slots let the search open more centers, but each one slows it.
         used, capacities = np.unique(assignment), costs.most[costs.most > 0]
         to_hold = costs.volume.sum() / np.median(capacities) if len(capacities) else 0
@@ -238,7 +237,7 @@ class Search:
                 break
         return self.offer(best.sites, best.sites[best.slot]), best.sites
 
-    def _without_tokens(self, assignment: Ints) -> Ints:
+    def _close_smallest_centers(self, assignment: Ints) -> Ints:
         """Empty the smallest centers, a few at a time, until those left could reach their minimums."""
         serve, least, total = self.costs.serve, self.costs.least, self.costs.volume.sum()
         used = np.unique(assignment)

@@ -14,7 +14,7 @@ STEP_LENGTH = 1.0, 0.6
 # With an operating cost, a site takes its zones all together or not at all. If they are hundreds, a
 # full step throws the prices further than the next step can bring them back.
 SHORT_STEP_LENGTH = 0.3, 0.45
-MANY_ZONES_A_CENTER = 80
+MANY_ZONES_PER_CENTER = 80
 TARGET_WITHOUT_A_PLAN = 1.3  # times the bound: the steps need a target, and no plan gives one yet
 
 # A price moves in proportion to its zone's mean cost, so that large and small zones converge together.
@@ -24,10 +24,12 @@ LEAST_SCALE = 1e-4  # of the mean, so that a zone with no demand can still chang
 # In one round a price may rise by these fractions of its excess over the zone's least cost, and of
 # its scale. Pairs that cost more than that cannot be picked, so they need not be listed.
 PRICE_RISE = 0.3, 0.2
-MOST_PAIRS, PAIRS_A_ZONE = 1_000_000, 120  # the larger of these is listed at a time, to save memory
-CORE_SITES_A_CENTER = (
-    3  # the core has at least so many sites for each center, so that it has a choice
-)
+MOST_PAIRS, PAIRS_PER_ZONE = (
+    1_000_000,
+    120,
+)  # the larger of these is listed at a time, to save memory
+# The core has at least so many sites for each center, so that it has a choice.
+CORE_SITES_PER_CENTER = 3
 
 # A round stalls if it closes less than this fraction of the gap. After so many stalls we branch.
 # The root's prices serve the whole tree, so it gets more patience.
@@ -46,11 +48,11 @@ MOST_DISTANCES = 4e6  # that the listing may copy
 
 # Plans made from the relaxation's choices.
 LEAST_ODDS = 0.3  # a site's use is multiplied by a random number from this to 1, so that plans vary
-SWAP_SITES, SWAP_SITES_A_CENTER = 100, 4  # their swaps try only the larger number of the most used
+SWAP_SITES, SWAP_SITES_PER_CENTER = 100, 4  # swaps try the max(100, 4 × centers) most used
 CROSSOVER_CENTERS = 10  # with fewer, two plans seldom differ in separate places
 EXTRA_DESCENTS = 3  # from the best plan, at each node below the root
-KICKS_A_CENTER = 10  # of annealing, under the cheapest rule with limits on size
-LONG_ANNEAL_CHANCE, LONG_KICKS_A_CENTER = 0.2, 50  # now and then, a longer run from the best plan
+KICKS_PER_CENTER = 10  # of annealing, under the cheapest rule with limits on size
+LONG_ANNEAL_CHANCE, LONG_KICKS_PER_CENTER = 0.2, 50  # now and then, a longer run from the best plan
 
 # Estimates of work, in matrix entries visited. They share the effort between the bound and the search.
 ROUND_WORK, DESCENT_WORK = 2e5, 5e5  # the Python around a round, and around a descent

@@ -26,7 +26,7 @@ class Node:
     """A set of plans. A site that is neither `opened` nor `free` is closed."""
 
     bound: float
-    opened: Bools  # it counts in (7), though it may stay empty
+    opened: Bools  # it counts toward the number of centers, though it may stay empty
     free: Bools
     low: Floats  # the range of each site's volume
     high: Floats
@@ -37,10 +37,10 @@ class Ascent:
     """Subgradient steps on one node's prices. `bound`, `reduced_cost` and `node.price` are the best yet."""
 
     def __init__(
-        self, net: Network, node: Node, centers: int, count: Callable[[float], bool]
+        self, net: Network, node: Node, centers: int, spend: Callable[[float], bool]
     ) -> None:
         self.net, self.node, self.centers = net, node, centers
-        self.count = count  # takes work done, and says whether to stop
+        self.spend = spend  # takes work done, and says whether to stop
         self.bound, self.step = -np.inf, 1.0
         self.direction = np.zeros(net.tons.size)
         self.reduced_cost, self.volume = np.zeros((2, len(net.km)))
@@ -53,7 +53,7 @@ class Ascent:
         for first in range(0, len(sites), size):
             batch = sites[first : first + size]
             trade(*self.net, price, batch, node.low, node.high, reduced_cost, self.volume, taken)
-        self.stop = self.count(len(sites) * price.size + EACH_CALL)
+        self.stop = self.spend(len(sites) * price.size + EACH_CALL)
         return taken
 
     def ranked(self, reduced_cost: Floats) -> tuple[Ints, Ints]:
@@ -72,8 +72,8 @@ class Ascent:
             price, chosen = prices[now].reshape(net.tons.shape), np.append(opened, best)
             taken = self.trade(price, chosen, reduced_cost)
             solved_at[chosen] = now
-            # Since a site was last solved, its reduced cost can have fallen by no more than the
-            # value of all the freight has risen. So only a few sites need to be solved again.
+            # Since a site was last solved, its reduced cost can have fallen by at most the sum of
+            # tonnes × rise in price. So only the sites that could now be picked are solved again.
             risen = (np.maximum(prices[now] - prices[: now + 1], 0) * tons).sum(axis=1)
             least = reduced_cost - risen[solved_at]
             could_be_picked = (

@@ -42,7 +42,7 @@ def _order(keys: Floats) -> Ints:
 def _match(
     supplies: int, tons: Floats, rate: Floats, km: Floats, price: Floats, dearest: float
 ) -> Any:
-    """Pair cheap supply with keen demand, while a tonne's net cost stays under `dearest`.
+    """Match the cheapest supply with the best-paying demand, while a tonne's net cost is below `dearest`.
 
     Returns each trade's net cost a tonne, its tonnes, and its two places in the flattened prices.
     """
@@ -57,7 +57,7 @@ def _match(
                 sources = found
                 limit = dearest - cost[:found].min() if found else -np.inf
             cost[found], end[found] = rate[k, n] * km[n] - price[k, n], n
-            found += (cost[found] < limit) & (tons[k, n] > 0)  # false of an unreachable end
+            found += (cost[found] < limit) & (tons[k, n] > 0)  # an unreachable place fails
         sellers, s, stock = _order(cost[:sources]), -1, 0.0
         for buyer in _order(cost[sources:found]):
             l = sources + buyer
@@ -83,20 +83,23 @@ def _best_volume(
     margin: Floats,
     amount: Floats,
     order: Ints,
-    rent: float,
+    coefficient: float,
     exponent: float,
     low: float,
     high: float,
 ) -> tuple[float, float]:
-    """The trades' cost is convex and the rent concave, so the best ends a trade or the range."""
+    """Within one trade the cost is concave, so the best volume ends a trade, or is `low` or `high`."""
     best = 0.0 if low == 0 else np.inf
     chosen = volume = cost = 0.0
     for t in order:
         if volume < low <= volume + amount[t]:
-            best, chosen = cost + margin[t] * (low - volume) + rent * power(low, exponent), low
+            best, chosen = (
+                cost + margin[t] * (low - volume) + coefficient * power(low, exponent),
+                low,
+            )
         moved = min(amount[t], high - volume)
         volume, cost = volume + moved, cost + margin[t] * moved
-        value = cost + rent * power(volume, exponent)
+        value = cost + coefficient * power(volume, exponent)
         if volume >= low and value < best:
             best, chosen = value, volume
     return best, chosen
@@ -113,15 +116,15 @@ def trade(
     It returns no array, as Numba would turn a Ctrl-C during that return into a SystemError.
     """
     for j in sites:
-        rent = operating[j]
-        least_marginal_cost = rent * exponent * power(high[j], exponent) / high[j]
+        coefficient = operating[j]
+        least_marginal_cost = coefficient * exponent * power(high[j], exponent) / high[j]
         margin, amount, ends = _match(supplies, tons, rate, km[j], price, -least_marginal_cost)
         if amount.sum() < low[j]:  # it must trade at a loss
             margin, amount, ends = _match(supplies, tons, rate, km[j], price, np.inf)
         # With no rent there is no range, and every trade is made.
-        order = _order(margin) if rent > 0 else np.arange(len(margin))
+        order = _order(margin) if coefficient > 0 else np.arange(len(margin))
         reduced_cost[j], volume[j] = _best_volume(
-            margin, amount, order, rent, exponent, low[j], high[j]
+            margin, amount, order, coefficient, exponent, low[j], high[j]
         )
         left = volume[j]
         for t in order:

@@ -10,7 +10,7 @@ import numpy as np
 from ...checks import Floats, Ints, counted, frozen
 from ...equations import Network, whole_zones
 from ...freight import Freight, NoRoute
-from ...problem import Problem, Sites
+from ...problem import Problem, Sites, require_problem
 from ..exact.solver import allowance, solve
 from ..progress import bar
 from .plan import PooledPlan
@@ -67,7 +67,7 @@ def solve_pooled(
     deadline = time.monotonic() + seconds
     search = Search(net, must, free)
     with suppress(NoRoute):  # split freight may still get through
-        _start(search, problem, centers, time_limit, effort)
+        _start(search, problem, centers, time_limit, effort, progress)
     with bar(100, "Pooled model", "%", progress) as shown:
         tree = Tree(search, centers or len(must) + len(free), budget, deadline, shown)
         search.descend(search.sites, net.handled(search.flows), tree.late)
@@ -112,8 +112,7 @@ def _plan(
 
 def _network(problem: Problem) -> tuple[Freight, Network]:
     """The problem's objective, for each commodity and leg."""
-    if not isinstance(problem, Problem):
-        raise ValueError(f"expected a Problem, got {type(problem).__name__}: use cost_problem")
+    require_problem(problem)
     if (freight := problem.freight) is None:
         raise ValueError(
             "solve_pooled needs supply points and commodities, which a bare matrix lacks: "
@@ -141,11 +140,20 @@ def _check_reach(freight: Freight, net: Network, sites: Ints) -> None:
 
 
 def _start(
-    search: Search, problem: Problem, centers: int | None, time_limit: float | None, effort: float
+    search: Search,
+    problem: Problem,
+    centers: int | None,
+    time_limit: float | None,
+    effort: float,
+    progress: bool | None,
 ) -> None:
     """Begin from the best plan with one center a zone, so that the answer is never worse."""
     banned = np.setdiff1d(np.arange(len(problem.operating)), np.append(search.fixed, search.free))
-    rules: dict[str, Any] = {"fixed": search.fixed, "forbidden": frozen(banned)}
+    rules: dict[str, Any] = {
+        "fixed": search.fixed,
+        "forbidden": frozen(banned),
+        "progress": progress,
+    }
     if time_limit is None:
         plan = solve(problem, centers, "cheapest", effort=max(1, effort), **rules)
     else:

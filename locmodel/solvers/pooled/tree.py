@@ -16,11 +16,11 @@ from .search import Search
 # A round stalls if it closes less of the gap than this share. After so many stalls, we branch.
 ROOT_PATIENCE, NODE_PATIENCE = (0.03, 8), (0.15, 2)
 SHRINK = 0.6  # the factor on the step's length after each stall
-OVERSHOOT = (
-    0.1  # steps aim past the cutoff by this fraction of the gap, or they would never reach it
-)
+# Steps aim past the cutoff by this fraction of the gap, or they would never reach it.
+OVERSHOOT = 0.1
 LEAST_USE = 0.1  # a site that the relaxation opens less often is left out of a trial plan
 RANGE_GAIN = 0.3  # branch on a site's volume if its chord accounts for this fraction of the gap
+FULL_USE = 1.05  # above 1, so that sites which always open are still ranked by their volume
 FEW_SITES = 20  # a linear program on more is too slow to serve as a bound
 
 
@@ -129,7 +129,7 @@ class Tree:
             gain[j] < RANGE_GAIN * (self.cutoff - node.bound)
             or not node.low[j] < volume[j] < node.high[j]
         ):
-            doubt = volume * (1.05 - ascent.use)
+            doubt = volume * (FULL_USE - ascent.use)
             j = int(np.where(node.free, doubt, -1).argmax())
         elif node.opened[j]:
             return _divide(node, j, volume[j])

@@ -14,7 +14,7 @@ from .bits import WORD, as_bits, count_bits, equal_bits, holds, keep_least, lowe
 from .memo import recall, remember, row_for
 from .starts import draw
 
-VERSION = 1  # part of every saved result's fingerprint: raise it if any result changes
+VERSION = 1  # part of the fingerprint of saved RMLN runs: raise it if any result changes
 NEIGHBOURS = 10  # section 4.1. `one_median` is written out for exactly this many.
 NEIGHBOURHOODS = ("nearest", "medians", "none")  # plain.py defines each
 NEAREST, MEDIANS = 0, 1  # positions in NEIGHBOURHOODS
@@ -121,7 +121,7 @@ def list_zones(territory: Any, zones: Any) -> Any:
 
 @step
 def nearest_candidates(t: Tables, work: Work, territory: Any, center: int) -> None:
-    """After the center, which is first, put the territory's nine free sites nearest to it."""
+    """The first candidate is the center. Add the territory's nine free sites that are nearest to it."""
     count, size = U(1), U(0)
     for w in range(len(territory)):
         size += count_bits(territory[w] & t.pool_bits[w])

@@ -32,9 +32,8 @@ class Batch(NamedTuple):
     thresholds: Sequence[float]
 
 
-Found = tuple[
-    list[Improvement], Ints
-]  # the records, and how many starts ended under each threshold
+# The starts that set a record, and how many starts ended under each threshold.
+Found = tuple[list[Improvement], Ints]
 
 
 def rmln(

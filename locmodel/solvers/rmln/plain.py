@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Ints, frozen, one_of, whole
-from ...problem import Problem, Sites
+from ...problem import Problem, Sites, require_problem
 from ..jit import IMPROVED, power
 from .kernel import NEIGHBOURS
 from .starts import draw
@@ -75,7 +75,6 @@ def none(problem: Problem, territory: Ints, nodes: Ints, center: int) -> Ints:
 
 
 READINGS = {"nearest": nearest, "medians": medians, "none": none}
-nearest_nodes = nearest  # the name by which a released notebook shows it
 
 
 def one_median(problem: Problem, territory: Ints, candidates: Ints) -> int:
@@ -88,6 +87,7 @@ def one_median(problem: Problem, territory: Ints, candidates: Ints) -> int:
 
 
 def require_zones(problem: Problem) -> None:
+    require_problem(problem)
     if problem.distance is None:
         raise ValueError("RMLN needs distances, and this problem has none: use solve")
     if problem.limited:
