@@ -119,6 +119,8 @@ class Table:
         """Whether the table has a column that it needs, if only under a likely header."""
         if column not in self and (places := self.guesses(column)):
             self.take(column, places)
+            if column == "tons":  # demand may be in any unit, but flows are in tonnes
+                self._check_unit(column)
         if column in ("demand", "tons") and column not in self:  # as in "Tonnes per year"
             bare = {at: split_period(self.header[at])[0] for at in self.spare}
             places = [
@@ -255,6 +257,8 @@ class Table:
 
     def tons_a_day(self, column: str) -> Floats:
         """A column of demand, with the options `blank_demand` and `per` applied."""
+        if column not in self:
+            raise self.lacks(column)
         reading, header = self.reading, self.title(column)
         reading.used |= {"blank_demand", "per"}
         for index, row in enumerate(self.layout.rows if self.sheet.merged else ()):

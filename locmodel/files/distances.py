@@ -1,5 +1,6 @@
 """A table of distances: its unit, which places its ids mean, and whether it is complete."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from ..checks import Bools, Floats, Ints, counted
 from ..region import KM_IN, Region, listed
 from .columns import Matrix, Table
 from .headers import TIMES, likely, loosely, meaning, plain, split_unit, squeeze, stated_unit
-from .layout import SQUARE_DOUBT, Places, distance_layout
+from .layout import SQUARE_DOUBT, Places, distance_layout, unlabelled_size
 from .numbers import NO_ROUTE, SPREADSHEET_ERROR
 from .reading import Reading
 from .sheets import Sheet, as_text
@@ -62,6 +63,9 @@ def distance_table(
 
 def zones_named_by(sheet: Sheet, reading: Reading) -> Sheet:
     """A table of zones, for a region that has only distances: the places that those name."""
+    if size := unlabelled_size(sheet):
+        reading.notes.append("no zones: they are the rows of the distances, numbered from 1")
+        return Sheet(sheet.source, [["id", "name"], *([n + 1, n + 1] for n in range(size))])
     table = distance_table(sheet, replace(reading, notes=[], warnings=[]))
     origins, destinations = (table.coded(end)[1] for end in ("from", "to"))
     ids = list(dict.fromkeys([*origins, *destinations]))
@@ -185,11 +189,17 @@ class Distances:
         zone_side, named = self.sides if first else self.sides[::-1]
         strangers = named - keys
         already_marked = not strangers and "candidate" in zones
-        if already_marked or not names_sites(zone_side, named, keys, self.wide):
+        told = self.table.reading.rows or header_says(self.table.title("from")) == "sites"
+        if already_marked or not names_sites(zone_side, named, keys, self.wide or bool(told)):
             return None
         id_of = dict(zip(map(plain, self.zone_keys), zones["id"], strict=True))
         given = [t for t in self.coded["to" if first else "from"][1] if plain(t) in named]
         self.notes.append(f"distances: the sites are those that it names: {listed(given)}")
+        if strangers and named > keys:
+            self.table.warn(
+                f"{listed(sorted(strangers))} is no zone, and is taken for one more site. To settle "
+                "which are sites, list them with --sites"
+            )
         if not strangers and len(named) >= 0.9 * len(keys):
             lost = listed([key for key in self.zone_keys if plain(key) not in named])
             side = "column" if first else "row"
@@ -247,18 +257,36 @@ class Distances:
             return by_ids
         if separate_sites:
             return _told_zones_first(table, doubtful=self.sides[0] == self.sides[1])
-        # Both sides hold the same places, and a trip runs from the first. But where a place is at
-        # a distance from itself, a corner such as "customer" shows that the sides are not alike.
-        unlike_sides = self.numbered_apart and not squeeze(table.title("from")).startswith("zone")
-        return _told_zones_first(table, doubtful=False) if unlike_sides else rows == "zones"
+        # Both sides hold the same places, and a trip runs from the first unless we are told not.
+        corner = squeeze(re.split(r"[/\\]", table.title("from"))[0]) if self.wide else ""
+        if rows or corner in ("to", "destination"):
+            return rows != "sites"
+        if header_says(corner) != "zones" or corner.startswith("zone"):
+            return False
+        # A corner such as "customer" is sure only if the sides differ, as a nonzero diagonal shows.
+        cells = self.length.reshape(len(self.coded["from"][1]), -1)
+        if not self.numbered_apart and not np.array_equal(cells, cells.T):
+            side = "the rows are"
+            table.reading.warnings.append(SQUARE_DOUBT.format(source=table.sheet.source, side=side))
+        return self.numbered_apart
 
     def _other_half(self, start: Ints, end: Ints, length: Floats) -> Bools:
-        """The blank half of a triangular matrix, which repeats the other and bars no route."""
+        """The blank half of a triangular matrix, which repeats the other and bars no route.
+
+        A mileage chart leaves out its empty first row and last column, or the reverse.
+        """
         (row, down), (column, across) = self.coded.values()
-        if self.wide and down == across and len(down) > 2 and (start == end).any():
-            for half in (row < column, row > column):
-                if np.isinf(length[half]).all():
-                    return half
+        staggered = [[*down, *across[-1:]], [*across[:1], *down]]
+        for order in [down, *staggered] if self.wide and (start == end).any() else ():
+            if (
+                len(order) > 2
+                and len(down) == len(across)
+                and across in (order, order[1:], order[:-1])
+            ):
+                shift = order.index(down[0]) - order.index(across[0])
+                for half in (row + shift < column, row + shift > column):
+                    if half.any() and np.isinf(length[half]).all():
+                        return half
         return np.zeros(len(length), bool)
 
 
@@ -298,7 +326,8 @@ def with_distances(region: Region, table: Table, legs: Legs, sparse: bool) -> Re
         shown = -1 if sparse else 0  # in a sparse table only the last, from a supply, is at fault
         what = f"the distance from {ids[start[shown]]!r} to {ids[end[shown]]!r} is missing"
         remedy = (
-            "Add a row for each pair, in either direction, with a blank where there is no route"
+            "Add a row for each pair, in either direction, with a blank where there is no route. "
+            "If only some places are sites, list them with --sites"
         )
         raise table.error(None, "km", f"{what} ({len(start):,} legs in all)", remedy)
     if mirrored := int((needed & ~given & ~missing).sum()):

@@ -145,6 +145,14 @@ def _is_bare(first_row: Row, shape: tuple[int, int], places: Places) -> bool:
     return numbers and not ids and shape in (size, size[::-1])
 
 
+def unlabelled_size(sheet: Sheet) -> int:
+    """The number of places, if the sheet is a square of numbers with no ids. Otherwise 0."""
+    rows = [sheet.rows[n] for n in _filled(sheet)]
+    first = list(map(as_text, rows[0])) if rows else []
+    all_numbers = all(map(readings, first)) and not _is_counter(first)
+    return len(rows) if len(rows) == len(first) and (sheet.bare or all_numbers) else 0
+
+
 def _is_counter(labels: Sequence[str]) -> bool:
     """Whether a program numbered these columns: 0, 1, 2 as pandas does, or V1, V2, V3 as R does."""
     named = [re.sub(r"(?i)^(x|v|var|col|column)[ _.]?(?=\d)", "#", label) for label in labels]
@@ -184,7 +192,7 @@ def _find_ids(sheet: Sheet, body: Layout, places: Places, reading: Reading) -> L
     """Split the body's columns into the rows' ids, remarks and margins, and distances."""
     top, rows, columns = body.header_row, body.rows, list(body.columns)
     label = {at: sheet.text(top, at) for at in columns}
-    # Only a column that does not begin with a number can be all words.
+    # Read the columns that may not be distances: the first two, and any that begins with a word.
     first = columns[:2] + [
         at for at in columns[2:] if not readings(sheet.text([*rows, top][0], at))
     ]
@@ -197,6 +205,12 @@ def _find_ids(sheet: Sheet, body: Layout, places: Places, reading: Reading) -> L
     if side is None and not counter and not _lacks_row_ids(sheet, body, places, reading):
         side = columns[0]
     down = [] if side is None else texts[side]
+    headers = {label[at] for at in columns if at != side}
+    lost_first_row = side is not None and label[side] in places.keys - {*down}
+    if lost_first_row and all(map(readings, headers)) and not headers & places.keys:
+        raise sheet.error(
+            top, "this row holds distances. Add a row above it, with the columns' ids"
+        )
 
     margin_rows = [n for n, key in zip(rows, down, strict=False) if _is_margin(key, places)]
     remarks = []
@@ -207,7 +221,8 @@ def _find_ids(sheet: Sheet, body: Layout, places: Places, reading: Reading) -> L
             what = f"no column from among: {', '.join(label.values())}"
             raise sheet.error(top, f"{what}. Give --column from=HEADER, and likewise to and km")
         is_text = at in words and not any(map(_SPOILT_NUMBER.fullmatch, texts[at]))
-        if is_text or _is_margin(label[at], places) or meaning("zones", label[at]):
+        is_serial = len(rows) > 2 and texts.get(at) == [str(n + 1) for n in range(len(rows))]
+        if is_text or is_serial or _is_margin(label[at], places) or meaning("zones", label[at]):
             remarks.append(at)
     columns = [at for at in columns if at != side and at not in remarks]
     if not columns:
@@ -223,9 +238,10 @@ def _find_ids(sheet: Sheet, body: Layout, places: Places, reading: Reading) -> L
     sheet.refuse_unsaved(rows, columns)
 
     pandas_top = across == list(map(str, range(len(across))))
+    # With no ids down the side, the rows are numbered from 0 if that is how the zones are.
     zones_from_0 = {*places.zones} in ({*across}, {*map(str, range(len(rows)))})
     if side is None and (zones_from_0 if pandas_top else counter and "0" in places.keys):
-        down = list(map(str, range(len(rows))))  # the places themselves are numbered from 0
+        down = list(map(str, range(len(rows))))
     return Layout(top, rows, columns, down, across, "" if side is None else label[side])
 
 

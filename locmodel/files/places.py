@@ -1,5 +1,6 @@
 """Zones, sites and supply points: their names, their coordinates, and their other columns."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -288,6 +289,10 @@ def _with_site_columns(table: Table, places: pd.DataFrame) -> pd.DataFrame:
         if squeeze(header).startswith("capacity") and "capacity_t" not in (header, *places):
             remedy = flag("capacity_t", header)
             table.warn(f"{header!r} sets no limit. To limit a center's size by it, add {remedy}")
+        says_where = re.search("candidate|eligible", squeeze(header)) and "candidate" not in places
+        if says_where and as_text(table.cells(table.extra[header])[0]).casefold() in YES:
+            remedy = flag("candidate", header)
+            table.warn(f"{header!r} is not read. If it says where a center may open, add {remedy}")
     return places
 
 

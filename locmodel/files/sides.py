@@ -33,7 +33,7 @@ def header_says(header: str) -> str | None:
     return None
 
 
-def names_sites(zone_side: Set[str], other_side: Set[str], zones: Set[str], wide: bool) -> bool:
+def names_sites(zone_side: Set[str], other_side: Set[str], zones: Set[str], complete: bool) -> bool:
     """Whether the other side lists the candidate sites, where no table does.
 
     If not, it holds zones too, and whatever is misspelt or left out is reported as an error.
@@ -41,6 +41,6 @@ def names_sites(zone_side: Set[str], other_side: Set[str], zones: Set[str], wide
     strangers, shared = other_side - zones, other_side & zones
     holds_zones = zone_side == zones or (not shared and overlap(zone_side, zones) > 0.5)
     misspelt = {*map(loosely, strangers)} & {*map(loosely, zones)}
-    # A long table may simply lack some pairs, but a narrower matrix has chosen its sites.
-    chosen = not shared or (wide and len(other_side) != len(zones))
+    # A long table may simply lack some pairs. A matrix, or a column of depots, is `complete`.
+    chosen = not shared or (complete and len(other_side) != len(zones))
     return bool(other_side) and holds_zones and chosen and not misspelt

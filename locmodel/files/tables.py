@@ -1,5 +1,6 @@
 """The commodities, the flows and the settings, each as a checked DataFrame or dict."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,7 @@ def read_flows(
                 if kind == "supplies":
                     advice = "Give them with --supplies, or transport into the centers is left out"
                     table.reading.cost_warnings.append(f"{table.sheet.source}: {unused}. {advice}.")
+    _warn_of_unread_flow_details(table)
     given = [table.text(column, blank=True) for column in links if column in table]
     table.unique("zone", list(zip(*given, strict=True)), "Add the two flows up in one row")
     if idle := len(zones) - len(set(flows["zone"])):
@@ -54,6 +56,21 @@ def read_flows(
     if "demand" in zones:
         _compare_with_demand(tables["zones"], zones, result)
     return result
+
+
+def _warn_of_unread_flow_details(table: Table) -> None:
+    """Every row is added in, as tonnes. So a subtotal, or a row in another unit, would pass unseen."""
+    goods = table.text("commodity", blank=True) if "commodity" in table else []
+    sums = [name for name in dict.fromkeys(goods) if re.match(r"(?i)(all|total)\b", name)]
+    if sums and len(set(goods)) > 1:
+        table.warn(
+            f"{sums[0]!r} looks like a sum of the other commodities. If it is, delete its rows"
+        )
+    for header, at in table.extra.items():
+        if squeeze(header) in ("unit", "units", "単位") and len(set(table.cells(at))) > 1:
+            table.warn(f"the column {header!r} is not read, so every row is taken as tonnes")
+    if table.extra:
+        table.notes.append(f"flows: not used: {', '.join(table.extra)}")
 
 
 def _compare_with_demand(table: Table, zones: pd.DataFrame, flows: pd.DataFrame) -> None:

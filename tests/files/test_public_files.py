@@ -222,3 +222,64 @@ def test_a_sites_own_value_overrides_its_zones_and_a_blank_does_not(column):
     zones = ZONES.assign(demand=1, **{column: [5, 6]})
     region = lm.read_region(zones, sites=ZONES.assign(**{column: [9, None]}))
     assert region.zones[column].tolist() == [9, 6]
+
+
+@pytest.fixture
+def solve_text(solve, tmp_path):
+    """Each file is one line of text, with " / " between its rows."""
+
+    def run(flags, **files):
+        for name, text in files.items():
+            (tmp_path / f"{name}.csv").write_text(text.replace(" / ", "\n"))
+        return solve(tmp_path, flags)
+
+    return run
+
+
+THREE, FOUR = "name,demand / A,1 / B,1 / C,1", "name,demand / A,1 / B,5 / C,1 / D,1"
+ONE_WAY = ",A,B,C / A,0,9,9 / B,2,0,9 / C,2,5,0"
+
+
+@pytest.mark.parametrize(
+    ("zones", "distances", "center", "value", "warning"),
+    [
+        (FOUR, ",A,B,C / B,10 / C,20,12 / D,30,25,14", "B", 47, ""),
+        (FOUR, ",B,C,D / A,10,20,30 / B,,12,25 / C,,,14", "B", 47, ""),
+        (THREE, "No.,Town,P,Q / 1,A,10,40 / 2,B,20,30 / 3,C,30,10", "P", 60, "'No.' is not taken"),
+        (THREE, ",A,B,C,Trips / A,0,9,9,2 / B,9,0,9,2 / C,9,9,0,1", "Trips", 5, "one more site"),
+        (THREE, ONE_WAY, "C", 7, ""),
+        (THREE, "to/from" + ONE_WAY, "A", 4, ""),
+        (THREE, "customer" + ONE_WAY, "C", 7, "--rows zones"),
+        ("id,demand / 1,1 / 2,1 / 3,1", "customer,depot,km / 1,1,4 / 2,1,5 / 3,1,6 / 1,2,1 / 2,2,2 / 3,2,3", "2", 6, ""),
+    ],
+)  # fmt: skip
+def test_other_shapes_of_distances(solve_text, zones, distances, center, value, warning):
+    plan = solve_text("z.csv --distances d.csv", z=zones, d=distances)
+    assert (plan["names"], plan["value"]) == ([center], value)
+    assert len(plan["warnings"]) == bool(warning) and warning in "".join(plan["warnings"])
+
+
+def test_a_bare_matrix_alone_keeps_its_first_row_and_a_headless_one_is_refused(solve_text):
+    bare = "0,10,20,30 / 10,0,12,25 / 20,12,0,14 / 30,25,14,0"
+    assert solve_text("--distances d.csv --column demand=1", d=bare)["value"] == 46
+    headless = "A,0,9,8 / B,9,0,7 / C,8,7,0"
+    assert "Add a row above" in solve_text("z.csv --distances d.csv", z=THREE, d=headless)
+
+
+@pytest.mark.parametrize(
+    ("flows", "message"),
+    [
+        ("zone,weight / A,5", "--column tons=HEADER"),
+        ("zone,Quantity (lbs) / A,5", "in another unit"),
+        ("zone,commodity,tons / A,rice,5 / A,All commodities,5", "looks like a sum"),
+        ("zone,tons,unit / A,5,kg / B,5,t", "taken as tonnes"),
+    ],
+)
+def test_flows_that_are_not_plain_tonnes_do_not_pass_in_silence(solve_text, flows, message):
+    zones = "id,x_km,y_km / A,0,0 / B,0,9"
+    assert message in str(solve_text("z.csv --flows f.csv", z=zones, f=flows))
+
+
+def test_a_column_that_may_mark_the_candidates_warns():
+    with pytest.warns(UserWarning, match="--column candidate=is_candidate"):
+        lm.read_region(ZONES.assign(demand=1, is_candidate=["Y", "N"]))

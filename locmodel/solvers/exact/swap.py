@@ -67,7 +67,7 @@ class Search:
         self.ranked = problem.serve.size <= MOST_TO_RANK  # if not, rule.order holds rounded km
         self.costs = costs_of(problem)
         self.rule = Rule(self._order(), self._slope())
-        self._tables = new_tables(*self.costs.serve.shape, self.high)
+        self._tables = new_tables(len(self.movable), len(problem.volume), self.high)
         self._has_rent = bool(self.costs.operating.any())
         self._epsilon = sum(self.costs.volume.tolist()) * EPSILON
         self.value = math.inf
