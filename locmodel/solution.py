@@ -128,8 +128,10 @@ class Solution(FrozenArrays):
         """A sentence or two on why the plan has token centers, or "" if it has none."""
         if not len(self.tokens):
             return ""
+        names = ", ".join(map(self.problem.name, self.tokens))
+        which = f" ({names})" if len(self.tokens) <= 3 else ""
         return (
-            f"Token centers: {len(self.tokens)} of the {len(self.sites)}, each with under "
+            f"Token centers: {len(self.tokens)} of the {len(self.sites)}{which}, each with under "
             f"{100 * TOKEN_FRACTION / len(self.sites):.2g}% of the freight. Large centers cost less "
             "for each tonne, so the cheapest way to reach the number asked for is to add centers "
             "that handle almost nothing."

@@ -28,7 +28,7 @@ README_BLOCK = re.compile(r"(?<=<!-- claims -->\n).*?(?=\n<!-- /claims -->)", re
 HEADINGS = {
     ("fitted", "fitted"): "Both fits were tuned to these",
     ("held out", "fitted"): "Hidden from the blind fit, as its test",
-    ("partly implied", "fitted"): "Hidden too, but they partly follow from the first group",
+    ("partly implied", "fitted"): "Hidden too, but partly decided by the first group",
     ("held out", "not fitted"): "Hidden from both fits: RMLN's progress with four centers",
 }
 FITS = ("all", True)  # the fit to all claims, and the blind fit

@@ -21,7 +21,7 @@ def plot_sensitivity(table: pd.DataFrame, caveat: str = "") -> Page:
     for ax, (effect, rows) in zip(axes, felt.items(), strict=True):
         _bars(ax, rows, effect, centers)
         ax.set(xlabel=AXES[effect], ylim=(most - 0.4, -0.6))
-    axes[2].set(xlim=(0, None), xlabel=f"{AXES['centers']}\n({centers:.0f} with no move)")
+    axes[2].set(xlim=(0, None), xlabel=f"{AXES['centers']}\n({centers:.0f} at present)")
     axes[2].xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     for _, colour, label in MOVES.values():
         axes[0].plot([], [], "s", ms=8, color=colour, label=label)

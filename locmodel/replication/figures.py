@@ -102,6 +102,7 @@ def _add_best_known(ax: Any, best_known: Plans | None) -> None:
 
     if best_known:
         co2, label = _table(best_known, "cost")["co2_t"], "CMP, cheapest plans known (lm.solve)"
+        ax.lines[0].set_label("CMP, by RMLN")
         ax.plot(co2.index, co2, "--", color=plots.COLOURS["ink"], lw=1, zorder=1, label=label)
         plots.key(ax, 2)
 

@@ -17,7 +17,10 @@ PARTS = {
 
 
 def _change(value: float, base: float) -> str:
-    return f"{value / base - 1:+.1%}" if base else "n/a"
+    if not base:
+        return "n/a"
+    change = value / base - 1
+    return f"{change:+.2%}" if 5e-5 <= abs(change) < 5e-4 else f"{change:+.1%}"
 
 
 def totals(plan: Solution, baseline: Solution) -> pd.DataFrame:

@@ -35,8 +35,8 @@ SETTINGS = {
     "carbon_price": ("Carbon price", "{currency}/t CO₂"),
     "fixed": ("Fixed open", ""),
     "forbidden": ("Forbidden", ""),
-    "land_factors": ("Land price in an area", "×"),
-    "demand_factors": ("Demand in an area", "×"),
+    "land_factors": ("Land price in an area", ""),
+    "demand_factors": ("Demand in an area", ""),
 }
 OBJECTIVES = {"cost": "Cost", "co2": "CO₂", "carbon": "Cost with a carbon price"}
 RULES = {"nearest": "Nearest center", "cheapest": "Cheapest center"}
@@ -66,7 +66,7 @@ def area_label(region: Region, area: str) -> str:
 def value_text(setting: str, value: Any, region: Region) -> str:
     """Any setting's value, in the panel's words."""
     if isinstance(value, Mapping):
-        return "; ".join(f"{area_label(region, area)} {value[area]:,.12g}" for area in value)
+        return "; ".join(f"{area_label(region, area)} × {value[area]:,.12g}" for area in value)
     if isinstance(value, tuple):
         return "; ".join(area_label(region, area) for area in value)
     if isinstance(value, str):

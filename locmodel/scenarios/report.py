@@ -13,6 +13,7 @@ from .labels import label, value_text
 from .saving import write_new
 from .scenario import Scenario, differences, settings
 
+MOST_COLUMNS = 4  # in one table, so that the maps stay large enough to read
 MAP_INCHES, MAP_DPI = (4.6, 4.0), 150
 PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title>
@@ -20,8 +21,8 @@ PAGE = """<!DOCTYPE html>
 <meta name="locmodel-format-version" content="1">
 <style>
 body {{ font: 14px/1.4 system-ui, sans-serif; color: #222; margin: 2em; }}
-table {{ border-collapse: collapse; table-layout: fixed; width: 100%;
-  min-width: calc(11em + {count} * 15em); max-width: calc(11em + {count} * 36em); }}
+table {{ border-collapse: collapse; table-layout: fixed; margin-bottom: 2em; break-inside: avoid; }}
+ul {{ margin: 0; padding-left: 1.1em; }}
 col:first-child {{ width: 11em; }}
 th, td {{ padding: 3px 10px; text-align: left; vertical-align: top; overflow-wrap: anywhere;
   border-bottom: 1px solid #ddd; }}
@@ -32,15 +33,13 @@ tr {{ break-inside: avoid; }}
 img {{ width: 100%; }}
 p {{ max-width: 60em; }}
 .caveat {{ border-left: 4px solid #D55E00; padding-left: 1em; white-space: pre-line; }}
-@media print {{ @page {{ size: landscape; }} table {{ min-width: 0; }} body {{ font-size: 10px; }} }}
+@media print {{ @page {{ size: landscape; }} body {{ font-size: 10px; }} }}
 </style></head><body>
 <h1>{title}</h1>
 <p class="caveat">{caveat}</p>
-<table><colgroup><col></colgroup><thead><tr><td></td>{names}</tr></thead><tbody>
-{rows}
-</tbody></table>
+{tables}
 <p>Inputs in bold differ from the defaults: four centers, least cost, and the prices and trucks of
-Table 1 in Yurimoto and Katayama's study of Tokyo. Changes in brackets are from the first column.
+Table 1 in Yurimoto and Katayama's study of Tokyo. Changes in brackets are from the first scenario.
 Transport runs into a center, and delivery out of it. The costs leave out any carbon price.
 On a map, each colour is one center's territory, and a triangle is a supply point.</p>
 <p>Made with locmodel.</p>
@@ -88,19 +87,33 @@ def report_html(answers: Sequence[Answer]) -> str:
     plans = [answer.plan for answer in answers]
     regions = [plan.freight.region for plan in plans]
     sections = {"Inputs": _inputs(answers), "Each day": _totals(plans), "Plan": _plans(answers)}
-    rows = []
-    for heading, section in sections.items():
-        rows.append(f'<tr><th colspan="{len(answers) + 1}">{heading}</th></tr>')
-        for name, cells in section.items():
-            columns = "".join(f"<td>{cell}</td>" for cell in cells)
-            rows.append(f'<tr><th scope="row">{escape(name)}</th>{columns}</tr>')
+    tables = [
+        _table(answers, sections, slice(first, first + MOST_COLUMNS))
+        for first in range(0, len(answers), MOST_COLUMNS)
+    ]
     names = "; ".join(dict.fromkeys(region.name for region in regions if region.name))
     return PAGE.format(
         title=escape(f"Distribution centers: {names or 'scenarios compared'}"),
         caveat=escape(footnote(*regions)),
-        count=len(answers),
-        names="".join(f'<th scope="col">{escape(a.scenario.name)}</th>' for a in answers),
-        rows="\n".join(rows),
+        tables="\n".join(tables),
+    )
+
+
+def _table(
+    answers: Sequence[Answer], sections: dict[str, dict[str, list[str]]], part: slice
+) -> str:
+    """The columns for some of the answers."""
+    count = len(answers[part])
+    names = "".join(f'<th scope="col">{escape(a.scenario.name)}</th>' for a in answers[part])
+    rows = []
+    for heading, section in sections.items():
+        rows.append(f'<tr><th colspan="{count + 1}">{heading}</th></tr>')
+        for name, cells in section.items():
+            columns = "".join(f"<td>{cell}</td>" for cell in cells[part])
+            rows.append(f'<tr><th scope="row">{escape(name)}</th>{columns}</tr>')
+    return (
+        f'<table style="width: min(100%, {11 + 32 * count}em)"><colgroup><col></colgroup>'
+        f"<thead><tr><td></td>{names}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
     )
 
 
@@ -142,10 +155,11 @@ def _plans(answers: Sequence[Answer]) -> dict[str, list[str]]:
 
 def _centers(plan: Solution) -> str:
     table = plan.centers().sort_values("share", ascending=False, kind="stable")
-    return "<br>".join(
-        f"{escape(str(row.center))}: {row.share:.1%}, {row.volume:,.0f} t/day"
+    items = [
+        f"<li>{escape(str(row.center))}: {row.share:.1%}, {row.volume:,.0f} t/day</li>"
         for row in table.itertuples()
-    )
+    ]
+    return f"<ul>{''.join(items)}</ul>"
 
 
 def _map(plan: Solution) -> str:

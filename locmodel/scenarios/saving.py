@@ -44,8 +44,7 @@ def loads(text: str | bytes, region: Region | None = None) -> dict[str, Any]:
         saved = None
     if not isinstance(saved, dict) or "format_version" not in saved:
         raise ValueError(
-            "it is not a scenario file. A scenario is the .json file that Save scenario or "
-            "Scenario.save writes. To use a table of zones, pass it to lm.read_region"
+            "it is not a scenario file. Choose a .json file that was saved as a scenario"
         )
     if saved["format_version"] not in FORMAT_VERSIONS:
         raise ValueError(f"it has format {saved['format_version']!r}: upgrade locmodel")

@@ -34,7 +34,7 @@ SLIDERS = {
         "transport_co2_g_km": Scale(0, 1000, 10),
         "delivery_co2_g_km": Scale(0, 1000, 10),
     },
-    "Demand": {"core_growth": GROWTH, "suburb_growth": GROWTH},
+    "Growth": {"core_growth": GROWTH, "suburb_growth": GROWTH},
 }
 HINTS = {
     "Prices": "Transport runs into a center, and delivery out of it. Land costs b − c · log(distance "
@@ -43,7 +43,7 @@ HINTS = {
     "for each tonne-km whatever the truck. To pass a saving on, lower the rates under Prices.",
     "Areas": "Choose an area to see it on the map. The core is the innermost half of the demand, and "
     "the suburbs are the rest. For 30% more, type 1.3.",
-    "Demand": "The core is the innermost half of the demand. For any other area, see Areas.",
+    "Growth": "Growth in demand. The core is its innermost half. For any other area, see Areas.",
     "Sites": "The sizes apply to every center in use. Click a listed place to take it off its list.",
     "Tokyo": "The paper's survey is not available, so the demand and the rates are modelled. "
     "The baseline stays on the Tokyo that the panel opened with.",
@@ -57,15 +57,13 @@ class Controls:
         self._region, self._base = region, Scenario()
         self._changed, self._quiet = changed, False
         named = {name: label(name, region.currency) for name in SETTINGS}
+        most_centers = min(20, int(region.candidate.sum()))
         self.inputs: dict[str, Any] = {
-            "centers": w.IntSlider(
-                1, 1, min(20, region.candidate.sum()), **labelled(named["centers"])
-            ),
+            "centers": Number(named["centers"], self._notify, Scale(1, most_centers, 1)),
             "objective": self._menu(named["objective"], OBJECTIVES),
             "carbon_price": Number(named["carbon_price"], self._notify),
             "assign": self._menu(named["assign"], RULES),
         }
-        self.inputs["centers"].observe(lambda _: self._notify(), "value")
         main = [getattr(control, "widget", control) for control in self.inputs.values()]
 
         tabs: dict[str, dict[str, Any]] = {
@@ -136,6 +134,8 @@ class Controls:
         used = [name for name in self.inputs if is_priced or name != "carbon_price"]
         values = {"carbon_price": 0.0} | {name: self.inputs[name].value for name in used}
         values |= self.areas.value
+        if values["centers"] % 1 == 0:
+            values["centers"] = int(values["centers"])
         own: dict[str, Any] = {
             name: values.pop(name) for name in vars(self._base.parameters) if name in values
         }
@@ -151,7 +151,6 @@ class Controls:
         values = settings(scenario)
         with self._as_one_change():
             self._base = scenario
-            self.inputs["centers"].max = max(self.inputs["centers"].max, scenario.centers)
             for name, control in self.inputs.items():
                 control.value = values[name]
             self.areas.value = values

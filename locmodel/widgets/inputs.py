@@ -18,7 +18,7 @@ Changed = Callable[[], None]
 
 
 def labelled(label: str, width: str = "98%") -> dict[str, Any]:
-    style = {"description_width": "175px"}
+    style = {"description_width": "186px"}
     return {"description": label, "style": style, "layout": {"width": width, "flex": "none"}}
 
 
@@ -59,7 +59,7 @@ class Number:
         self.description, self._changed, self._scale = label, changed, scale
         self._unit, self._placeholder = 100 if "(%)" in label else 1, placeholder
         self._given: float | None = None
-        self.box = w.Text(continuous_update=False, **labelled(label, "260px" if scale else "98%"))
+        self.box = w.Text(continuous_update=False, **labelled(label, "266px" if scale else "98%"))
         self.box.placeholder = placeholder or self.box.placeholder
         self.box.observe(self._typed, "value")
         self.widget = self.box
@@ -102,6 +102,10 @@ class Number:
             raise ValueError(f"{self.description} must be a number, got {text!r}")
         if typed is None:
             return None
+        if self._scale and typed > self._scale.high and "," in text and len(readings(text)) > 1:
+            raise ValueError(
+                f"{self.description} is {text}: write it with a point, or with no comma"
+            )
         least = -100 if self._scale and self._scale.low < 0 else 0
         number(self.description, typed, least, self._scale.most if self._scale else np.inf)
         return float(f"{typed / self._unit:.12g}")

@@ -80,6 +80,7 @@ class Panel(w.VBox):
             w.HTML().add_class(f"locmodel-{part}")
             for part in ("status", "totals", "notice", "advice")
         )
+        self._summary = w.HTML().add_class("locmodel-summary")
         self._status.layout = {"flex": "1 1 0", "min_height": "36px"}
         self._advice_text.layout.flex = "1 1 0"
         self._advice_button = button("", self._take_advice)
@@ -101,7 +102,9 @@ class Panel(w.VBox):
             w.HTML(hint),
         ]
         columns = [
-            w.VBox([self._controls.widget, self._totals], layout={"flex": "0 0 410px"}),
+            w.VBox(
+                [self._controls.widget, self._totals, self._summary], layout={"flex": "0 0 410px"}
+            ),
             w.VBox(right, layout={"flex": "1 1 380px", "margin": "0 0 0 8px"}),
         ]
 
@@ -164,9 +167,10 @@ class Panel(w.VBox):
         if pin := self._present("pinned"):
             if self._baseline and not self._pins.pins and pin.scenario.name != "Baseline":
                 self._pins.add(self._baseline)
-            name = pin.scenario.name
+            name, copies = pin.scenario.name, 1
             while name in self._pins.pins:
-                name += " (again)"
+                copies += 1
+                name = f"{pin.scenario.name} ({copies})"
             self._pins.add(pin._replace(scenario=replace(pin.scenario, name=name)))
             self._name.value = ""
 
@@ -255,7 +259,7 @@ class Panel(w.VBox):
     def _changed(self) -> None:
         if self._name.value == self._restored_name:  # the name was that of another scenario
             self._name.value = ""
-        self._notice.value = ""
+        self._notice.value = self._summary.value = ""
         self._advise(None)
         self._start("Solving…", self._redraw)
 
@@ -329,13 +333,27 @@ class Panel(w.VBox):
             self._advise(questions.least_size(scenario, plan))
         if not longer:
             give_way(PAUSE)
+        self._summarise(scenario, planner, plan)
+        if not longer:
             best = _try_to_prove(planner, plan)
         doubts = map(self._controls.reword, doubts_about(scenario, region, plan.problem))
         self._notice.value += "".join(message(f"Warning: {doubt}") for doubt in doubts)
         give_way()
         self._shown = Pin(scenario, tokyo, plan, longer, verdict(plan, best))
+        self._longer.disabled = best.proven and best.value >= plan.value
         self._allow_keeping(True)
         self._draw_chart(self._shown, give_way)
+
+    def _summarise(self, scenario: Scenario, planner: Planner, plan: Solution) -> None:
+        """Say what differs from the baseline, since a change may be on a tab that is not open."""
+        changes, lines = self._describe(scenario), []
+        if changes != "Baseline":
+            lines.append(f"Changed: {changes}.")
+        if scenario.objective == "carbon":
+            lines.append("The costs leave out the carbon charge.")
+        if self._baseline:
+            lines.append(questions.cost_of_staying(planner, plan, self._baseline.plan))
+        self._summary.value = message(" ".join(lines), "inherit")
 
     def _previewer(self, give_way: GiveWay) -> Watch:
         """Limits on size make a search slow, so it then shows its first plan, and can be stopped."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..checks import counted
 from ..scenarios import Scenario
 from ..scenarios.planner import Planner
-from ..solution import Solution
+from ..solution import Solution, evaluate
 
 
 class Advice(NamedTuple):
@@ -62,3 +62,17 @@ def workable_number(scenario: Scenario, planner: Planner) -> Advice:
     which = "fewest" if found > scenario.centers else "most"
     text = f"The {which} centers for which a plan was found is {found}."
     return Advice(text, replace(scenario, centers=found), f"Use {counted(found, 'center')}")
+
+
+def cost_of_staying(planner: Planner, plan: Solution, baseline: Solution) -> str:
+    """A sentence if the sites have moved, since plans that look very different often nearly tie."""
+    old = set(baseline.sites)
+    allowed = old >= set(planner.fixed) and not old & set(planner.forbidden)
+    comparable = planner.assign == "nearest" and len(old) == len(plan.sites) and plan.value > 0
+    if old == set(plan.sites) or not (allowed and comparable):
+        return ""
+    try:
+        stay = evaluate(plan.problem, baseline.sites)
+    except ValueError:  # they break a limit on size
+        return ""
+    return f"Keeping the baseline's sites would be {stay.value / plan.value - 1:.2%} worse than this plan."

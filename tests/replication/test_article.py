@@ -32,7 +32,9 @@ def test_the_savings_of_four_real_centers():
     plans = table("near_optimal_plans").query("not has_a_tiny_center")
     for _, close in plans.query("extra_cost_percent <= 0.1").groupby("tokyo"):
         saving = close["co2_saving_percent"]
-        assert f"{saving.min():.1f}% to {saving.max():.1f}%" in TEXT
+        assert (
+            f"found {len(saving)}" in TEXT and f"{saving.min():.1f}% to {saving.max():.1f}%" in TEXT
+        )
     assert f"fall to about {plans['co2_saving_percent'].min():.0f}%" in TEXT
 
 
@@ -41,5 +43,6 @@ def test_the_other_evidence():
     assert f"holds in {shares.filter(like='Five to nine').item()} of 240" in TEXT
     assert f"cheapest in {shares.filter(like='Exactly three').item()} of those" in TEXT
     assert f"41.1%, in {shares.filter(like='13.9').item()}" in TEXT
+    assert f"one more center holds in only {shares.filter(like='One more').item()}" in TEXT
     land = table("land_prices").iloc[:, 1]
     assert round(land.iloc[-1] / land[0]) == 3 and "three times as steeply" in TEXT

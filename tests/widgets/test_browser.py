@@ -109,7 +109,7 @@ def test_the_panel_s_controls(lab, tokyo, tmp_path):
     typed = {
         "Prices": {"Delivery rate": "3.33"},  # past the slider's end, and between its steps
         "Trucks": {"Delivery loading": "50"},
-        "Demand": {"Growth in the core": "-12.5"},
+        "Growth": {"Growth in the core": "-12.5"},
         "Sites": {"Greatest center size": "20,000"},
     }
     for tab, entries in typed.items():

@@ -203,6 +203,7 @@ def test_an_area_s_controls(tokyo, quick):
     scenario = lm.Scenario(name="Baseline", forbidden=["prefecture=Chiba"], **asked)
     assert panel.scenario == scenario and settled(panel).plan.value == scenario.solve(tokyo).value
     assert len(panel._map.view["marks"]["barred"]) == 80
+    assert "Saitama (prefecture) × 1.3" in panel._summary.value
     press(panel, "The core: land × 2")
     assert panel.scenario == replace(scenario, land_factors={})
     assert settled(press(panel, "Reset")).scenario == lm.Scenario(name="Baseline")
@@ -277,7 +278,9 @@ def test_the_library_s_refusals_name_the_control_too(toy, quick):
         (inputs["transport_capacity_t"].box, "0", "Transport capacity (t) must be above 0"),
         (inputs["center_capacity_t"].widget, "0", "Greatest center size (t/day) must be above 0"),
         (inputs["carbon_price"].box, "-1", "Carbon price (yen/t CO₂) must be at least 0"),
-        (inputs["centers"], 1, "Number of centers is 1, but 2 sites are fixed"),
+        (inputs["delivery_rate_factor"].box, "1,500", "write it with a point"),
+        (inputs["centers"].box, "2.5", "Number of centers must be a whole number"),
+        (inputs["centers"].box, "1", "Number of centers is 1, but 2 sites are fixed"),
     ]:
         panel.scenario = lm.Scenario(objective="carbon", fixed=("Z1", "Z2"))
         control.value = value
@@ -426,3 +429,10 @@ def test_a_site_that_is_no_zone_is_not_counted_as_one():
     shown.show(lm.Scenario(centers=1).solve(region))
     assert shown.ground["served"] == [True, True, False]
     assert shown.view["centers"][0]["about"][0].endswith("3.0 t/day for 2 zones")
+
+
+def test_it_says_what_keeping_the_baselines_sites_would_cost(quick):
+    tokyo, grown = lm.load_tokyo("all"), lm.Scenario(demand_factors={"prefecture=Saitama": 1.3})
+    panel = settled(lm.explore(tokyo, grown))
+    kept = replace(grown, fixed=lm.Scenario().solve(tokyo).names).solve(tokyo)
+    assert f"would be {kept.value / panel.plan.value - 1:.2%} worse" in panel._summary.value
