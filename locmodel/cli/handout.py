@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from .. import __version__
 from ..files.disk import HOME, refuse_overwrite, write_file
 from . import runner
 from .pages import read_notebooks, write_pages
@@ -26,6 +27,21 @@ assert_correct("{0}", {0})
 NBGRADER_CONFIG = """c = get_config()
 c.CourseDirectory.course_id = "locmodel"
 c.Execute.timeout = 600  # seconds for a cell. The default, 30, is too short to compile the solvers.
+"""
+INSTRUCTIONS = """A lab on location heuristics
+
+You need Python 3.11 or later, and the file {wheel} from your teacher.
+Put that file in this folder, and open a terminal here.
+
+1. Make a virtual environment:  python -m venv .venv
+2. Activate it.  In cmd:         .venv\\Scripts\\activate.bat
+                 In PowerShell:  .venv\\Scripts\\Activate.ps1
+                 In bash or zsh: source .venv/bin/activate
+3. Install:      python -m pip install "{wheel}[notebooks]"
+4. Open the lab: locmodel lab
+
+Next time, repeat only steps 2 and 4. Hand in the two notebooks, under their present names.
+To read the lab without running it, open pages/index.html.
 """
 
 
@@ -54,6 +70,7 @@ def without_solutions(book: Any, for_marking: bool = False) -> Any:
             if for_marking:
                 check.source += HIDDEN_TEST.format(cell.metadata.nbgrader.grade_id)
         # The other notebooks are not handed out, so a link to one becomes plain text.
+        cell.source = re.sub(r"\n+Next: \[.*\]\((?!09_).*", "", cell.source)
         cell.source = re.sub(r"\[([^]]+)\]\((?!09_)\d\d_\w+\.ipynb[^)]*\)", r"\1", cell.source)
     book.cells = [cell for cell in book.cells if not is_solution(cell)]
     return book
@@ -86,6 +103,8 @@ def write_class_kit(notebooks: Path, students: Path, teacher: Path) -> None:
         runner.reproduce(Path(scratch))
         write_pages(read_notebooks(Path(scratch, "notebooks")), students / "pages")
     write_notebooks(blank, students)
+    wheel = f"locmodel-{__version__}-py3-none-any.whl"
+    write_file(students / "README.txt", INSTRUCTIONS.format(wheel=wheel))
     write_pages({name: key(book) for name, book in labs.items()}, teacher / "key")
     marked = {name: without_solutions(book, for_marking=True) for name, book in labs.items()}
     write_notebooks(marked, teacher / "source" / "lab")

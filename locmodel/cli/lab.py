@@ -14,7 +14,7 @@ PART_ONE = "09_heuristics_lab.ipynb"
 
 
 def lab_flags(add: Any) -> None:
-    where = "where your work is kept (default: here if the lab is here, or else locmodel-lab)"
+    where = "where your work is kept (default: the folder here that holds the lab, or else locmodel-lab)"
     add("folder", type=Path, nargs="?", metavar="DIR", help=where)
     add("--port", type=int, help="as for JupyterLab")
     for flag in ("--no-browser", "--allow-root"):
@@ -23,7 +23,8 @@ def lab_flags(add: Any) -> None:
 
 def default_folder() -> Path:
     is_here = any(Path().glob("09_*.ipynb")) or Path("notebooks", PART_ONE).exists()
-    return Path() if is_here else Path("locmodel-lab")
+    handed_out = [path.parent for path in sorted(Path().glob(f"*/{PART_ONE}"))]  # just unzipped
+    return Path() if is_here else next(iter(handed_out), Path("locmodel-lab"))
 
 
 def prepare(folder: Path) -> str:

@@ -13,7 +13,7 @@ import pytest
 from student import ONE, TWO, read, solutions, type_in
 
 from locmodel.cli import main
-from locmodel.cli.lab import prepare
+from locmodel.cli.lab import default_folder, prepare
 
 ANSWERS = solutions(read(ONE)) | solutions(read(TWO))
 
@@ -26,6 +26,14 @@ def test_the_lab_is_copied_out_and_a_students_work_is_kept(tmp_path):
     assert (tmp_path / "notebooks" / f"{TWO}.ipynb").exists() and (
         tmp_path / "data" / "raw"
     ).is_dir()
+
+
+def test_a_handed_out_folder_is_found_from_just_above_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert default_folder().name == "locmodel-lab"
+    (tmp_path / "students").mkdir()
+    (tmp_path / "students" / f"{ONE}.ipynb").write_text("{}")
+    assert default_folder().name == "students"
 
 
 def test_no_solution_is_copied_into_a_handed_out_folder(tmp_path):
