@@ -82,7 +82,8 @@ class Number:
         return round(low + step * round((min(max(typed, low), high) - low) / step), 9)
 
     def _typed(self, _: Any) -> None:
-        if (notch := self._notch()) is not None:
+        # A browser may send 5.000000001. Correcting that would undo any key pressed meanwhile.
+        if (notch := self._notch()) is not None and round(self.slider.value, 9) != notch:
             self.slider.value = notch
         self._changed()
 
