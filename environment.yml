@@ -17,7 +17,7 @@ dependencies:
   - pandas>=2.2
   - pillow>=10
   - pyproj>=3.6
-  - scipy>=1.15
+  - scipy>=1.15.3
   - shapely>=2.1
   - tqdm>=4.66
   # The notebooks

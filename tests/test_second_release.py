@@ -110,7 +110,7 @@ def test_every_released_argument_keeps_its_name_place_and_default():
 
 
 @pytest.mark.parametrize(
-    ("name", "read"), [("tokyo", lambda: lm.load_tokyo("all")), ("region", yards)]
+    ("name", "read"), [("tokyo", lambda: lm.load_tokyo("all", roads=True)), ("region", yards)]
 )
 def test_a_stored_scenario_opens_to_its_answer(name, read):
     path, region = STORED / f"{name}_scenario.json", read()

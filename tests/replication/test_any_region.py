@@ -24,7 +24,7 @@ def test_a_small_region_gets_every_figure_and_no_word_of_our_fit(tmp_path, capsy
     assert "Search 16 of 16" in capsys.readouterr().out
     optima = pd.read_csv(TOY / "optima.csv").query("objective == 'cost' and assign == 'nearest'")
     costs = pd.read_csv(out / "figures" / "figure_03_costs.csv")
-    assert costs["total_yen"][:4].tolist() == pytest.approx(optima["total_yen"].tolist())
+    assert costs["total_yen"][:5].tolist() == pytest.approx(optima["total_yen"].tolist())
     page = (out / "figures" / "README.md").read_text("utf-8")
     assert len(re.findall(r"### (Figure|Table) \d", page)) == 10 and "8 sites" in page
     assert all((out / "figures" / link).exists() for link in re.findall(r"\]\(([^)]+)\)", page))
