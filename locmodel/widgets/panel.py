@@ -371,7 +371,7 @@ class Panel(w.VBox):
         return watch
 
     def _show(self, plan: Solution | None) -> None:
-        self.plan, self._longer.disabled = plan, plan is None
+        self.plan = plan
         baseline = self._baseline.plan if self._baseline else plan
         if self._map:
             marks: dict[str, Any] = {"fixed": [], "forbidden": [], "barred": []}
@@ -381,6 +381,7 @@ class Panel(w.VBox):
                     marks[kind] += np.flatnonzero(zones_in(self.region, area)).tolist()
             self._map.show(plan, baseline=baseline.sites if baseline else (), **marks)
         self._totals.value = table_html(totals(plan, baseline or plan)) if plan else ""
+        self._longer.disabled = plan is None
 
     def _show_area(self) -> None:
         if self._map:
