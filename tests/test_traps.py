@@ -255,3 +255,12 @@ def test_a_malformed_linear_program_is_not_taken_for_an_infeasible_one(toy, monk
 def test_a_region_in_place_of_a_problem_is_refused_by_name(toy, call):
     with pytest.raises(ValueError, match="expected a Problem, got Region: use cost_problem"):
         call(toy, 2)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_sweep_that_stops_short_of_the_cheapest_number_warns():
+    problem = lm.Problem(100 * (1 - np.eye(4)), operating=np.ones(4))  # each center pays its way
+    with pytest.warns(UserWarning, match="more may be cheaper"):
+        lm.sweep(problem, [1, 2, 3], method="solve")
+    assert len(lm.sweep(problem, method="solve")) == 4
+    assert len(lm.sweep(problem, method="solve", forbidden=[0])) == 3  # no site is left to open

@@ -20,7 +20,7 @@ from ..problem import Problem
 from ..region import Region
 from ..solution import Solution
 from ..solvers.exact import RULES
-from ..solvers.sizes import plans_for, tabulate, warn_if_more_may_be_cheaper
+from ..solvers.sizes import plans_for, tabulate
 from ..tokyo.build import FITS, load_tokyo
 
 OBJECTIVES: dict[str, Any] = MODELS | {"distance": distance_problem}
@@ -197,7 +197,6 @@ def solve(args: argparse.Namespace) -> None:
 
     problem = OBJECTIVES[args.objective](region, parameters)
     plans = plans_for(problem, _sizes_asked(args, problem, options), args.method, **options)
-    warn_if_more_may_be_cheaper(plans)
     least = min(plan.value for plan in plans)
     best = next(plan for plan in plans if plan.value <= least * (1 + 1e-9))
     try:

@@ -26,8 +26,8 @@ def plans_for(
         )
     for name in ("fixed", "forbidden"):  # read once: a generator would serve one size only
         options[name] = problem.positions(options.get(name, ()), name)
+    most = np.delete(problem.candidate, options["forbidden"]).sum()
     if centers is None:
-        most = np.delete(problem.candidate, options["forbidden"]).sum()
         centers = range(max(1, len(options["fixed"])), max(1, min(20, most)) + 1)
     sizes = [whole("centers", u) for u in (centers if isinstance(centers, Iterable) else [centers])]
     if not sizes:
@@ -35,7 +35,10 @@ def plans_for(
     for u in sizes:  # refuse a bad size now, not after the good ones have run
         problem.choices(u, options["fixed"], options["forbidden"])
     progress = options.pop("progress", None)
-    return solve_each_size(lambda u: search(problem, u, **options), sizes, progress=progress)
+    plans = solve_each_size(lambda u: search(problem, u, **options), sizes, progress=progress)
+    if max(sizes) < most:
+        _warn_if_more_may_be_cheaper(plans)
+    return plans
 
 
 def solve_each_size(
@@ -81,6 +84,7 @@ def sweep(
     centers : int or iterable of int, optional
         The numbers of centers to try. The default is 1 to 20, or as many as there are sites.
         A number that has no plan within the limits and routes is left out, with a warning.
+        There is also a warning if the largest number is the cheapest, since more may be cheaper.
     method : {"rmln", "solve"}
         The paper's heuristic, or our solver.
     **options
@@ -103,12 +107,11 @@ def sweep(
     return tabulate(plans_for(problem, centers, method, **options))
 
 
-def warn_if_more_may_be_cheaper(plans: Sequence[Solution]) -> None:
+def _warn_if_more_may_be_cheaper(plans: Sequence[Solution]) -> None:
     """Only an operating cost can make the best number of centers less than the largest."""
     problem, largest = plans[0].problem, max(plans, key=lambda plan: len(plan.sites))
     is_cheapest = all(largest.value < plan.value for plan in plans if plan is not largest)
-    can_grow = len(largest.sites) < problem.candidate.sum()
-    if len(plans) > 1 and problem.operating.any() and is_cheapest and can_grow:
+    if len(plans) > 1 and problem.operating.any() and is_cheapest:
         warn(
             f"the cheapest number of centers, {len(largest.sites)}, is the largest that was "
             "tried, so more may be cheaper still. Try a wider range"
