@@ -14,6 +14,7 @@ from ..region import KM_IN, Region, listed, straight_km
 from .columns import Table
 from .distances import Legs, leg_ends
 from .places import DEGREES, axes_of
+from .sheets import Sheet
 
 DEAREST_RENT = 2000  # yen/m²·day: 13 times the top of the paper's curve
 DETOURS = 0.95, 4  # the least and the most that a typical road can be, in straight lines
@@ -33,6 +34,17 @@ def _rows(table: Table, places: pd.DataFrame, marks: Bools) -> str:
     rows = np.flatnonzero(marks)
     named = [f"row {table.row(row)} ({places['name'].iloc[row]})" for row in rows[:5]]
     return f"{table.sheet.source}, {listed(named, len(rows))}"
+
+
+def reordered(sheet: Sheet) -> Iterator[str]:
+    """A DataFrame that was sorted or shuffled, whose rows give a matrix with no ids its order."""
+    index = pd.Index(sheet.labels or [])
+    if pd.api.types.is_integer_dtype(index) and not index.is_monotonic_increasing:
+        yield (
+            f"{sheet.source}: its index is out of order, as after sorting, and the distances have "
+            "no ids, so they are matched to its rows as these now stand. Label the distances, or "
+            "confirm this order with .reset_index(drop=True)."
+        )
 
 
 def geocodes(table: Table, places: pd.DataFrame, zones: pd.DataFrame) -> Iterator[str]:

@@ -347,4 +347,5 @@ def _add_missing_ids(sheet: Sheet, layout: Layout, places: Places, reading: Read
         f"distances: the rows have no ids, and are read as {listed(down)}; "
         f"the columns as {listed(across)}"
     )
+    reading.matched_by_position = True
     return layout._replace(down=down, across=across)

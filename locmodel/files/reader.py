@@ -179,6 +179,9 @@ def _distances(
 ) -> Distances | None:
     if "distances" in sheets:
         table = distance_table(sheets["distances"], reading, region, sites)
+        if reading.matched_by_position:
+            for kind in ("zones", "sites"):
+                reading.warnings += doubts.reordered(sheets[kind]) if kind in sheets else []
         if len(table):
             return Distances(table, region)
         reading.warnings.append(f"{sheets['distances'].source}: {_EMPTY}")

@@ -36,6 +36,7 @@ class Reading:
     blank_demand: float | None = None
     columns: Sequence[tuple[str, str]] = ()  # role and header
     plane_unit: str | None = None  # of x and y, once found
+    matched_by_position: bool = False  # a matrix has no ids, and takes the order of the tables
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     cost_warnings: list[str] = field(default_factory=list)  # these do not concern a p-median

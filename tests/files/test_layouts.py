@@ -394,3 +394,21 @@ def test_a_zone_that_nothing_reaches_is_named():
     with pytest.warns(UserWarning, match=r"no entry for 1 pair \(P to A\)"):
         region = lm.read_region(ZONES, distances=long(YARDS).iloc[1:])
     assert lm.solve(lm.distance_problem(region), 1, forbidden=["Q"]).names == ["R"]
+
+
+@pytest.mark.parametrize("unlabelled", [np.array, lambda m: pd.DataFrame(m.to_numpy())])
+@pytest.mark.parametrize("table", ["zones", "sites"])
+def test_a_sorted_table_beside_a_matrix_with_no_ids_warns(table, unlabelled):
+    tables = {"zones": ZONES, "sites": pd.DataFrame({"name": [*"PQR"]})}
+    tables[table] = tables[table].sort_values("name", ascending=False)
+
+    def read(distances):
+        zones, sites = tables.values()
+        return lm.read_region(zones, sites=sites, distances=distances, distance_unit="km")
+
+    assert_is(read(YARDS), YARDS)  # with ids, the order does not matter
+    with pytest.warns(UserWarning, match=f"the {table} DataFrame: its index is out of order"):
+        read(unlabelled(YARDS))
+    tables[table] = tables[table].reset_index(drop=True)
+    in_that_order = YARDS.loc[tables["sites"]["name"], tables["zones"]["name"]]
+    assert_is(read(unlabelled(in_that_order)), YARDS)
