@@ -4,6 +4,8 @@ import nbformat
 import pandas as pd
 from conftest import ROOT
 
+from locmodel.replication import Study, saved_draws
+
 BOOK = nbformat.read(ROOT / "notebooks" / "06_replication.ipynb", 4)
 TEXT = "\n".join(cell.source for cell in BOOK.cells if cell.cell_type == "markdown")
 
@@ -43,6 +45,20 @@ def test_the_other_evidence():
     assert f"holds in {shares.filter(like='Five to nine').item()} of 240" in TEXT
     assert f"cheapest in {shares.filter(like='Exactly three').item()} of those" in TEXT
     assert f"41.1%, in {shares.filter(like='13.9').item()}" in TEXT
-    assert f"one more center holds in only {shares.filter(like='One more').item()}" in TEXT
     land = table("land_prices").iloc[:, 1]
     assert round(land.iloc[-1] / land[0]) == 3 and "three times as steeply" in TEXT
+
+
+def test_the_counts_of_random_tokyos():
+    study = Study(2_500_000, 1)
+    draws = saved_draws(study.store, study.tokyo.zones)
+    for tested in (draws.query("cheapest < 20"), draws.query("cheapest == 3")):
+        pays = tested.query("next_saving >= 5 and next_cost <= 1")
+        assert f"in {len(pays)} of the {len(tested)} " in TEXT
+    flat = draws.query("four_to_nine <= 5")
+    assert f"in {(flat['cheapest'] > 5).sum()} of the {len(flat)} " in TEXT
+
+
+def test_five_centers_beat_four():
+    plans = table("best_known_plans").set_index("centers")
+    assert (plans.loc[5] < plans.loc[4]).all() and "cheaper and cleaner than four" in TEXT
