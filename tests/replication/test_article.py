@@ -61,4 +61,6 @@ def test_the_counts_of_random_tokyos():
 
 def test_five_centers_beat_four():
     plans = table("best_known_plans").set_index("centers")
-    assert (plans.loc[5] < plans.loc[4]).all() and "cheaper and cleaner than four" in TEXT
+    cheaper = 1 - plans["best_known_yen"][5] / plans["best_known_yen"][4]
+    assert (plans.loc[5] < plans.loc[4]).all()
+    assert f"cleaner than four and {cheaper:.2%} cheaper" in TEXT
