@@ -8,7 +8,7 @@ FLAGS =
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet
 READY := .venv/installed
-REDO := $(BIN)/python -m locmodel.cli.redo --starts $(STARTS) --seed $(SEED)
+RECOMPUTE := $(BIN)/python -m locmodel.cli.recompute --starts $(STARTS) --seed $(SEED)
 SAVED := blind unfitted seeds proofs ties convergence roads pooled frontier robustness ambiguities
 
 .PHONY: help install reproduce lab html test test-browser test-wheel test-released \
@@ -71,11 +71,11 @@ bench: .venv/with-bench ## Measure speed against the peers; INSTANCES=folder add
 	$(BIN)/python benchmarks/run.py $(if $(INSTANCES),--instances "$(INSTANCES)") $(PARTS)
 
 paper: $(READY) ## Run the paper's full protocol from nothing; resumes if interrupted
-	$(REDO) paper
+	$(RECOMPUTE) paper
 
 calibrate: $(READY) ## Redo both fits of the numbers that the paper leaves out, and rebuild data/tokyo
-	$(REDO) fit
-	$(REDO) fit-all
+	$(RECOMPUTE) fit
+	$(RECOMPUTE) fit-all
 
 blind: ## Redo the full protocol on the blind fit
 unfitted: ## Redo the full protocol on the unfitted region
@@ -90,7 +90,7 @@ robustness: ## Redo the plausible regions
 ambiguities: ## Redo the effect of each other reading of the paper
 readme: ## Rewrite the README's claims table from figures/claims.csv
 $(SAVED) readme: $(READY)
-	$(REDO) $@
+	$(RECOMPUTE) $@
 
 results: calibrate paper $(SAVED) reproduce readme ## Redo all of data/results, and all that rests on it
 

@@ -1,7 +1,7 @@
 """How many distribution centers, and where? The names in `__all__` are the public interface.
 
-The files beside this one are the model. Read them in this order: parameters, region, tables,
-freight, problem, models, doubts, solution, equations. Every other concern has a folder.
+The files beside this one are the model. Read them in this order: parameters, region, table_rules,
+freight, problem, models, parameter_warnings, solution, equations. Every other concern has a folder.
 """
 
 from typing import TYPE_CHECKING, Any

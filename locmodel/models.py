@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from .checks import Floats, frozen, number, warn
-from .doubts import doubts
 from .freight import Freight
+from .parameter_warnings import parameter_warnings
 from .parameters import Parameters
 from .problem import Problem
 from .region import KM_IN, Region
@@ -54,7 +54,7 @@ def _problem(freight: Freight, serve: Floats, operating: Floats, unit: str) -> P
 def _freight(region: Region, parameters: Parameters | None, priced: bool = True) -> Freight:
     """The region's arrays, with a warning for each input that is legal but probably a mistake."""
     freight = replace(Freight.of(region, parameters), priced=priced)
-    for doubt in doubts(freight):
+    for doubt in parameter_warnings(freight):
         warn(doubt)
     return freight
 

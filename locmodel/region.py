@@ -9,7 +9,7 @@ import pandas as pd
 
 from .checks import KM_IN as KM_IN
 from .checks import Bools, Floats, Ints, counted, frozen
-from .tables import READ_AGAIN, check_numbers, check_tables, refuse
+from .table_rules import READ_AGAIN, check_numbers, check_tables, refuse
 
 EARTH_RADIUS_KM = 6371.0088
 # Assumed, in yen/t·km, for a region that gives no rates. The paper does not print its own.

@@ -8,9 +8,9 @@ from typing import Any
 
 from .. import __version__
 from .handout import handout, handout_flags
-from .lab import lab, lab_flags
-from .reproducing import reproduce, reproduce_flags, template, template_flags
-from .solving import solve, solve_flags
+from .jupyterlab import lab, lab_flags
+from .reproduce import reproduce, reproduce_flags, template, template_flags
+from .solve import solve, solve_flags
 
 # Each command, and the function that adds its flags.
 COMMANDS = {

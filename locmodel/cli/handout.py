@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..files.disk import HOME, refuse_overwrite, write_file
+from ..files.disk import refuse_overwrite, write_file
+from ..home import HOME
 from . import runner
 from .pages import read_notebooks, write_pages
 

@@ -15,8 +15,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..files.disk import HOME, write_file
-from ..replication.results import REGION_NOTEBOOK, write_tokyo_page
+from ..files.disk import write_file
+from ..home import HOME
+from ..replication.gallery import REGION_NOTEBOOK, write_tokyo_page
 from ..replication.study import SEED, STARTS, output_folder
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -172,6 +173,12 @@ def cell_sources(path: Path) -> list[str]:
     return [c.source for c in cells if "injected-parameters" not in c.metadata.get("tags", ())]
 
 
+def numbered_notebooks(folder: Path) -> list[Path]:
+    """The series in its order, and then the supplement."""
+    pattern = "[0-9][0-9]_*.ipynb"
+    return [*sorted(folder.glob(pattern)), *sorted(folder.glob(f"supplement/{pattern}"))]
+
+
 def reproduce(root: Path, starts: int = STARTS, seed: int = SEED, only: str = "") -> Path:
     """Run root/notebooks, or those whose names begin with `only`. Returns the output folder.
 
@@ -181,7 +188,7 @@ def reproduce(root: Path, starts: int = STARTS, seed: int = SEED, only: str = ""
     out, parameters = output_folder(root, starts, seed), {}
     notebooks = [
         path
-        for path in sorted(root.glob("notebooks/[0-9][0-9]_*.ipynb"))
+        for path in numbered_notebooks(root / "notebooks")
         if path.name.startswith(only) and (only or path.name != REGION_NOTEBOOK)
     ]
     if not notebooks:
@@ -190,6 +197,6 @@ def reproduce(root: Path, starts: int = STARTS, seed: int = SEED, only: str = ""
         parameters = {"STARTS": starts, "SEED": seed}
         shutil.rmtree(out / "data" / "results", ignore_errors=True)  # every sweep runs afresh
     for notebook in notebooks:
-        run_and_time(notebook, out / "notebooks" / notebook.name, parameters)
+        run_and_time(notebook, out / notebook.relative_to(root), parameters)
     write_tokyo_page(out, starts, seed)
     return out

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..checks import Floats, Ints, counted
 from ..region import listed
-from ..tables import TableError, check_numbers
+from ..table_rules import TableError, check_numbers
 from .headers import (
     DAYS_IN,
     HEADERS,

@@ -1,4 +1,4 @@
-"""Where the project's files are, and how any file is written."""
+"""How any file is written."""
 
 import json
 import os
@@ -8,10 +8,6 @@ import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
-
-PACKAGE = Path(__file__).parent.parent
-# Where notebooks/ and data/ are: beside the package in a checkout, inside it once installed.
-HOME = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parent
 
 
 def write_file(path: Path, content: str | bytes) -> None:

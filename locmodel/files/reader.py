@@ -12,7 +12,7 @@ import pandas as pd
 from ..checks import counted, one_of, warn
 from ..parameters import LAND_CURVES, Parameters
 from ..region import KM_IN, Region, listed
-from ..tables import TableError, check_tables
+from ..table_rules import TableError, check_tables
 from . import doubts
 from .columns import Table
 from .distances import Distances, distance_table, with_distances, zones_named_by

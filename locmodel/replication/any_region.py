@@ -15,7 +15,8 @@ from ..region import Region
 from ..solution import Solution
 from ..solvers.sizes import solve_each_size
 from .claims import SIZES
-from .results import PAPER_RESULTS, REGION_NOTEBOOK, escaped, save_result, section
+from .gallery import PAPER_RESULTS, REGION_NOTEBOOK, escaped, section
+from .results import save_result
 from .store import FORMAT_VERSION, Store
 from .study import SEED, STARTS, PlanSet, is_project, saved_rmln, saved_solve
 

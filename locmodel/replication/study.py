@@ -21,6 +21,7 @@ from ..solvers.rmln import from_history, replay, rmln
 from ..solvers.rmln import kernel as rmln_kernel
 from ..tokyo.build import NAMES, read_tokyo
 from .claims import SIZES
+from .gallery import FURTHER_RESULTS
 from .results import save_result
 from .store import Store
 
@@ -35,8 +36,8 @@ def is_project(folder: Path) -> bool:
 
 
 def project_folder() -> Path:
-    """The folder that holds notebooks/ and data/: this one, or the one above."""
-    for folder in (Path.cwd(), Path.cwd().parent):
+    """The folder that holds notebooks/ and data/: this one, or the nearest above it."""
+    for folder in (Path.cwd(), *Path.cwd().parents[:2]):
         if is_project(folder):
             return folder
     raise ValueError(f"{Path.cwd()} is not in a locmodel project: `locmodel reproduce` makes one")
@@ -142,8 +143,12 @@ class Study:
         return [evaluate(cmp, sites) for _, *sites in rows]
 
     def save(self, name: str, table: pd.DataFrame, figure: Any = None) -> Any:
-        """Write figures/NAME.csv and, for a figure, NAME.png and NAME.pdf. Returns the figure."""
-        return save_result(self.out / "figures", name, table, figure)
+        """Write figures/NAME.csv and, for a figure, NAME.png and NAME.pdf. Returns the figure.
+
+        Our further results go to figures/supplement.
+        """
+        folder = "figures/supplement" if name in FURTHER_RESULTS else "figures"
+        return save_result(self.out / folder, name, table, figure)
 
     def __repr__(self) -> str:
         return (

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..checks import frozen, number, one_of, warn, whole
-from ..doubts import doubts
 from ..freight import Freight
 from ..models import weighted_problem
+from ..parameter_warnings import parameter_warnings
 from ..parameters import Parameters
 from ..problem import Problem
 from ..region import Region
@@ -235,7 +235,9 @@ def planner_for(scenario: Scenario, region: Region, problem: Problem) -> Planner
 def doubts_about(scenario: Scenario, region: Region, problem: Problem) -> list[str]:
     """The warnings that `cost_problem` would give, and one for a carbon price that is not used."""
     assert problem.freight is not None
-    found = doubts(replace(problem.freight, region=region))  # without the areas' own land prices
+    found = parameter_warnings(
+        replace(problem.freight, region=region)
+    )  # without the areas' own land prices
     if scenario.carbon_price and scenario.objective != "carbon":
         found.append(
             f"carbon_price has no effect on objective {scenario.objective!r}: use 'carbon'"

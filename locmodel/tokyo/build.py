@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..files.disk import HOME, write_file
+from ..files.disk import write_file
 from ..files.reader import read_region
+from ..home import HOME
 from ..region import Region
 from .demand import CAVEAT, Demand
 from .municipalities import build_zones

@@ -13,7 +13,7 @@ import pytest
 from student import ONE, TWO, read, solutions, type_in
 
 from locmodel.cli import main
-from locmodel.cli.lab import default_folder, prepare
+from locmodel.cli.jupyterlab import default_folder, prepare
 
 ANSWERS = solutions(read(ONE)) | solutions(read(TWO))
 

@@ -8,7 +8,7 @@ import pytest
 from conftest import ROOT, TOY
 
 import locmodel as lm
-from locmodel.cli import main, solving
+from locmodel.cli import main, solve
 from locmodel.files.disk import write_together
 
 INPUTS, REGION = ROOT / "tests" / "files" / "inputs", str(TOY / "region")
@@ -100,8 +100,8 @@ def test_a_file_that_appears_during_the_solve_is_kept(tmp_path, monkeypatch):
         (tmp_path / "curves.csv").write_text("mine")
         return plans_for(*arguments, **options)
 
-    plans_for = solving.plans_for
-    monkeypatch.setattr(solving, "plans_for", solve_slowly)
+    plans_for = solve.plans_for
+    monkeypatch.setattr(solve, "plans_for", solve_slowly)
     assert main(["solve", str(TOY / "region"), "--centers", "1", "--out", str(tmp_path)]) == 1
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"curves.csv": "mine"}
 

@@ -11,7 +11,7 @@ from conftest import ROOT, TOY
 import locmodel as lm
 from locmodel.cli import main
 from locmodel.replication import RegionStudy
-from locmodel.replication.results import CAPTIONS
+from locmodel.replication.gallery import CAPTIONS
 
 
 def reproduce(region, out, *flags):

@@ -11,7 +11,7 @@ import pytest
 from conftest import ROOT, TOY
 
 import locmodel as lm
-from locmodel.cli import redo
+from locmodel.cli import recompute
 from locmodel.replication import convergence, plausible
 from locmodel.replication.calibrate import best_reading, saved_fit
 from locmodel.replication.claims import CLAIMS, measure, smallest_share
@@ -46,7 +46,7 @@ def test_the_required_claims_hold_for_every_seed_and_at_the_best_plans(committed
 
 
 def test_every_saved_result_matches_the_data_and_code(committed):
-    for job, (_, work) in redo.JOBS.items():
+    for job, (_, work) in recompute.JOBS.items():
         if job not in ("fit", "readme"):  # these two write files
             work(committed)
     saved_fit(committed.store, committed.tokyo.zones)
@@ -54,13 +54,13 @@ def test_every_saved_result_matches_the_data_and_code(committed):
     saved = {p.relative_to(folder).with_suffix("").as_posix() for p in folder.rglob("*.json")}
     assert saved == committed.store.reused
     for name in saved:  # one target redoes each
-        assert sum(bool(re.fullmatch(pattern, name)) for pattern, _ in redo.JOBS.values()) == 1
+        assert sum(bool(re.fullmatch(pattern, name)) for pattern, _ in recompute.JOBS.values()) == 1
 
 
 def test_the_readme_quotes_the_saved_claims(committed):
     path = ROOT / "figures" / "claims.csv"
-    quoted = redo.README_BLOCK.search((ROOT / "README.md").read_text("utf-8"))[0]
-    assert quoted == redo.readme_block(path)
+    quoted = recompute.README_BLOCK.search((ROOT / "README.md").read_text("utf-8"))[0]
+    assert quoted == recompute.readme_block(path)
     for name, fitted in {"all": "all", "blind": True}.items():
         saved = pd.read_csv(path).set_index("tokyo").loc[name, "ours"][: len(CLAIMS)]
         values = measure(committed.protocol(fitted=fitted))
@@ -154,12 +154,14 @@ def test_make_paper_starts_from_nothing_and_resumes(small, monkeypatch):
         raise KeyboardInterrupt
 
     small().protocol(fitted=True, sizes=[1, 2, 3])
-    monkeypatch.setitem(redo.JOBS, "paper", ("paper/.*", interrupted))
+    monkeypatch.setitem(recompute.JOBS, "paper", ("paper/.*", interrupted))
     with pytest.raises(KeyboardInterrupt):
-        redo.redo(first := small(), "paper")
+        recompute.recompute(first := small(), "paper")
     monkeypatch.setitem(
-        redo.JOBS, "paper", ("paper/.*", lambda study: study.protocol(fitted=True, sizes=[1, 2, 3]))
+        recompute.JOBS,
+        "paper",
+        ("paper/.*", lambda study: study.protocol(fitted=True, sizes=[1, 2, 3])),
     )
-    redo.redo(second := small(), "paper")
-    redo.redo(third := small(), "paper")
+    recompute.recompute(second := small(), "paper")
+    recompute.recompute(third := small(), "paper")
     assert [len(run.store.computed) for run in (first, second, third)] == [4, 2, 6]

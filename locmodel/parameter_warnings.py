@@ -10,7 +10,7 @@ YEN = ("yen", "jpy", "¥", "￥", "円")
 LOCAL_SHARE = 0.05  # warn if this fraction of the freight could travel 0 km; a little does no harm
 
 
-def doubts(freight: Freight) -> list[str]:
+def parameter_warnings(freight: Freight) -> list[str]:
     """The text of each warning that this region and its parameters deserve."""
     found = list(_changes_with_no_effect(freight))
     if freight.priced:

@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from ..checks import counted, warn
-from ..files.disk import HOME, refuse_overwrite, write_together
+from ..files.disk import refuse_overwrite, write_together
 from ..files.template import TEMPLATE, region_files
+from ..home import HOME
 from ..models import cost_problem
 from ..region import Region
 from ..replication.any_region import RegionStudy
-from ..replication.results import REGION_NOTEBOOK
+from ..replication.gallery import REGION_NOTEBOOK
 from ..replication.study import SEED, STARTS, output_folder
 from ..tokyo.build import FITS, NAMES, load_tokyo
 from . import runner
-from .solving import (
+from .solve import (
     TABLE_OPTIONS,
     parameters_of,
     read_options,
@@ -87,7 +88,10 @@ def _reproduce_region(args: argparse.Namespace) -> Path:
         )
     region, out = region_of(args), args.out or Path("locmodel-study")
     study = RegionStudy(region, out, parameters_of(args), args.starts, args.seed)
-    source, target = HOME / "notebooks" / REGION_NOTEBOOK, study.out / "notebooks" / REGION_NOTEBOOK
+    source, target = (
+        HOME / "notebooks" / "supplement" / REGION_NOTEBOOK,
+        study.out / "notebooks" / REGION_NOTEBOOK,
+    )
     if not args.force:
         _refuse_to_lose_work(study, source, target)
     print(region)

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..files.disk import HOME
+from ..home import HOME
 from . import runner
 
 PART_ONE = "09_heuristics_lab.ipynb"

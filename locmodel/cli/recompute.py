@@ -1,4 +1,4 @@
-"""`python -m locmodel.cli.redo NAME`: compute a group of saved results from nothing, for the Makefile."""
+"""`python -m locmodel.cli.recompute NAME`: compute a group of saved results from nothing, for the Makefile."""
 
 import argparse
 import re
@@ -85,7 +85,7 @@ JOBS: dict[str, tuple[str, Callable[[Study], Any]]] = {
 }
 
 
-def redo(study: Study, job: str) -> None:
+def recompute(study: Study, job: str) -> None:
     """Compute a job's results again, or finish the job if its last run was interrupted.
 
     A journal lists the results saved so far, and is deleted when the job ends.
@@ -117,7 +117,7 @@ def main() -> None:
         parser.error(f"{args.job} changes committed files, so it takes neither STARTS nor SEED")
     try:
         study = Study(args.starts, args.seed)
-        redo(study, args.job)
+        recompute(study, args.job)
     except ValueError as error:
         parser.error(str(error))
     except KeyboardInterrupt:
