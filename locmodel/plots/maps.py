@@ -1,69 +1,29 @@
 """Maps of a plan's territories, of a round of RMLN, and of an amount at each zone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import shapely
 
-from ..checks import Floats, Ints, counted
+from ..checks import Floats, counted
 from ..problem import Problem
 from ..region import Region
 from ..solution import Solution, evaluate
 from ..solvers.rmln import Step
 from .basemap import INK, MOST_NAMES, BaseMap, footnote, round_down
-from .canvas import AREAS, COLOURS, TERRITORIES, Page, on, page
+from .canvas import COLOURS, Page, on, page
+from .colouring import territory_colours
 from .labels import drawable
 from .shapes import plane
 
 SIZE = (7, 6)
 WHOLE_RING = 1000  # the area, in points², of the ring of a center that handles all the freight
-Coloured = tuple[Solution, Ints]  # a plan, and each of its centers' positions in TERRITORIES
-
-
-def _colour_costs(plan: Solution, points: Floats, earlier: Sequence[Coloured]) -> Floats:
-    """cost[s, c] of giving colour c to center s.
-
-    The first eight colours each have a home on a circle round the middle of the demand, so that a
-    district keeps its colour from figure to figure. The others are a last resort. Beside `earlier`
-    maps, it matters more that a zone keeps its colour, and most that a center does.
-    """
-    middle = np.average(points, axis=0, weights=plan.problem.volume + 1e-12)
-    radius = np.median(np.hypot(*(points - middle).T))
-    angles = np.linspace(np.pi, -np.pi, len(AREAS), endpoint=False)
-    homes = middle + radius * np.column_stack([np.cos(angles), np.sin(angles)])
-    to_home = ((points[plan.sites, None] - homes) ** 2).sum(axis=2)
-    spare = (to_home.max() + 1) * np.linspace(1.1, 1.2, len(TERRITORIES) - len(AREAS))
-    cost = np.hstack([to_home, np.tile(spare, (len(plan.sites), 1))])
-    cost *= plan.shares[:, None] + 1e-6
-    cost /= cost.sum()  # so all of this counts for less than one zone does below
-    for other, colours in earlier:
-        if len(other.assignment) == len(points):
-            zone_colours = colours[other.sites.searchsorted(other.assignment)]
-            np.subtract.at(cost, (plan.sites.searchsorted(plan.assignment), zone_colours), 1)
-            here, there = np.nonzero(plan.sites[:, None] == other.sites)
-            cost[here, colours[there]] -= 2 * len(points)
-    return cost
-
-
-def _colours(plan: Solution, points: Floats, earlier: Sequence[Coloured] = ()) -> Ints:
-    """A different colour for each center. Past twenty, the smallest reuse the farthest colour."""
-    from scipy.optimize import linear_sum_assignment
-
-    seen = np.isin(plan.sites, [site for other, _ in earlier for site in other.sites])
-    first, rest = np.split(np.lexsort((-plan.shares, ~seen)), [len(TERRITORIES)])
-    colours, centers = np.full(len(plan.sites), -1), points[plan.sites]
-    colours[first] = linear_sum_assignment(_colour_costs(plan, points, earlier)[first])[1]
-    for center in rest:
-        km = np.hypot(*(centers - centers[center]).T)
-        colours[center] = np.argmax([km[colours == c].min() for c in range(len(TERRITORIES))])
-    return colours
 
 
 def _draw_plan(
     base: BaseMap,
     plan: Solution,
-    colours: Ints,
     small: bool,
     demand: bool = False,
     named: bool = True,
@@ -72,9 +32,8 @@ def _draw_plan(
     """Territories and centers. Maps that are given the same `total` volume share a scale of rings."""
     ax, volume = base.ax, plan.problem.volume
     unit = "t/day" if plan.freight.priced else "units"
-    for site, colour in zip(plan.sites, colours, strict=True):
+    for site, colour in territory_colours(plan).items():
         territory = shapely.union_all(base.cells[plan.assignment == site])
-        colour = TERRITORIES[colour]
         base.fill(territory, facecolor=colour, edgecolor="w", linewidth=1.2, alpha=0.8, zorder=1)
     if demand:
         scale = 1.6 * volume.max() or 1  # smaller than on a map of demand alone
@@ -118,7 +77,7 @@ def plot_map(
     if title is None:
         title = f"{counted(len(plan.sites), 'center')}, {plan.assign} rule"
     base = BaseMap(ax, plan.freight.region, title)
-    _draw_plan(base, plan, _colours(plan, base.points), small, demand)
+    _draw_plan(base, plan, small, demand)
     if not small:
         base.name_supplies()
         base.legend(columns=3)
@@ -126,17 +85,14 @@ def plot_map(
 
 
 def plot_maps(plans: Mapping[str, Solution], columns: int = 2, demand: bool = False) -> Page:
-    """A small map for each title, with one key, and with colours and rings that can be compared."""
+    """A small map for each title, with one key, and with rings on one scale."""
     rows, width = -(-len(plans) // columns), min(4.3, 11 / columns)
     note = footnote(*(plan.freight.region for plan in plans.values()))
     figure, _ = page(rows, columns, (width * columns, 0.92 * width * rows + 0.45), note)
     total = max(plan.problem.volume.sum() for plan in plans.values())
-    drawn: list[Coloured] = []
     for ax, (title, plan) in zip(figure.axes, plans.items(), strict=False):
         base = BaseMap(ax, plan.freight.region, title)
-        colours = _colours(plan, base.points, drawn)
-        _draw_plan(base, plan, colours, small=True, demand=demand, total=total)
-        drawn.append((plan, colours))
+        _draw_plan(base, plan, small=True, demand=demand, total=total)
     for ax in figure.axes[len(plans) :]:
         ax.set_axis_off()
     base.legend(columns=2)
@@ -154,10 +110,7 @@ def plot_step(
     region = plan.freight.region
     candidates = plane(region, region.zones)[np.concatenate(step.candidates)]
     base = BaseMap(ax, region, title, candidates if close else None)
-    colours = _colours(evaluate(problem, steps[0].sites), base.points)
-    for earlier in steps[:-1]:  # a center keeps its colour as it moves
-        colours = colours[np.argsort(earlier.moves)]
-    _draw_plan(base, plan, colours, small=True, named=phase == 0)
+    _draw_plan(base, plan, small=True, named=phase == 0)
     if phase > 0:
         ax.scatter(*candidates.T, 22, "w", ec=accent, linewidths=0.9, zorder=5, label="Candidate")
     arrow = {"arrowstyle": "-|>", "color": accent, "lw": 1.6, "shrinkA": 0, "shrinkB": 0}

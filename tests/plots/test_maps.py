@@ -5,10 +5,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from matplotlib.colors import to_rgba
 from matplotlib.text import Text
 
 import locmodel as lm
 from locmodel.plots import labels, maps, shapes
+from locmodel.plots.colouring import territory_colours
+from locmodel.replication import search_diagram
 
 
 @pytest.mark.parametrize("installed", [True, False])
@@ -62,23 +65,21 @@ def fills(ax, points):
     ]
 
 
-def test_a_center_has_one_colour_in_maps_side_by_side(tokyo):
-    problem, shared = lm.cost_problem(tokyo), ["Kawaguchi", "Ichikawa", "Chiba"]
-    left = lm.evaluate(problem, [*shared, "Fukiage", "Hino", "Setagaya", "Oi (Saitama)", "Yamato"])
-    right = lm.evaluate(problem, [*shared, "Yoshimi", "Kokubunji", "Atsugi", "Ota", "Kamakura"])
-    points = shapes.plane(tokyo, tokyo.zones)[problem.positions(shared)]
-    first, second = (fills(ax, points) for ax in maps.plot_maps({"a": left, "b": right}).axes)
-    assert first == second and len(set(first)) == 3
-
-
-def test_even_the_smallest_of_many_centers_keeps_its_colour(tokyo):
+def test_a_plan_has_one_colouring_whatever_is_drawn_beside_it(tokyo):
     problem, points = lm.cost_problem(tokyo), shapes.plane(tokyo, tokyo.zones)
-    for first in range(4):
-        many = lm.evaluate(problem, range(first, 283, 20))
-        smallest = many.sites[many.shares.argsort()[:3]]
-        figure = maps.plot_maps({"a": lm.evaluate(problem, smallest), "b": many})
-        left, right = (fills(ax, points[smallest]) for ax in figure.axes)
-        assert left == right
+    steps = lm.replay(problem, 4, 1)
+    plan = lm.evaluate(problem, steps[-1].sites)
+    beside = maps.plot_maps({"a": lm.evaluate(problem, [5, 200]), "b": plan}).axes[1]
+    expected = [to_rgba(territory_colours(plan)[site], 0.8) for site in plan.sites]
+    assert len(set(expected)) == 4
+    for ax in lm.plot_map(plan).axes[0], beside, search_diagram(problem, steps).axes[3]:
+        assert fills(ax, points[plan.sites]) == expected
+
+
+def test_moving_a_center_next_door_changes_no_colour(tokyo):
+    problem, others = lm.cost_problem(tokyo), ["Chiba", "Matsudo", "Midori (Yokohama)"]
+    before, after = (lm.evaluate(problem, [name, *others]) for name in ("Shiki", "Asaka"))
+    assert list(territory_colours(before).values()) == list(territory_colours(after).values())
 
 
 def test_twenty_centers_have_twenty_colours_and_more_can_be_drawn(tokyo):
