@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Sequence
+from os.path import relpath
 from pathlib import Path
 from typing import Any
 
@@ -22,48 +23,50 @@ def escaped(text: str) -> str:
     )
 
 
-def section(out: Path, name: str, entry: dict[str, str], notebooks: Sequence[Path]) -> str:
-    """One result on the page: its title, its picture or table, its caption and its links."""
-    files = [out / "figures" / f"{name}.{kind}" for kind in ("csv", "png", "pdf")]
+def section(out: Path, name: str, entry: dict[str, Any], notebooks: Sequence[Path]) -> str:
+    """One result on its page: its title, its picture or table, its caption and its links."""
+    folder = out / ("figures/supplement" if name in FURTHER_RESULTS else "figures")
+    files = [folder / f"{name}.{kind}" for kind in ("csv", "png", "pdf")]
     links = [f"[{file.suffix[1:].upper()}]({file.name})" for file in files if file.exists()]
-    links += [f"[notebook {book.name[:2]}](../notebooks/{book.name})" for book in notebooks]
-    parts = [f"### {entry['title']}", entry["caption"].strip(), " · ".join(links)]
+    for book in notebooks:
+        links.append(f"[notebook {book.name[:2]}]({Path(relpath(book, folder)).as_posix()})")
+    title, caption, sources = entry.get("title"), entry["caption"].strip(), " · ".join(links)
     if files[1].exists():
-        parts.insert(1, f"![{entry['title']}]({name}.png)")
-    elif "columns" in entry:
-        parts.insert(2, _markdown_table(files[0], entry["columns"]))
-    return "\n\n".join(parts)
+        return f"### {title}\n\n![{title}]({name}.png)\n\n{caption}\n\n{sources}"
+    if name in FURTHER_RESULTS:
+        return f"- {caption} {sources}"
+    table = _markdown_table(files[0], entry) if "columns" in entry else ""
+    return "\n\n".join(filter(None, [f"### {title}", caption, table, sources]))
 
 
-def _markdown_table(path: Path, columns: str) -> str:
-    """The columns of a CSV file whose names match the pattern, with numbers to two decimals."""
-    table = pd.read_csv(path, keep_default_na=False, na_values="").filter(regex=columns)
+def _markdown_table(path: Path, entry: dict[str, Any]) -> str:
+    """The entry's columns of a CSV file, under its headings, with numbers to two decimals."""
+    table = pd.read_csv(path, encoding="utf-8-sig", keep_default_na=False, na_values="")
+    table = table.filter(entry["columns"]).replace(entry.get("words", {}))
 
     def cell(value: Any) -> str:
         if isinstance(value, str):
-            return escaped(value)
+            return escaped(
+                value.removeprefix("'")
+            )  # which only keeps a spreadsheet from running it
         if pd.isna(value):
             return ""
         return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value:.3g}"
 
-    rows = [table.columns.str.replace("_", " "), ["---"] * table.shape[1], *table.map(cell).values]
+    rows = [table.columns.map(entry["columns"]), ["---"] * table.shape[1], *table.map(cell).values]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def write_tokyo_page(out: Path, starts: int, seed: int) -> None:
-    """Write figures/README.md for the results that the notebooks under `out` have saved."""
-    books = [book for book in sorted(out.glob("notebooks/*.ipynb")) if book.name != REGION_NOTEBOOK]
-    texts = {book: book.read_text("utf-8") for book in books}
-    parts = [CAPTIONS["introduction"].format(starts=starts, seed=seed).strip()]
-    groups = {"The paper's figures and tables": PAPER_RESULTS, "Further results": FURTHER_RESULTS}
-    for heading, results in groups.items():
-        parts.append(f"## {heading}")
-        for name, entry in results.items():
-            if (out / "figures" / f"{name}.csv").exists():
+    """Write the README.md of figures and of figures/supplement, for the results saved under `out`."""
+    books = sorted([*out.glob("notebooks/*.ipynb"), *out.glob("notebooks/supplement/*.ipynb")])
+    texts = {book: book.read_text("utf-8") for book in books if book.name != REGION_NOTEBOOK}
+    for group, folder in ("paper", out / "figures"), ("further", out / "figures" / "supplement"):
+        parts = [CAPTIONS["introduction"][group].format(starts=starts, seed=seed).strip()]
+        for name, entry in CAPTIONS[group].items():
+            if (folder / f"{name}.csv").exists():
                 # In a notebook's JSON a quote is escaped, and a long call may go on to a new line.
                 call = re.compile(rf'save\((\\n",\s*"\s*)?\\"{name}\\"')
                 makers = [book for book, text in texts.items() if call.search(text)]
-                on_tokyo = entry | entry.get("tokyo", {})
-                on_tokyo["caption"] += entry.get("remark", "")
-                parts.append(section(out, name, on_tokyo, makers))
-    write_file(out / "figures" / "README.md", "\n\n".join(parts) + "\n")
+                parts.append(section(out, name, entry | entry.get("tokyo", {}), makers))
+        write_file(folder / "README.md", "\n\n".join(parts) + "\n")
