@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 from matplotlib.collections import LineCollection
 from matplotlib.patches import PathPatch
@@ -12,11 +11,13 @@ from matplotlib.path import Path
 from ..checks import Floats
 from ..region import Region, straight_km
 from .canvas import COLOURS, footer
+from .fonts import as_written
 from .labels import Labels, drawable
 from .shapes import border_marks, land, plane
 
 INK = COLOURS["ink"]
 MOST_NAMES = 25  # more than this cannot be read
+MOST_FAR_NAMES = 8  # these are long, and crowd along the map's edge
 # The map widens to take in a supply point by at most this fraction of the zones' extent.
 SUPPLY_MARGIN = 0.3
 LARGEST_CIRCLE = 170  # its area, in points²
@@ -47,16 +48,16 @@ class BaseMap:
         self.parts, self.cells = land(region)
         self.supplies = plane(region, region.supplies)
         if title:
-            ax.set_title(title, size=10.5, y=1, parse_math=False)  # with y given, no ticks are made
+            as_written(ax.set_title(title, size=10.5, y=1))  # with y given, no ticks are made
         self._draw_borders()
         low, high = self._extent()
-        self._draw_supplies(low, high)
+        low, high = self._draw_supplies(low, high)
         if focus is not None:  # the frame keeps its shape
             zoom = min(1, 1.35 * (np.ptp(focus, axis=0) / (high - low)).max() or 1)
             middle, half = (focus.min(axis=0) + focus.max(axis=0)) / 2, zoom * (high - low) / 2
             low, high = middle - half, middle + half
-        self._draw_frame(low, high)
         self.labels = Labels(ax, markers=self.supplies, dots=self.points)
+        self._draw_frame(low, high)
 
     def _extent(self) -> tuple[Floats, Floats]:
         """The corners of a box round the zones, and round the supply points that are near them."""
@@ -67,26 +68,31 @@ class BaseMap:
         shown = np.vstack([shown, self.supplies[~self.far]])
         return shown.min(axis=0), shown.max(axis=0)
 
-    def _draw_supplies(self, low: Floats, high: Floats) -> None:
-        """A far supply point is drawn on the map's edge, in the direction in which it lies."""
+    def _draw_supplies(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """A far supply point is drawn just outside the box, in its direction. Returns the new box."""
         middle, half = (low + high) / 2, (high - low) / 2
+        half += 0.16 * half.max() * self.far.any()
         offsets = self.supplies[self.far] - middle
         self.supplies = self.supplies.copy()
         self.supplies[self.far] = middle + offsets / np.abs(offsets / half).max(axis=1)[:, None]
-        style = {"marker": "^", "edgecolors": INK, "linewidths": 0.8, "zorder": 7}
+        # Under the zones' marks and the centers' rings, so that a triangle hides neither.
+        style = {"marker": "^", "edgecolors": INK, "linewidths": 0.8, "zorder": 3.5}
         kinds = (~self.far, "w", "Supply point"), (self.far, "#999999", "Supply point off the map")
         for chosen, colour, label in kinds:
             if chosen.any():
                 self.ax.scatter(*self.supplies[chosen].T, 32, colour, label=label, **style)
+        return middle - half, middle + half
 
     def _draw_frame(self, low: Floats, high: Floats) -> None:
+        """The scale bar has a strip of its own, below everything in the box."""
         span = (high - low).max()
-        low, high = low - [0.03 * span, 0.06 * span], high + 0.04 * span
+        low, high = low - [0.03 * span, 0.07 * span], high + 0.04 * span
         self.ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         self.ax.set_axis_off()
-        bar_km, (x, y) = round_down(span / 6), low + 0.03 * span
+        bar_km, (x, y) = round_down(span / 6), low + 0.025 * span
         self.ax.plot([x, x + bar_km], [y, y], color=INK, linewidth=1.6, solid_capstyle="butt")
-        self.ax.text(x + bar_km / 2, y + 0.012 * span, f"{bar_km:g} km", ha="center", size=8)
+        self.ax.text(x + bar_km + 0.015 * span, y, f"{bar_km:g} km", va="center", size=8)
+        self.labels.avoid(np.linspace([x, y], [x + bar_km + 0.1 * span, y], 9), 6)
 
     def _draw_borders(self) -> None:
         """The outline, and each border once. One between two approximate zones is dotted."""
@@ -126,18 +132,23 @@ class BaseMap:
         return np.sqrt(areas) / 2
 
     def name_supplies(self) -> None:
-        """Beside a far supply point, also say how far it lies from the nearest zone."""
-        region = self.region
-        if len(region.supplies) > MOST_NAMES:
-            return
+        """Say how far each far supply point lies from the nearest zone, and name the near ones."""
+        region, style = self.region, {"size": 7.5, "color": "#444444", "style": "italic"}
         km = straight_km(
             region.points(region.supplies), region.points(region.zones), region.spherical
         ).min(axis=1)
-        names = [
-            (f"{name}, {away:,.0f} km away" if far else name, font)
-            for (name, font), away, far in zip(drawable(region.supplies), km, self.far, strict=True)
-        ]
-        self.labels.add(self.supplies, names, size=7.5, color="#444444", style="italic")
+        names = drawable(region.supplies)
+        far, near = np.flatnonzero(self.far), np.flatnonzero(~self.far)
+        # Where there are too many to name, those that lie in one direction share a label.
+        bearings = np.arctan2(*(self.supplies[far] - self.points.mean(axis=0)).T)
+        groups = far if len(far) <= MOST_FAR_NAMES else np.round(bearings / np.radians(40))
+        for group in (far[groups == each] for each in np.unique(groups)):
+            who = names[group[0]][0] if len(group) == 1 else f"{len(group)} supply points"
+            ends = dict.fromkeys(f"{end:,.0f}" for end in (km[group].min(), km[group].max()))
+            text = f"{who}, {' to '.join(ends)} km away"
+            self.labels.add(self.supplies[group[:1]], [(text, None)], **style)
+        if len(near) <= MOST_NAMES:
+            self.labels.add(self.supplies[near], [names[n] for n in near], **style)
 
     def name_groups(self) -> None:
         """Name each group of zones, such as a prefecture, in its outer part, where there is room."""
@@ -145,12 +156,14 @@ class BaseMap:
         for name, zones in border_marks(self.region).groupby("group"):
             outer = zones.index[km[zones.index] >= np.percentile(km[zones.index], 70)]
             room = shapely.maximum_inscribed_circle(shapely.union_all(self.cells[outer]), 0.5)
-            text = drawable(pd.DataFrame({"id": [""], "name": [str(name).upper()]}))
+            text = [(str(name).upper(), None)]
             self.labels.add(np.array(room.coords[:1]), text, size=9, color="#555555", weight="bold")
 
     def legend(self, columns: int) -> None:
         """The key goes below the map, where it can hide nothing."""
-        self.ax.legend(
+        key = self.ax.legend(
             loc="upper right", bbox_to_anchor=(1, 0), ncols=columns, fontsize=8, frameon=False,
             borderaxespad=0, handletextpad=0.3, columnspacing=0.9,
         )  # fmt: skip
+        for text in key.get_texts():
+            as_written(text)

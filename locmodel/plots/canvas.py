@@ -3,6 +3,7 @@
 import io
 import re
 import textwrap
+import unicodedata
 from typing import Any
 
 import matplotlib
@@ -14,6 +15,7 @@ from PIL import Image
 from ..checks import one_of
 from ..region import Region
 from .alt_text import describe
+from .fonts import as_written
 
 # Okabe and Ito's colours for lines, and mostly Paul Tol's light ones for areas: both colour-blind safe.
 # Each has one meaning: "cost" is CMP's plans, "co2" is CO2MP's, and "accent" is the paper's numbers.
@@ -77,8 +79,10 @@ def page(
         ax.spines[["top", "right"]].set_visible(False)
         ax.set_axisbelow(True)
     if caveat:
-        text = "\n".join(textwrap.fill(line, int(size[0] * 17)) for line in caveat.splitlines())
-        figure.supxlabel(text, x=0.01, ha="left", size=7.5, color="#555555", parse_math=False)
+        is_wide = "W" in map(unicodedata.east_asian_width, caveat)  # as Japanese letters are
+        letters = int(size[0] * (9 if is_wide else 17))
+        text = "\n".join(textwrap.fill(line, letters) for line in caveat.splitlines())
+        as_written(figure.supxlabel(text, x=0.01, ha="left", size=7.5, color="#555555"))
     return figure, axes
 
 

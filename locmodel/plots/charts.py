@@ -10,6 +10,7 @@ from matplotlib.transforms import offset_copy
 
 from ..checks import counted
 from .canvas import COLOURS, Page, on, page
+from .fonts import as_written
 
 CO2_AXIS = "Truck CO₂ (t/day)"
 MODEL_NAMES = {"cost": "CMP (least cost)", "co2": "CO₂MP (least CO₂)"}
@@ -28,7 +29,7 @@ def yen_axis(values: Any, currency: str = "yen") -> tuple[float, str]:
 def by_centers(ax: Any, label: str, centers: Any) -> None:
     """Add the labels, ticks, grid and legend of a chart whose x is the number of centers."""
     ax.set_xlabel("Number of centers")
-    ax.set_ylabel(label, parse_math=False)  # a currency or a unit may hold dollar signs
+    as_written(ax.set_ylabel(label))  # it may name the user's currency or unit
     most_ticks = 21 if ax.get_position().width > 0.6 else 11
     ticks = MaxNLocator(most_ticks, integer=True, steps=[1, 2, 5], min_n_ticks=1)
     ax.xaxis.set_major_locator(ticks)
@@ -131,6 +132,6 @@ def plot_frontier(
         named = f"{text} ({counted(table['centers'].iloc[row], 'center')})"
         ax.plot(*points[row], "o", ms=9, mec="k", color=COLOURS[colour], label=named)
     key(ax, 2)
-    ax.set_xlabel(label, parse_math=False)
+    as_written(ax.set_xlabel(label))
     ax.set_ylabel(CO2_AXIS)
     return figure

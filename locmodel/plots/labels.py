@@ -1,18 +1,16 @@
-"""Place names on a figure: a font that can draw each one, and a place where it can be read."""
+"""Place names on a figure: each is put where it can be read."""
 
-import warnings
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 
 from ..checks import Floats
+from .fonts import as_written, font_for, notice
 
 MARKER_RADIUS = 4.5  # in points
 # The places that a name may take: a leader line of each length, in points, at each angle.
@@ -24,45 +22,16 @@ DIRECTIONS = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (len(_
 SIDES = np.clip(1.5 * DIRECTIONS, -1, 1)
 
 
-def _covers(path: Any, text: str) -> bool:
-    try:
-        font = font_manager.get_font(path)
-    except (OSError, RuntimeError):
-        return False
-    return all(font.get_char_index(ord(c)) for c in text if not c.isspace())
-
-
-@cache
-def _cjk_font() -> Any:
-    """A Japanese font. We ask the system, since Matplotlib's cache misses newly installed fonts."""
-    liked = ("sanscjk-regular", "sansjp", "gothic", "meiryo", "hiragino")
-    paths = sorted(font_manager.findSystemFonts())
-    paths.sort(key=lambda path: not any(word in path.lower() for word in liked))
-    return next((path for path in paths if _covers(path, "東京あア")), None)
-
-
-@cache
-def _notice() -> None:
-    warnings.warn(
-        "No installed font can draw some place names, so the map shows their ids. "
-        "For Japanese, install one such as Noto Sans CJK.",
-        stacklevel=1,
-    )
-
-
-def drawable(places: pd.DataFrame) -> list[tuple[str, Any]]:
-    """Each place's name and a font file that has its letters; failing that, its id or its row."""
-    plain, labels = font_manager.findfont("DejaVu Sans"), []
-    for row, (key, name) in zip(places.index, places[["id", "name"]].to_numpy(), strict=True):
+def drawable(places: pd.DataFrame) -> list[tuple[str, None]]:
+    """Each place's name, for `Labels.add`; if no font can draw it, its id or its row."""
+    labels = []
+    for row, key, name in places[["id", "name"]].itertuples():
         name = " ".join(name.split())
         name = name if len(name) <= 30 else name[:29] + "…"
-        if _covers(plain, name):
-            labels.append((name, None))
-        elif (font := _cjk_font()) and _covers(font, name):
-            labels.append((name, font))
-        else:
-            _notice()
-            labels.append((key if _covers(plain, key) else f"#{row + 1}", None))
+        if not font_for(name):
+            notice()
+            name = key if font_for(key) else f"#{row + 1}"
+        labels.append((name, None))
     return labels
 
 
@@ -98,17 +67,16 @@ class Labels(Artist):
         radius: float | Floats = 0,
         **style: Any,
     ) -> None:
-        """Name each point. `labels` come from `drawable`, and `radius` is that of its marker."""
+        """Name each point. A label is a pair, of which only the text is read. `radius` is its marker's."""
         radii = np.broadcast_to(np.maximum(radius, MARKER_RADIUS), len(points))
         halo = [withStroke(linewidth=2, foreground="w")]
-        for point, (text, font), clearance in zip(points, labels, radii, strict=True):
-            own_font = {"fontproperties": font_manager.FontProperties(fname=font)} if font else {}
+        for point, (text, _), clearance in zip(points, labels, radii, strict=True):
             leader = {"arrowstyle": "-", "lw": 0.5, "shrinkA": 0, "shrinkB": 3, "patchA": None}
             note = self.ax.annotate(
                 text, point, (0, 0), textcoords="offset points", ha="center", va="center",
-                parse_math=False, zorder=9, path_effects=halo, arrowprops=leader,
-                **own_font, **style,
+                zorder=9, path_effects=halo, arrowprops=leader, **style,
             )  # fmt: skip
+            as_written(note)
             note.set_in_layout(False)
             self.texts.append(note)
             self.radii.append(clearance)

@@ -69,6 +69,7 @@ def figure_9(runs: Mapping[str, Solution], starts: int) -> tuple[pd.DataFrame, "
     no coordinates gets the table, and None for the maps.
     """
     from ..plots import plot_maps  # late, so that reading saved results needs no Matplotlib
+    from ..plots.fonts import as_written
 
     first_name, first = next(iter(runs.items()))
     counts = sorted({min(count, starts) for count in MAPPED_STARTS})
@@ -86,14 +87,12 @@ def figure_9(runs: Mapping[str, Solution], starts: int) -> tuple[pd.DataFrame, "
     if not first.freight.region.located:
         return table, None
     figure = plot_maps(plans, columns=len(counts))
-    figure.suptitle(
+    title = (
         f"The best plan so far, with {counted(len(first.sites), 'center')}\n"
         f"100% is {first.value:,.0f} {first.problem.unit}, "
-        f"the best that {first_name} found in {counted(starts, 'start')}",
-        size=11,
-        parse_math=False,
-        wrap=True,
+        f"the best that {first_name} found in {counted(starts, 'start')}"
     )
+    as_written(figure.suptitle(title, size=11, wrap=True))
     return table, figure
 
 

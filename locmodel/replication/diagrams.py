@@ -16,11 +16,11 @@ FLOW = pd.DataFrame(
     [
         (0, "U ← 1 center", None),
         (1, "K ← 1", None),
-        (2, "Open U centers at random", None),
-        (3, "Give each zone to its nearest center", None),
-        (4, "Move each center to the best of\nthe ten nearest nodes in its territory", None),
+        (2, "Open U centers at random, and\ngive each zone to its nearest center", None),
+        (3, "Move each center to the best of\nthe ten nearest nodes in its territory", None),
+        (4, "Give each zone to its nearest center again", None),
         (5, "Did the total fall?", 3),
-        (6, "Keep the plan if it is the best yet for U", None),
+        (6, "Undo the last move, and keep\nthe plan if it is the best yet for U", None),
         (7, "Any starts left?", 2),
         (8, "Is U below 20?", 1),
         (9, "Report the best plan for each U", None),
@@ -35,13 +35,15 @@ def search_diagram(problem: Problem, steps: Sequence[Step], caveat: str = "") ->
     """The first round of a real search in three maps, and in a fourth the end of that search."""
     from ..plots import page, plot_step
 
-    figure, ((a, b), (c, d)) = page(2, 2, (8.6, 8.2), caveat)
+    figure, ((a, b), (c, d)) = page(2, 2, (8.6, 8.4), caveat)
     first, fall = [steps[0]], 1 - steps[-1].value / steps[0].value
     plot_step(problem, first, 0, a, "(a) Give each zone to its nearest center")
     plot_step(problem, first, 1, b, "(b) Take the ten nearest nodes of each territory", close=True)
     plot_step(problem, first, 2, c, "(c) Move each center to the best of its ten", close=True)
     title = f"(d) Repeat: {len(steps)} rounds cut the cost by {fall:.1%}"
     plot_step(problem, list(steps), 0, d, title)
+    for ax in a, b, d:  # the key of (c) has every mark
+        ax.get_legend().remove()
     return figure
 
 
@@ -53,7 +55,7 @@ def flowchart(caveat: str = "") -> "Page":
     figure.set_label(f"Flowchart of RMLN. {'; '.join(FLOW['text'])}.".replace("\n", " "))
     ax.set(xlim=(-3.1, 4.7), ylim=(9.5, -0.5))
     ax.set_axis_off()
-    ax.fill_between([-2.95, 3.1], 2.55, 5.4, color="#EEEEEE", zorder=0)
+    ax.fill_between([-2.95, 3.1], 2.52, 5.35, color="#EEEEEE", zorder=0)
     ax.text(-2.75, 4, "Limited neighbourhood\nsearch (Figure 1)", rotation=90, va="center", size=8)
 
     boxes = []

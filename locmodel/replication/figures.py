@@ -5,6 +5,7 @@ has no coordinates. `plans` holds a plan for each model ("cost" or "co2") and nu
 The functions import `plots` late, so that the command line starts without Matplotlib.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -26,9 +27,7 @@ def table_1(region: Region, parameters: Parameters | None = None) -> pd.DataFram
     rows = [
         ("Site area for each t/day", p.land_area_m2, "m²"),
         ("Floor space for each t/day", p.floor_area_m2, "m²"),
-        ("Land price curve: a", p.land_a, rent),
-        ("Land price curve: b", p.land_b, rent),
-        ("Land price curve: c", p.land_c, rent),
+        *_land_curve(region, p, rent),
         ("Floor price", p.floor_price, rent),
         ("Loading rate, transport", 100 * p.transport_loading, "%"),
         ("Loading rate, delivery", 100 * p.delivery_loading, "%"),
@@ -40,6 +39,25 @@ def table_1(region: Region, parameters: Parameters | None = None) -> pd.DataFram
         ("Total demand", region.demand.sum(), "t/day"),
     ]
     return pd.DataFrame(rows, columns=["input", "value", "unit"])
+
+
+def _land_curve(region: Region, p: Parameters, rent: str) -> list[tuple[str, float, str]]:
+    """Table 1's rows for as much of the land price curve as sets the price of any site."""
+    if "land_price" in region.zones and region.zones["land_price"][region.candidate].notna().all():
+        return []
+    rows = [(f"Land price curve: {name}", getattr(p, f"land_{name}"), rent) for name in "abc"]
+    if region.center is None:
+        return rows[:1]
+    curve = p.land_curve or region.land_curve
+    log, unit_m = curve.split("_")[0], 1.0 if curve == "log10_m" else 1000.0
+    if region.land_floor_km is not None and p.land_curve is None:  # as in Parameters.land_price
+        printed = Parameters()
+        decades = (printed.land_b - printed.land_a) / printed.land_c
+        log, unit_m = "log10", 1000 * region.land_floor_km / 10**decades
+    return [
+        *rows,
+        (f"Land price curve: unit of distance in its {log} (not in the paper)", unit_m, "m"),
+    ]
 
 
 def mapped_size(plans: Plans) -> int:
@@ -93,18 +111,21 @@ def figure_4(plans: Plans, best_known: Plans | None = None) -> Result:
     figure, ax = plots.page(caveat=plots.footer(_region(plans)))
     label = f"The paper: four {saving}% below three"
     plots.plot_curves({"cost": table}, "co2_t", ax, paper=paper, paper_label=label)
-    _add_best_known(ax, best_known)
+    if best_known:
+        _add_best_known(ax, best_known, ["cost"], "co2_t")
     return table[["centers", "co2_t"]], figure
 
 
-def _add_best_known(ax: Any, best_known: Plans | None) -> None:
+def _add_best_known(
+    ax: Any, best_known: Plans, models: Iterable[str], column: str, unit: float = 1
+) -> None:
     from .. import plots
 
-    if best_known:
-        co2, label = _table(best_known, "cost")["co2_t"], "CMP, cheapest plans known (lm.solve)"
-        ax.lines[0].set_label("CMP, by RMLN")
-        ax.plot(co2.index, co2, "--", color=plots.COLOURS["ink"], lw=1, zorder=1, label=label)
-        plots.key(ax, 2)
+    for model in models:
+        values = _table(best_known, model)[column] / unit
+        [line] = ax.plot(values.index, values, "--", color=plots.COLOURS["ink"], lw=1, zorder=1)
+    line.set_label("Best plans known")
+    plots.key(ax, 2)
 
 
 def figure_5(plans: Plans) -> Result:
@@ -116,7 +137,9 @@ def figure_5(plans: Plans) -> Result:
     return plan.zones(), plots.plot_map(plan, title=title) if _region(plans).located else None
 
 
-def _both_models(plans: Plans, column: str, paper_percent: dict[int, float]) -> Result:
+def _both_models(
+    plans: Plans, column: str, paper_percent: dict[int, float], best_known: Plans | None
+) -> Result:
     """Both models' curves, and where the paper's percentages over CMP would put CO2MP."""
     from .. import plots
 
@@ -127,21 +150,22 @@ def _both_models(plans: Plans, column: str, paper_percent: dict[int, float]) -> 
     footer = plots.footer(region)
     figure = plots.plot_curves(tables, column, None, footer, paper, label, region.currency)
     both = pd.concat(table.assign(objective=model) for model, table in tables.items())
+    if best_known:
+        unit = plots.yen_axis(both[column])[0] if column == "total_yen" else 1
+        _add_best_known(figure.axes[0], best_known, tables, column, unit)
     return both[["objective", "centers", column, "names"]], figure
 
 
-def figure_6(plans: Plans) -> Result:
-    """The total cost of both models' plans."""
+def figure_6(plans: Plans, best_known: Plans | None = None) -> Result:
+    """The total cost of both models' plans. `best_known` is as for `figure_4`."""
     premiums = {u: CLAIMS[f"premium_{u}"].paper for u in COMPARED_SIZES}
-    return _both_models(plans, "total_yen", premiums)
+    return _both_models(plans, "total_yen", premiums, best_known)
 
 
 def figure_7(plans: Plans, best_known: Plans | None = None) -> Result:
     """The CO2 of both models' plans. `best_known` is as for `figure_4`."""
     changes = {u: -CLAIMS[f"saving_{u}"].paper for u in COMPARED_SIZES}
-    table, figure = _both_models(plans, "co2_t", changes)
-    _add_best_known(figure.axes[0], best_known)
-    return table, figure
+    return _both_models(plans, "co2_t", changes, best_known)
 
 
 def figure_8(region: Region) -> Result:

@@ -42,7 +42,12 @@ def section(out: Path, name: str, entry: dict[str, Any], notebooks: Sequence[Pat
 def _markdown_table(path: Path, entry: dict[str, Any]) -> str:
     """The entry's columns of a CSV file, under its headings, with numbers to two decimals."""
     table = pd.read_csv(path, encoding="utf-8-sig", keep_default_na=False, na_values="")
-    table = table.filter(entry["columns"]).replace(entry.get("words", {}))
+    if "side_by_side" in entry:
+        groups = table.groupby(entry["side_by_side"])
+        table = pd.concat(
+            [rows.reset_index().add_prefix(f"{key}_") for key, rows in groups], axis=1
+        )
+    table = table[list(entry["columns"])]
 
     def cell(value: Any) -> str:
         if isinstance(value, str):
@@ -53,7 +58,7 @@ def _markdown_table(path: Path, entry: dict[str, Any]) -> str:
             return ""
         return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value:.3g}"
 
-    rows = [table.columns.map(entry["columns"]), ["---"] * table.shape[1], *table.map(cell).values]
+    rows = [entry["columns"].values(), ["---"] * table.shape[1], *table.map(cell).values]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 

@@ -25,7 +25,7 @@ class Shown:
 
     def _repr_html_(self) -> str:
         html = self.table.to_html(index=False, border=0, na_rep="")
-        return as_text(re.sub("<(td|th)>", r'<\1 style="text-align:left">', html))
+        return as_text(re.sub(r"<(td|th)\b", r'<\1 style="text-align:left"', html))
 
 
 def say(text: str) -> None:

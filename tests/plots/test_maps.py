@@ -1,4 +1,4 @@
-import warnings
+import re
 from itertools import combinations
 
 import numpy as np
@@ -9,27 +9,9 @@ from matplotlib.colors import to_rgba
 from matplotlib.text import Text
 
 import locmodel as lm
-from locmodel.plots import labels, maps, shapes
+from locmodel.plots import maps, shapes
 from locmodel.plots.colouring import territory_colours
 from locmodel.replication import search_diagram
-
-
-@pytest.mark.parametrize("installed", [True, False])
-def test_japanese_names(monkeypatch, installed):
-    if installed and not labels._cjk_font():
-        pytest.skip("no CJK font is installed")
-    if not installed:
-        monkeypatch.setattr(labels, "_cjk_font", lambda: None)
-    labels._notice.cache_clear()
-    zones = pd.DataFrame(
-        {"id": ["1", "2"], "name": ["大阪", "神戸"], "x_km": [0, 9], "y_km": 0, "demand": 1}
-    )
-    with warnings.catch_warnings(record=True) as notices:
-        warnings.simplefilter("always")
-        figure = lm.plot_map(lm.solve(lm.cost_problem(lm.read_region(zones)), 2))
-        figure.render("png", 50), figure.render("pdf")
-    assert len(notices) == (not installed)
-    assert set(zones["name" if installed else "id"]) <= {t.get_text() for t in figure.axes[0].texts}
 
 
 def test_names_and_leaders_keep_apart_on_a_crowded_map(tokyo):
@@ -107,6 +89,35 @@ def test_a_far_supply_point_is_named_at_the_edge_and_does_not_shrink_the_map():
     assert -20 < left < -10 and right < 70
     named = {text.get_text(): text for text in ax.texts}
     assert named["Near"].xy[0] == -10 and 50 < named["Far, 900 km away"].xy[0] < right
+
+
+def test_a_survey_of_43_origins_hides_nothing_and_gives_every_distance():
+    rng = np.random.default_rng(1)
+    zones = pd.DataFrame(rng.uniform(0, 60, (40, 2)), columns=["x_km", "y_km"])
+    zones = zones.assign(id=[f"Z{n}" for n in range(40)], demand=rng.integers(1, 50, 40))
+    angles, km = np.radians(np.linspace(150, 400, 31)), rng.uniform(150, 900, 31)
+    far = 30 + km[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+    origins = pd.DataFrame(
+        [*zones[["x_km", "y_km"]].to_numpy()[:12], *far], columns=["x_km", "y_km"]
+    )
+    region = lm.read_region(zones, supplies=origins.assign(id=[f"O{n}" for n in range(43)]))
+    figure = maps.plot_zones(region, region.demand, "t/day")
+    figure.render("png", 100)
+    [ax], [bar] = figure.axes, figure.axes[0].lines
+    triangles = [mark for mark in ax.collections if mark.get_label().startswith("Supply")]
+    assert all(t.zorder < m.zorder for t in triangles for m in ax.collections if m not in triangles)
+    pixels = ax.transData.transform(np.vstack([mark.get_offsets() for mark in triangles]))
+    assert len(pixels) == 43
+    for part in bar, ax.texts[0]:
+        assert not part.get_window_extent().padded(5).count_contains(pixels)
+
+    told = [re.findall(r"\d+", t.get_text()) for t in ax.texts if t.get_text().endswith("away")]
+    assert sum(int(numbers[0]) if len(numbers) == 3 else 1 for numbers in told) == 31
+    away = np.hypot(*(far[:, None] - zones[["x_km", "y_km"]].to_numpy()).T).min(axis=0)
+    distances = [int(number) for numbers in told for number in numbers[1:]]
+    assert (min(distances), max(distances)) == (round(away.min()), round(away.max()))
+    boxes = [Text.get_window_extent(text) for text in ax.texts]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
 
 
 def test_no_name_hides_the_densest_demand():
