@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..home import HOME
+from ..replication.gallery import REGION_NOTEBOOK
+from ..replication.study import is_study
 from . import runner
 
 PART_ONE = "09_heuristics_lab.ipynb"
@@ -24,35 +26,42 @@ def lab_flags(add: Any) -> None:
 def default_folder() -> Path:
     is_here = any(Path().glob("09_*.ipynb")) or Path("notebooks", PART_ONE).exists()
     handed_out = [path.parent for path in sorted(Path().glob(f"*/{PART_ONE}"))]  # just unzipped
-    return Path() if is_here else next(iter(handed_out), Path("locmodel-lab"))
+    return Path() if is_here or is_study(Path()) else next(iter(handed_out), Path("locmodel-lab"))
 
 
 def prepare(folder: Path) -> str:
     """Make `folder` ready, and return the notebook within it that JupyterLab should open."""
     if folder.is_file():
         raise ValueError(f"{folder} is a file: give the folder that holds it")
+    if is_study(folder):  # Tokyo's notebooks and data do not belong among its results
+        name = f"notebooks/{REGION_NOTEBOOK}"
+        return name if (folder / name).exists() else ""
     # A teacher's handout needs nothing more, and the full series would bring the solutions.
     if handed_out := sorted(folder.glob("09_*.ipynb")):
         return handed_out[0].name
+    if (folder / REGION_NOTEBOOK).exists():  # a study's own folder of notebooks
+        return REGION_NOTEBOOK
     if folder != HOME.resolve():
         runner.copy_project(folder, overwrite=False)
     return f"notebooks/{PART_ONE}"
 
 
 def lab(args: argparse.Namespace) -> None:
-    """Open the lab in JupyterLab. Missing notebooks are copied to DIR, and none is overwritten."""
+    """Open the lab, or the study that DIR holds, in JupyterLab. No file is overwritten."""
     runner.require_tools("jupyterlab")
+    from unittest.mock import patch
+
     from jupyterlab.labapp import LabApp
 
     folder = (args.folder or default_folder()).resolve()
     flags = [f"--LabApp.default_url=/lab/tree/{prepare(folder)}", f"--ServerApp.root_dir={folder}"]
     if args.port is not None:
         flags.append(f"--port={args.port}")
-    os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")  # the kernel must be this Python
     print(f"Your work is kept in {folder}. To stop JupyterLab, press Ctrl-C twice.", flush=True)
     # If compiling fails here, the notebook tries again and shows the error.
     command = [sys.executable, "-P", "-m", "locmodel.solvers"]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as compiler:
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as compiler, patch.dict(os.environ):
+        os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")  # the kernel must be this Python
         try:
             LabApp.launch_instance(flags + (args.flags or []))
         finally:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..files.disk import write_file
-from .runner import tidy
+from .runner import numbered_notebooks, tidy
 
 STYLE = """<style>
 body { max-width: 62rem; margin: auto !important; font-family: system-ui, sans-serif }
@@ -54,9 +54,7 @@ def read_notebooks(folder: Path) -> dict[str, Any]:
     """The numbered notebooks by name, with a line of text in the place of each widget."""
     import nbformat
 
-    books = {
-        path.stem: nbformat.read(path, 4) for path in sorted(folder.glob("[0-9][0-9]_*.ipynb"))
-    }
+    books = {path.stem: nbformat.read(path, 4) for path in numbered_notebooks(folder)}
     for book in books.values():
         tidy(book)
     return books
@@ -75,7 +73,9 @@ def write_pages(books: dict[str, Any], folder: Path) -> None:
     copy_mathjax(folder)
     for n, (name, book) in enumerate(books.items()):
         html = exporter.from_notebook_node(book, {"metadata": {"name": titles[name]}})[0]
-        html = re.sub(r'(href="\d\d_\w+)\.ipynb', r"\1.html", html)
+        # The pages lie side by side, and the project's other files do not travel with them.
+        html = re.sub(r'href="(?:\.\./|supplement/)?(\d\d_\w+)\.ipynb', r'href="\1.html', html)
+        html = re.sub(r'<a href="\.\./[^"]*">(.*?)</a>', r"\1", html)
         before, after = "".join(links[:n][-1:]), "".join(links[n + 1 : n + 2])
         nav = f'<nav>{before}<a href="index.html">Contents</a>{after}</nav>'
         html = html.replace("</head>", f"{STYLE}</head>", 1).replace("<main>", f"{nav}<main>", 1)

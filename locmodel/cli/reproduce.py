@@ -13,7 +13,7 @@ from ..models import cost_problem
 from ..region import Region
 from ..replication.any_region import RegionStudy
 from ..replication.gallery import REGION_NOTEBOOK
-from ..replication.study import SEED, STARTS, output_folder
+from ..replication.study import SEED, STARTS, is_study, output_folder
 from ..tokyo.build import FITS, NAMES, load_tokyo
 from . import runner
 from .solve import (
@@ -69,15 +69,16 @@ def _reproduce_tokyo(args: argparse.Namespace) -> Path:
             )
     root = args.out or Path("locmodel-reproduction")
     output_folder(root, args.starts, args.seed)  # refuse bad numbers before copying
+    if is_study(root):
+        raise ValueError(
+            f"{root} holds the study of another region, whose figures have the same names as "
+            "Tokyo's. Resume that study with --region, or choose another folder"
+        )
     if not args.in_place:
         parts = [root / part for part in ("notebooks", "data", "figures", "runs")]
-        try:
-            refuse_overwrite(parts, args.force)
-        except ValueError as error:
-            advice = "To run the notebooks that are there, add --in-place."
-            raise ValueError(f"{error} {advice}") from None
+        _refuse(parts, args.force, "To run the notebooks that are there, add --in-place.")
         runner.copy_project(root)
-    return runner.reproduce(root, args.starts, args.seed, args.only)
+    return runner.reproduce(root, args.starts, args.seed, args.only, announce=True)
 
 
 def _reproduce_region(args: argparse.Namespace) -> Path:
@@ -88,12 +89,10 @@ def _reproduce_region(args: argparse.Namespace) -> Path:
         )
     region, out = region_of(args), args.out or Path("locmodel-study")
     study = RegionStudy(region, out, parameters_of(args), args.starts, args.seed)
-    source, target = (
-        HOME / "notebooks" / "supplement" / REGION_NOTEBOOK,
-        study.out / "notebooks" / REGION_NOTEBOOK,
-    )
-    if not args.force:
-        _refuse_to_lose_work(study, source, target)
+    target = study.out / "notebooks" / REGION_NOTEBOOK
+    if not study.begun:
+        advice = "Only a run with the same data, parameters, starts and seed resumes there."
+        _refuse([study.out / "figures", study.store.folder, target], args.force, advice)
     print(region)
     _warn_of_our_settings(region)
 
@@ -119,7 +118,8 @@ def _reproduce_region(args: argparse.Namespace) -> Path:
         "STARTS": args.starts,
         "SEED": args.seed,
     }
-    runner.run_and_time(source, target, parameters)
+    source = HOME / "notebooks" / "supplement" / REGION_NOTEBOOK
+    runner.run_and_time(source, study.out, target, parameters)
     study.write_page(plans)  # again, now that there is a notebook to link to
     return study.out
 
@@ -129,16 +129,11 @@ def _absolute(path: str | Path) -> str:
     return os.path.join(os.getcwd(), os.path.expanduser(path))
 
 
-def _refuse_to_lose_work(study: RegionStudy, source: Path, target: Path) -> None:
-    """A folder may be used again only by the study that it already holds."""
-    if not study.begun:
-        try:
-            refuse_overwrite([study.out / "figures", study.store.folder, target], force=False)
-        except ValueError as error:
-            why = "Only a run with the same data, parameters, starts and seed resumes there."
-            raise ValueError(f"{error} {why}") from None
-    elif target.exists() and runner.cell_sources(target) != runner.cell_sources(source):
-        raise ValueError(f"{target} has been edited. Rename it to keep it, or add --force.")
+def _refuse(paths: list[Path], force: bool, advice: str) -> None:
+    try:
+        refuse_overwrite(paths, force)
+    except ValueError as error:
+        raise ValueError(f"{error} {advice}") from None
 
 
 def _warn_of_our_settings(region: Region) -> None:

@@ -2,27 +2,20 @@
 
 import importlib.util
 import io
-import json
-import os
 import re
-import shutil
 import sys
-import tempfile
 import textwrap
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..files.disk import write_file
+from ..files.disk import set_aside, write_file, write_ours
 from ..home import HOME
 from ..replication.gallery import REGION_NOTEBOOK, write_tokyo_page
 from ..replication.study import SEED, STARTS, output_folder
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
-# nbgrader locks a cell by setting `editable` and `deletable` to false, so these are kept as they are.
-GRADING_METADATA = ("nbgrader", "editable", "deletable")
 
 
 def require_tools(*others: str) -> None:
@@ -39,45 +32,44 @@ def copy_project(folder: Path, overwrite: bool = True) -> None:
     """Copy the notebooks and their data into `folder`, without hidden files such as checkpoints."""
     if folder.resolve() == HOME.resolve():
         raise ValueError(f"{folder} is where the notebooks come from: use --in-place")
-    for part in ("notebooks", "data"):
-        for source in (HOME / part).rglob("*"):
-            name = source.relative_to(HOME)
-            hidden = any(step.startswith(".") for step in name.parts)
-            if source.is_file() and not hidden and (overwrite or not (folder / name).exists()):
-                write_file(folder / name, source.read_bytes())
+    # A copy from an earlier release has the supplement's notebooks beside the series.
+    flat = {path: folder / "notebooks" / path.name for path in HOME.glob("notebooks/supplement/*")}
+    if overwrite:
+        set_aside(folder, flat.values())
+    for source in (*HOME.glob("notebooks/**/*"), *HOME.glob("data/**/*")):
+        name = source.relative_to(HOME)
+        hidden = any(step.startswith(".") for step in name.parts)
+        present = (folder / name).exists() or (source in flat and flat[source].exists())
+        if source.is_file() and not hidden and (overwrite or not present):
+            write_file(folder / name, source.read_bytes())
 
 
-@contextmanager
-def _own_kernel() -> Iterator[None]:
-    """Make `python3` mean this interpreter, whatever kernels the user has installed."""
+def _own_kernel() -> type:
+    """A manager whose kernel is this interpreter, whatever kernels the user has installed."""
+    from jupyter_client.kernelspec import KernelSpec
+    from jupyter_client.manager import AsyncKernelManager
+
     quiet = "--log-level=CRITICAL"  # a normal shutdown may log its interrupt as an error
-    spec = {
-        "argv": [sys.executable, "-m", "ipykernel_launcher", quiet, "-f", "{connection_file}"],
-        "display_name": "Python 3",
-        "language": "python",
-    }
-    before = dict(os.environ)
-    with tempfile.TemporaryDirectory() as folder:
-        write_file(Path(folder, "kernels", "python3", "kernel.json"), json.dumps(spec))
-        paths = filter(None, [folder, os.environ.get("JUPYTER_PATH")])
-        os.environ.update(JUPYTER_PATH=os.pathsep.join(paths), LOCMODEL_QUIET="1")
-        try:
-            yield
-        finally:
-            os.environ.clear()
-            os.environ.update(before)
+    argv = [sys.executable, "-m", "ipykernel_launcher", quiet, "-f", "{connection_file}"]
+
+    class OwnKernel(AsyncKernelManager):
+        kernel_spec = KernelSpec(argv=argv, language="python", env={"LOCMODEL_QUIET": "1"})
+
+    return OwnKernel
+
+
+def _lasting(metadata: dict[str, Any]) -> dict[str, Any]:
+    passing = ("papermill", "execution", "widgets")
+    return {key: value for key, value in metadata.items() if key not in passing and value != []}
 
 
 def tidy(notebook: Any) -> None:
     """Remove what differs from run to run or names this machine: times, paths and widget state."""
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
-    notebook.metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
+    language = {"kernelspec": kernel, "language_info": {"name": "python"}}
+    notebook.metadata = _lasting(notebook.metadata) | language
     for cell in notebook.cells:
-        cell.metadata = {
-            key: value
-            for key, value in cell.metadata.items()
-            if key in GRADING_METADATA or (value and key in ("tags", "jupyter"))
-        }
+        cell.metadata = _lasting(cell.metadata)
         if cell.cell_type != "code":
             continue
         outputs: list[Any] = []
@@ -93,10 +85,10 @@ def tidy(notebook: Any) -> None:
 
 
 class _Notices(io.StringIO):
-    """Receives what a notebook prints, and repeats each "Not reusing" line, which means a wait."""
+    """Receives what a notebook prints, and repeats the lines that mean a wait or a moved file."""
 
     def write(self, text: str) -> int:
-        for notice in re.findall(r"^Not reusing .*", text, re.MULTILINE):
+        for notice in re.findall(r"^(?:Not reusing|Set aside) .*", text, re.MULTILINE):
             print(f"\n  {notice}", end="", flush=True)
         return len(text)
 
@@ -126,8 +118,8 @@ def _errors(book: Any) -> Iterator[tuple[int, Any]]:
     yield from ((blamed, o) for o in in_widgets if o["output_type"] == "error")
 
 
-def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None:
-    """Execute `source` in its own folder. `target` is written only after the last cell has run."""
+def _executed(source: Path, parameters: dict[str, Any]) -> str:
+    """The text of `source` after a run in its own folder."""
     import nbformat
     import papermill
 
@@ -136,41 +128,42 @@ def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None
     # papermill warns of a parameter that the notebook does not declare.
     own = {name: v for name, v in parameters.items() if re.search(rf"^{name}\b", declared, re.M)}
     try:
-        with _own_kernel():
-            done = papermill.execute_notebook(
-                book,
-                None,
-                own,
-                kernel_name="python3",
-                cwd=source.parent,
-                progress_bar=False,
-                stdout_file=_Notices(),
-            )
+        done = papermill.execute_notebook(
+            book,
+            None,
+            own,
+            kernel_name="python3",
+            kernel_manager_class=_own_kernel(),
+            resources={"metadata": {"path": str(source.parent)}},  # `cwd` would move our process
+            progress_bar=False,
+            stdout_file=_Notices(),
+        )
     except papermill.PapermillExecutionError as error:
         raise _failure(source, error.cell_index, error.source, error.ename, error.evalue) from None
     if first_error := next(_errors(done), None):
         index, output = first_error
         raise _failure(source, index, done.cells[index].source, output["ename"], output["evalue"])
     tidy(done)
-    write_file(target, nbformat.writes(nbformat.from_dict(done)) + "\n")
+    return f"{nbformat.writes(nbformat.from_dict(done))}\n"
 
 
-def run_and_time(source: Path, target: Path, parameters: dict[str, Any]) -> None:
-    """`run_notebook`, with a line that says which notebook is running and how long it took."""
+def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None:
+    """Execute `source`, and replace `target` only after the last cell has run."""
+    write_file(target, _executed(source, parameters))
+
+
+def run_and_time(source: Path, out: Path, target: Path, parameters: dict[str, Any]) -> None:
+    """Execute `source` into `target`, which lies under `out`, and say how long it took."""
     print(f"{source.name} ...", end="", flush=True)
-    began = time.monotonic()
+    began, before = time.monotonic(), source.read_bytes()
     try:
-        run_notebook(source, target, parameters)
+        text = _executed(source, parameters)
     finally:
         print(f" {time.monotonic() - began:.0f} s", flush=True)
-
-
-def cell_sources(path: Path) -> list[str]:
-    """The text of a notebook's cells, without the cell of parameters that papermill adds."""
-    import nbformat
-
-    cells = nbformat.read(path, 4).cells
-    return [c.source for c in cells if "injected-parameters" not in c.metadata.get("tags", ())]
+    if target == source and source.read_bytes() == before:  # the text has every cell of the user's
+        write_file(target, text)
+    else:
+        write_ours(out, target, text)
 
 
 def numbered_notebooks(folder: Path) -> list[Path]:
@@ -179,10 +172,13 @@ def numbered_notebooks(folder: Path) -> list[Path]:
     return [*sorted(folder.glob(pattern)), *sorted(folder.glob(f"supplement/{pattern}"))]
 
 
-def reproduce(root: Path, starts: int = STARTS, seed: int = SEED, only: str = "") -> Path:
+def reproduce(
+    root: Path, starts: int = STARTS, seed: int = SEED, only: str = "", announce: bool = False
+) -> Path:
     """Run root/notebooks, or those whose names begin with `only`. Returns the output folder.
 
     The notebook for a user's own region makes none of Tokyo's results, so it runs only if named.
+    With `announce`, a full run says when the series has ended.
     """
     root = root.resolve()
     out, parameters = output_folder(root, starts, seed), {}
@@ -195,8 +191,11 @@ def reproduce(root: Path, starts: int = STARTS, seed: int = SEED, only: str = ""
         raise ValueError(f"{root / 'notebooks'} holds no numbered notebook {only}".strip())
     if out != root:
         parameters = {"STARTS": starts, "SEED": seed}
-        shutil.rmtree(out / "data" / "results", ignore_errors=True)  # every sweep runs afresh
     for notebook in notebooks:
-        run_and_time(notebook, out / notebook.relative_to(root), parameters)
+        if announce and not only and notebook.parent.name == "supplement":
+            write_tokyo_page(out, starts, seed)
+            print(f"The paper's figures are ready in {out / 'figures'}. The supplement follows.")
+            announce = False
+        run_and_time(notebook, out, out / notebook.relative_to(root), parameters)
     write_tokyo_page(out, starts, seed)
     return out

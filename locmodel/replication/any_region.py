@@ -1,6 +1,6 @@
 """The paper's study on a user's own region: its searches, saved as they end, and its results."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ..checks import counted, whole
-from ..files.disk import to_json, write_file
+from ..files.disk import RECORD, SET_ASIDE, is_project, set_aside, to_json, write_file, write_ours
 from ..models import MODELS
 from ..parameters import Parameters
 from ..region import Region
@@ -18,7 +18,9 @@ from .claims import SIZES
 from .gallery import PAPER_RESULTS, REGION_NOTEBOOK, escaped, section
 from .results import save_result
 from .store import FORMAT_VERSION, Store
-from .study import SEED, STARTS, PlanSet, is_project, saved_rmln, saved_solve
+from .study import SEED, STARTS, STUDY_RECORD, PlanSet, is_study, saved_rmln, saved_solve
+
+SEARCHES = "co*_[0-9][0-9]_seed_*.json"
 
 
 class RegionStudy:
@@ -29,6 +31,7 @@ class RegionStudy:
     region : Region
     out : path
         The folder for the results. Each search is saved there as it ends, so a run can resume.
+        Another study that is there, and any file of yours in the way, is moved to `set-aside`.
     parameters : Parameters, optional
         By default, the paper's Table 1.
     starts, seed : int
@@ -54,7 +57,6 @@ class RegionStudy:
         elif cmp.freight is not None and cmp.freight.no_route is not None:
             self.rmln_obstacle = "pairs of places with no route"
 
-        self._record_file = self.store.folder / "study.json"
         record: dict[str, Any] = {
             model: problem.fingerprint for model, problem in self.problems.items()
         }
@@ -64,16 +66,33 @@ class RegionStudy:
     @property
     def begun(self) -> bool:
         """Whether the folder holds this same study: the same data, parameters, starts and seed."""
-        return self._record_file.is_file() and self._record_file.read_text("utf-8") == self._record
+        return self._is_in(self.out)
+
+    def _is_in(self, folder: Path) -> bool:
+        return is_study(folder) and (folder / STUDY_RECORD).read_text("utf-8") == self._record
+
+    def _files(self, names: Iterable[str], *kinds: str) -> list[Path]:
+        return [self.out / "figures" / f"{name}.{kind}" for name in names for kind in kinds]
+
+    def _take_folder(self) -> None:
+        """Set aside whatever would pass for one of this study's results, and is not."""
+        shown = self._files(["README"], "md") + self._files(PAPER_RESULTS, "csv", "png", "pdf")
+        if not self.begun:
+            searches = self.store.folder.glob(SEARCHES) if is_study(self.out) else []
+            set_aside(self.out, [self.out / STUDY_RECORD, *searches, *shown])
+            for earlier in filter(self._is_in, self.out.glob(f"{SET_ASIDE}/*")):
+                for search in (earlier / STUDY_RECORD).parent.glob(SEARCHES):
+                    write_file(self.store.folder / search.name, search.read_bytes())
+            write_file(self.out / STUDY_RECORD, self._record)
+        elif is_project(self.out) and not (self.out / RECORD).exists():
+            set_aside(self.out, shown)  # Tokyo's notebooks may have written some of them
+        elif not self.region.located:
+            maps = [name for name, entry in PAPER_RESULTS.items() if entry.get("map")]
+            set_aside(self.out, self._files(maps, "png", "pdf"))
 
     def protocol(self, report: Callable[[str, int], None] = lambda model, centers: None) -> PlanSet:
         """A plan for each model and number of centers. `report` is called before each search."""
-        if not self.begun:  # no figure of another study may stay among this one's
-            for name in PAPER_RESULTS:
-                for kind in ("csv", "png", "pdf"):
-                    (self.out / "figures" / f"{name}.{kind}").unlink(missing_ok=True)
-            (self.out / "figures" / "README.md").unlink(missing_ok=True)
-            write_file(self._record_file, self._record)
+        self._take_folder()
 
         def search(model: str, centers: int) -> Solution:
             report(model, centers)
@@ -90,7 +109,8 @@ class RegionStudy:
 
     def save(self, name: str, table: pd.DataFrame, figure: Any = None) -> Any:
         """Write figures/NAME.csv and, for a figure, NAME.png and NAME.pdf. Returns the figure."""
-        return save_result(self.out / "figures", name, table, figure)
+        self._take_folder()
+        return save_result(self.out, name, table, figure, "utf-8-sig")  # marked as UTF-8 for Excel
 
     def title(self, name: str) -> str:
         return str(PAPER_RESULTS[name]["title"])
@@ -131,6 +151,7 @@ class RegionStudy:
 
     def write_page(self, plans: PlanSet) -> None:
         """Write figures/README.md, which shows the results that have been saved."""
+        self._take_folder()
         method = f"RMLN, with {counted(self.starts, 'start')} for each model and number of centers"
         changed = [
             f"{name} = {value}"
@@ -161,7 +182,8 @@ class RegionStudy:
                 parts.append(
                     section(self.out, name, entry | undrawn if is_undrawn_map else entry, notebooks)
                 )
-        write_file(self.out / "figures" / "README.md", "\n\n".join(filter(None, parts)) + "\n")
+        page = "\n\n".join(filter(None, parts)) + "\n"
+        write_ours(self.out, self.out / "figures" / "README.md", page)
 
 
 def _refuse_project(out: Path) -> None:
@@ -169,7 +191,7 @@ def _refuse_project(out: Path) -> None:
     out = out.resolve()
     for root in filter(is_project, [out, *out.parents]):
         inside = out.relative_to(root).parts
-        if not inside or inside[0] in ("figures", "data", "notebooks"):
+        if not is_study(root) and (not inside or inside[0] in ("figures", "data", "notebooks")):
             raise ValueError(
                 f"{out} is part of a locmodel project, and holds its results for Tokyo. "
                 f"Choose another folder, such as {root / 'runs' / 'my-study'}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..files.disk import to_json, write_file
+from ..files.disk import committed, set_aside, to_json, write_file
 
 FORMAT_VERSION = 1
 
@@ -48,8 +48,9 @@ class Store:
         `fingerprint` lists all that the result depends on, and must equal the saved one. `holds`
         is a quick check of the saved result itself. With `fall_back` false, only `folder` is read.
         """
-        if name in self.computed or not self.redo(name):
-            path = self.folder / f"{name}.json"
+        path = target = self.folder / f"{name}.json"
+        may_reuse = name in self.computed or not self.redo(name)
+        if may_reuse:
             if self.fallback and fall_back and not path.exists():
                 path = self.fallback / f"{name}.json"
             result, fault = _load(path, fingerprint, holds)
@@ -64,7 +65,10 @@ class Store:
         result = json.loads(to_json(compute()))
         saved = {"region": self.region_of(name), "format_version": FORMAT_VERSION}
         saved |= {"fingerprint": fingerprint, "result": result}
-        write_file(self.folder / f"{name}.json", to_json(saved))
+        # Nobody asked for the old result to go, and it may have taken long to find.
+        if may_reuse and target.exists() and not committed(target):
+            set_aside(self.folder, [target])
+        write_file(target, to_json(saved))
         self.computed.add(name)
         self.on_saved(name)
         return result

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import whole
+from ..files.disk import is_project
 from ..freight import Freight
 from ..models import MODELS
 from ..problem import Problem
@@ -28,11 +29,12 @@ from .store import Store
 STARTS, SEED = 2_500_000, 1  # the paper's budget for each size and model, and our seed
 Fitted = bool | str  # which Tokyo, as for `load_tokyo`
 PlanSet = dict[tuple[str, int], Solution]  # by objective ("cost" or "co2") and number of centers
+STUDY_RECORD = Path("data", "results", "study.json")  # says which study of a region a folder holds
 
 
-def is_project(folder: Path) -> bool:
-    """Whether this is a clone of the project, or a copy that `locmodel reproduce` made."""
-    return (folder / "data" / "raw" / "SHA256SUMS").is_file()
+def is_study(folder: Path) -> bool:
+    """Whether this holds a study of a user's region. It may hold a copy of the project as well."""
+    return (folder / STUDY_RECORD).is_file()
 
 
 def project_folder() -> Path:
@@ -62,6 +64,8 @@ class Study:
         committed = None if self.out == self.root else self.root / "data" / "results"
         self.store = Store(self.out / "data" / "results", committed, region_of=tokyo_of)
         self.store.expects_results = committed is None
+        if is_study(self.out):  # its figures have the same names as Tokyo's
+            self.out = self.out / "runs" / "tokyo"
         self._problems: dict[Fitted, dict[str, Problem]] = {}
 
     @property
@@ -145,10 +149,11 @@ class Study:
     def save(self, name: str, table: pd.DataFrame, figure: Any = None) -> Any:
         """Write figures/NAME.csv and, for a figure, NAME.png and NAME.pdf. Returns the figure.
 
-        Our further results go to figures/supplement.
+        Our further results go to figures/supplement, unless this copy has them in figures/.
         """
-        folder = "figures/supplement" if name in FURTHER_RESULTS else "figures"
-        return save_result(self.out / folder, name, table, figure)
+        if name in FURTHER_RESULTS and not (self.out / "figures" / f"{name}.csv").exists():
+            name = f"supplement/{name}"
+        return save_result(self.out, name, table, figure, "utf-8")
 
     def __repr__(self) -> str:
         return (

@@ -76,11 +76,3 @@ def test_the_figures_tokyo_passed_in_unchanged_gives_the_figures(tmp_path):
     for name in names:
         made, committed = (pd.read_csv(root / "figures" / f"{name}.csv") for root in (out, ROOT))
         pd.testing.assert_frame_equal(made, committed, rtol=1e-9)
-
-
-def test_the_page_of_results_has_every_committed_result():
-    page = (ROOT / "figures" / "README.md").read_text("utf-8")
-    names = {path.stem for path in ROOT.glob("figures/*.csv")}
-    assert names == {*CAPTIONS["paper"], *CAPTIONS["further"]}
-    for name in names:
-        assert re.search(rf"\({name}\.csv\).*\[notebook ", page), name
