@@ -2,7 +2,8 @@
 
 `claims`, `verdicts`, `figures`, `appendix_b` and `diagrams` work on any region, and `any_region`
 runs them on a user's. The rest is about our Tokyos: `study` runs the paper's protocol on them and
-`store` saves it, `calibrate` and `fit_all` are the two fits, and each other file is one check.
+`store` saves it. `calibrate` is the blind fit and `fit_all` the fit to all claims; both try demands
+with `trials`, within the bounds of `plausible`. Each other file is one check.
 """
 
 from .ambiguities import saved_effects

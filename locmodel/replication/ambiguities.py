@@ -18,9 +18,9 @@ from ..solution import Solution, evaluate
 from ..solvers.exact import solver, swap
 from ..solvers.rmln import kernel as rmln_kernel
 from ..solvers.rmln import limited_search, replay
-from .calibrate import both_models, quick_plans
 from .claims import CLAIMS, PERCENTAGES, SIZES, Curves, rise
 from .store import Store
+from .trials import both_models, quick_plans
 
 VERSION = 1
 DESCENTS, STARTS = 100, 1000
@@ -29,8 +29,7 @@ SHINJUKU = (35.6896, 139.6922)  # the Tokyo Metropolitan Government's offices
 
 
 def _curves(freight: Freight) -> Curves:
-    descents = dict.fromkeys(MODELS, dict.fromkeys(SIZES, DESCENTS))
-    return Curves.of(quick_plans(both_models(freight), descents))
+    return Curves.of(quick_plans(both_models(freight), DESCENTS))
 
 
 def _row(
@@ -54,7 +53,7 @@ def effects(tokyo: Region) -> Iterator[dict[str, Any]]:
     """Switch one reading at a time, with no new fit, and measure the claims again."""
     freight = Freight.of(tokyo)
     problems = both_models(freight)
-    plans = quick_plans(problems, dict.fromkeys(MODELS, dict.fromkeys(SIZES, DESCENTS)))
+    plans = quick_plans(problems, DESCENTS)
     ours = Curves.of(plans)
     yield _row("None", "as listed below", "none: the baseline", ours, "by swap search, as below")
 
@@ -85,12 +84,11 @@ def effects(tokyo: Region) -> Iterator[dict[str, Any]]:
 
     readings = {10: "none: RMLN's baseline", 11: "ten besides the center", len(tokyo.zones): "all"}
     for count, text in readings.items():
-        found = {(m, u): _plain_rmln(problems[m], u, count) for m in MODELS for u in (3, 4, 20)}
-        above = rise(plans["cost", 20].value, found["cost", 20].value)
+        ends = {(m, u): _plain_rmln(problems[m], u, count) for m in MODELS for u in (3, 4, 20)}
+        found = Curves.of(ends)
+        above = rise(ours.cmp_cost[20], found.cmp_cost[20])
         note = f"RMLN with {STARTS:,} starts; CMP at 20 ends {above:.1f}% above swap search"
-        yield _row(
-            "4. The ten nodes", "the nearest ten, center included", text, Curves.of(found), note
-        )
+        yield _row("4. The ten nodes", "the nearest ten, center included", text, found, note)
 
     km = freight.distance_km
     within = replace(freight, distance_km=frozen(km + np.diag(np.sort(km, axis=1)[:, 1] / 2)))
@@ -121,10 +119,8 @@ def saved_effects(store: Store, tokyo: Region, name: str = "all/ambiguities") ->
         "algorithm": [VERSION, rmln_kernel.VERSION, swap.VERSION, solver.VERSION],
         "budget": [DESCENTS, STARTS],
     }
-    rows = store.get(
-        name,
-        fingerprint,
-        lambda: list(effects(tokyo)),
-        lambda r: r[0] == next(effects(tokyo)),
-    )
-    return pd.DataFrame(rows)
+
+    def holds(rows: list[dict[str, Any]]) -> bool:
+        return rows[0] == next(effects(tokyo))
+
+    return pd.DataFrame(store.get(name, fingerprint, lambda: list(effects(tokyo)), holds))

@@ -6,9 +6,8 @@ from ..models import MODELS
 from ..solution import evaluate
 from ..solvers.exact import swap
 from ..tokyo.build import read_tokyo
-from .calibrate import quick_plans
-from .claims import SIZES
 from .study import PlanSet, Study
+from .trials import quick_plans
 
 DESCENTS = 600
 
@@ -18,10 +17,8 @@ def saved_roads(study: Study) -> PlanSet:
     problems = {model: build(region) for model, build in MODELS.items()}
 
     def search() -> list[Any]:
-        plans = quick_plans(problems, dict.fromkeys(MODELS, dict.fromkeys(SIZES, DESCENTS)))
-        return [
-            [model, round(plan.value, 3), plan.sites.tolist()] for (model, _), plan in plans.items()
-        ]
+        plans = quick_plans(problems, DESCENTS)
+        return [[m, round(plan.value, 3), plan.sites.tolist()] for (m, _), plan in plans.items()]
 
     def holds(rows: list[Any]) -> bool:
         return all(abs(evaluate(problems[m], at).value - value) < 1e-3 for m, value, at in rows)

@@ -36,13 +36,10 @@ class Curves:
 
     @classmethod
     def of_scores(cls, scores: Mapping[tuple[str, int], dict[str, float]]) -> "Curves":
-        return cls(
-            *(
-                {u: score[part] for (model, u), score in scores.items() if model == objective}
-                for objective in ("cost", "co2")
-                for part in ("total_yen", "co2_t")
-            )
-        )
+        def curve(objective: str, part: str) -> dict[int, float]:
+            return {u: score[part] for (model, u), score in scores.items() if model == objective}
+
+        return cls(*(curve(m, part) for m in ("cost", "co2") for part in ("total_yen", "co2_t")))
 
     def premium(self, u: int) -> float:
         """The percentage by which CO2MP's plan of `u` centers costs more than CMP's."""

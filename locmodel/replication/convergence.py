@@ -26,6 +26,9 @@ def run(study: Study, reading: str, seed: int) -> tuple[Solution, Floats]:
         records, counts = run_starts(tables, everything, workers=1, progress=False)
         return {"records": to_rows(records), "counts": counts.tolist()}
 
+    def holds(saved: dict[str, Any]) -> bool:
+        return replays(problem, saved["records"][-1], seed, reading)
+
     fingerprint = {
         "data_and_parameters": problem.fingerprint,
         "algorithm": rmln_kernel.VERSION,
@@ -33,13 +36,8 @@ def run(study: Study, reading: str, seed: int) -> tuple[Solution, Floats]:
         "starts": study.starts,
         "limits": [f"{limit:.8g}" for limit in limits],
     }
-    saved = study.store.get(
-        f"all/convergence/{reading}_seed_{seed}",
-        fingerprint,
-        search,
-        lambda saved: replays(problem, saved["records"][-1], seed, reading),
-        fall_back=False,
-    )
+    name = f"all/convergence/{reading}_seed_{seed}"
+    saved = study.store.get(name, fingerprint, search, holds, fall_back=False)
     return from_rows(problem, saved["records"]), np.array(saved["counts"]) / study.starts
 
 

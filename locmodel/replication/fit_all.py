@@ -1,7 +1,5 @@
 """The fit to the paper's claims at every number of centers. It never sees Table 2."""
 
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict
 from typing import Any
 
@@ -9,18 +7,16 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Floats, Ints
-from ..freight import operating_cost
-from ..problem import Problem
 from ..solvers.exact import Search
-from ..solvers.progress import cores, in_order
 from ..solvers.rmln import rmln
 from ..tokyo.build import as_demand
 from ..tokyo.demand import SUPPLIES, Demand
 from . import plausible
-from .calibrate import FITTED_CLAIMS, Trials, basis, quick_plans, remember
+from .calibrate import FITTED_CLAIMS
 from .claims import CLAIMS, PERCENTAGES, Curves, measure, rise, rise_to_nine, smallest_share
 from .store import Store, digest
 from .study import STARTS
+from .trials import Problems, Trials, basis, quick_plans, remember, run_each, scores
 
 VERSION = 1
 # Each run has the first so many of plausible.FREEDOMS, and a seed.
@@ -40,7 +36,6 @@ REQUIRED = [*FITTED_CLAIMS, "four_to_nine"]
 CHECKED = {key: CLAIMS[key] for key in (*REQUIRED, "premium_20", "saving_20", "co2mp_cheapest")}
 
 Key = tuple[str, int]
-Problems = dict[str, Problem]
 
 
 def loss(plans: dict[Key, Floats], rmln_20: Floats) -> float:
@@ -84,8 +79,7 @@ def loss(plans: dict[Key, Floats], rmln_20: Floats) -> float:
 
 
 def _curves(rows: dict[Key, Floats]) -> Curves:
-    parts = [(model, column) for model in ("cost", "co2") for column in (0, 1)]
-    return Curves(*({u: r[c] for (m, u), r in rows.items() if m == model} for model, c in parts))
+    return Curves.of_scores({key: {"total_yen": r[0], "co2_t": r[1]} for key, r in rows.items()})
 
 
 def _extremes(plans: dict[Key, Floats], sign: int) -> dict[Key, Floats]:
@@ -130,28 +124,16 @@ class Memory:
         plans = {}
         for key, kept in self.plans.items():
             own, sites = int(key[0] == "co2"), list(kept)
-            rows = _scores(problems, list(kept.values()))
+            rows = scores(problems, kept.values())
             starts = [sites[rows[:, own].argmin()]]
             remember(kept, starts[0], kept[starts[0]], POOL)
             if key == ("cost", 4):
                 starts.append(sites[np.lexsort((rows[:, 0], rows[:, 2] < REAL))[0]])
             if key[1] in (3, 4) or self.random.random() < 0.3:
                 self._descend(problems, key, starts)
-                rows = _scores(problems, list(kept.values()))
+                rows = scores(problems, kept.values())
             plans[key] = rows[rows[:, own].argsort()]
-        return loss(plans, _scores(problems, self.rmln_20).mean(axis=0))
-
-
-def _scores(problems: Problems, assignments: list[Ints]) -> Floats:
-    """Each plan's cost, CO2 and smallest share."""
-    cmp, at = problems["cost"], np.array(assignments)
-    count, zones = at.shape
-    slots = (at + zones * np.arange(count)[:, None]).ravel()
-    handled = np.bincount(slots, np.tile(cmp.volume, count), at.size).reshape(at.shape)
-    cost, co2 = (p.serve[np.arange(zones), at].sum(axis=1) for p in problems.values())
-    cost += operating_cost(cmp.operating, handled.astype(float), cmp.exponent).sum(axis=1)
-    smallest = np.where(handled > 0, handled, np.inf).min(axis=1) / cmp.volume.sum()
-    return np.column_stack([cost, co2, smallest])
+        return loss(plans, scores(problems, self.rmln_20).mean(axis=0))
 
 
 def fit_once(zones: pd.DataFrame, count: int, seed: int) -> dict[str, Any]:
@@ -188,11 +170,11 @@ def fit_once(zones: pd.DataFrame, count: int, seed: int) -> dict[str, Any]:
 def check(trials: Trials, demand: Demand, method: str, final: bool = False) -> dict[str, Any]:
     """The claims by a real search, since a fit profits by whatever its own quick one misses."""
     problems = trials.problems(demand)
-    descents = dict.fromkeys(problems, dict.fromkeys((*range(1, 10), 20), CHECK_DESCENTS))
+    sizes = dict.fromkeys(problems, dict.fromkeys((*range(1, 10), 20), 1))
     if method == "swap":
-        plans = quick_plans(problems, descents)
+        plans = quick_plans(problems, CHECK_DESCENTS, sizes)
     else:
-        keys = [(model, u) for model in problems for u in descents[model]]
+        keys = [(model, u) for model in problems for u in sizes[model]]
         starts = dict.fromkeys(keys, CHECK_STARTS) | dict.fromkeys(SLOW if final else (), STARTS)
         plans = {(m, u): rmln(problems[m], u, n, CHECK_SEED) for (m, u), n in starts.items()}
     numbers = measure(plans, CHECKED)
@@ -212,26 +194,17 @@ def merit(run: dict[str, Any]) -> tuple[float, ...]:
     return unmet, missed, len(run["freedoms"]), run["loss"]
 
 
-def choose(zones: pd.DataFrame, runs: list[dict[str, Any]]) -> dict[str, Any]:
+def fit(zones: pd.DataFrame) -> dict[str, Any]:
     """Of the runs that meet what must hold, those of least loss are checked again, and the best wins."""
+    runs = run_each(fit_once, [(zones, *run) for run in RUNS], spawn=True)
     finalists = sorted(runs, key=lambda run: (merit(run)[0], run["loss"]))[:FINALISTS]
     for run in finalists:
-        run |= {
-            "finalist": True,
-            "rmln": check(Trials(zones), as_demand(run["demand"]), "rmln", True),
-        }
+        run["finalist"] = True
+        run["rmln"] = check(Trials(zones), as_demand(run["demand"]), "rmln", final=True)
     return {"chosen": runs.index(min(finalists, key=merit)), "runs": runs}
 
 
 def saved_fit_all(store: Store, zones: pd.DataFrame) -> dict[str, Any]:
-    def fit() -> dict[str, Any]:
-        calls, runs = [(zones, *run) for run in RUNS], []
-        with ProcessPoolExecutor(cores(), multiprocessing.get_context("spawn")) as pool:
-            for run in in_order(fit_once, calls, executor=pool):
-                runs.append(run)
-                print(f"Run {len(runs)} of {len(calls)}: loss {run['loss']:.2f}", flush=True)
-        return choose(zones, runs)
-
     def holds(saved: dict[str, Any]) -> bool:
         run = saved["runs"][saved["chosen"]]
         return check(Trials(zones), as_demand(run["demand"]), "swap") == run["swap"]
@@ -240,4 +213,4 @@ def saved_fit_all(store: Store, zones: pd.DataFrame) -> dict[str, Any]:
     targets = [(claim.paper, claim.tolerance) for claim in CHECKED.values()]
     budget = POPULATION, GENERATIONS, POOL, TIE, CHECK_SEED, CHECK_STARTS, CHECK_DESCENTS
     method = digest(VERSION, RUNS, FINALISTS, SLOW, budget, freedoms, targets, TRIAL, TRIAL_WEIGHTS)
-    return store.get("fit_all", basis(zones) | {"method": method}, fit, holds)
+    return store.get("fit_all", basis(zones) | {"method": method}, lambda: fit(zones), holds)

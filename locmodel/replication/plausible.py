@@ -75,14 +75,16 @@ def _between(low: float, high: float, fraction: float) -> float:
     return float(f"{value:.4g}")
 
 
-def demand_at(point: Floats, bounds: Mapping[str, Bound] = BOUNDS) -> Demand:
+def demand_at(
+    point: Floats, bounds: Mapping[str, Bound] = BOUNDS, curve: str = "log10_km"
+) -> Demand:
     """The demand model at a point of the unit cube: an axis for each bound, then each supply point."""
     named: dict[str, Any] = {
         name: _between(bound.low, bound.high, fraction)
         for (name, bound), fraction in zip(bounds.items(), point[: len(bounds)], strict=True)
     }
     weights = tuple(_between(*WEIGHTS, fraction) for fraction in point[len(bounds) :])
-    return Demand(**named, supply_weights=weights)
+    return Demand(**named, supply_weights=weights, land_curve=curve)
 
 
 def excess(demand: Demand) -> float:

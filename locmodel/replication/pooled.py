@@ -1,4 +1,7 @@
-"""The saved plans and bounds of the equations as printed, which notebook 12 reads."""
+"""The saved plans and bounds of the equations as printed, which notebook 12 reads.
+
+A saved plan is routed again when it is read, and must give its saved value. Its bound is trusted.
+"""
 
 import math
 from functools import partial
@@ -28,12 +31,9 @@ def saved_pooled(store: Store, region: Region) -> dict[tuple[str, int], PooledPl
                 "centers": centers,
                 "effort": EFFORT,
             }
-            saved = store.get(
-                f"pooled/{objective}_{centers:02}",
-                fingerprint,
-                partial(_solve, problem, centers, smaller),
-                partial(_holds, problem, centers),
-            )
+            search = partial(_solve, problem, centers, smaller)
+            holds = partial(_holds, problem, centers)
+            saved = store.get(f"pooled/{objective}_{centers:02}", fingerprint, search, holds)
             plans[objective, centers] = smaller = _replay(problem, centers, saved)
     return plans
 

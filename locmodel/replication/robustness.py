@@ -1,6 +1,5 @@
 """Do the paper's conclusions hold on plausible regions that nobody fitted?"""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,11 +7,10 @@ import pandas as pd
 
 from ..models import MODELS
 from ..parameters import LAND_CURVES
-from ..solvers.progress import bar, in_order
 from . import plausible
-from .calibrate import Trials, basis, quick_plans
 from .claims import SIZES, Curves, least, rise, rise_to_nine
 from .store import Store
+from .trials import Trials, basis, quick_plans, run_each
 
 VERSION = 1
 DRAWS, SEED = 240, 1
@@ -28,9 +26,7 @@ def one_draw(trials: Trials, number: int) -> dict[str, Any]:
     """
     curve = list(LAND_CURVES)[number % len(LAND_CURVES)]
     point = plausible.draw_point(np.random.default_rng([SEED, number]))
-    demand = replace(plausible.demand_at(point), land_curve=curve)
-    descents = dict.fromkeys(MODELS, dict.fromkeys(SIZES, DESCENTS))
-    plans = quick_plans(trials.problems(demand), descents)
+    plans = quick_plans(trials.problems(plausible.demand_at(point, curve=curve)), DESCENTS)
     curves = Curves.of(plans)
     best = least(curves.cmp_cost)
     one_more = min(best + 1, max(SIZES))
@@ -55,15 +51,8 @@ def saved_draws(store: Store, zones: pd.DataFrame) -> pd.DataFrame:
     trials = Trials(zones)
 
     def compute() -> list[dict[str, Any]]:
-        rows = []
-        with bar(DRAWS, "Plausible regions", "regions") as shown:
-            for row in in_order(one_draw, ((trials, number) for number in range(DRAWS))):
-                rows.append(row)
-                shown.update()
-        return rows
+        return run_each(one_draw, [(trials, number) for number in range(DRAWS)])
 
     fingerprint = basis(zones) | {"method": [VERSION, DRAWS, DESCENTS], "seed": SEED}
-    rows = store.get(
-        "robustness", fingerprint, compute, lambda rows: rows[0] == one_draw(trials, 0)
-    )
+    rows = store.get("robustness", fingerprint, compute, lambda r: r[0] == one_draw(trials, 0))
     return pd.DataFrame(rows)

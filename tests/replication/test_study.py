@@ -13,7 +13,7 @@ from conftest import ROOT, TOY
 import locmodel as lm
 from locmodel.cli import recompute
 from locmodel.replication import convergence, plausible
-from locmodel.replication.calibrate import best_reading, saved_fit
+from locmodel.replication.calibrate import best_run, saved_fit
 from locmodel.replication.claims import CLAIMS, measure, smallest_share
 from locmodel.replication.fit_all import REQUIRED
 from locmodel.replication.near_ties import TIE, near_optimal, saved_ties
@@ -47,7 +47,7 @@ def test_the_required_claims_hold_for_every_seed_and_at_the_best_plans(committed
 
 def test_every_saved_result_matches_the_data_and_code(committed):
     for job, (_, work) in recompute.JOBS.items():
-        if job not in ("fit", "readme"):  # these two write files
+        if job != "fit":  # which writes data/tokyo
             work(committed)
     saved_fit(committed.store, committed.tokyo.zones)
     folder = ROOT / "data" / "results"
@@ -57,10 +57,8 @@ def test_every_saved_result_matches_the_data_and_code(committed):
         assert sum(bool(re.fullmatch(pattern, name)) for pattern, _ in recompute.JOBS.values()) == 1
 
 
-def test_the_readme_quotes_the_saved_claims(committed):
+def test_the_table_of_claims_is_that_of_the_saved_plans(committed):
     path = ROOT / "figures" / "claims.csv"
-    quoted = recompute.README_BLOCK.search((ROOT / "README.md").read_text("utf-8"))[0]
-    assert quoted == recompute.readme_block(path)
     for name, fitted in {"all": "all", "blind": True}.items():
         saved = pd.read_csv(path).set_index("tokyo").loc[name, "ours"][: len(CLAIMS)]
         values = measure(committed.protocol(fitted=fitted))
@@ -115,7 +113,7 @@ def test_the_printed_reading_wins_where_it_fits_alike(printed_loss, chosen):
     runs = [
         {"demand": {"land_curve": c}, "loss": loss, "agreeing": 7} for c, loss in losses.items()
     ]
-    assert best_reading(runs) == chosen
+    assert runs[best_run(runs)]["demand"]["land_curve"] == chosen
 
 
 @pytest.fixture
