@@ -17,7 +17,6 @@ from .shapes import border_marks, land, plane
 
 INK = COLOURS["ink"]
 MOST_NAMES = 25  # more than this cannot be read
-MOST_FAR_NAMES = 8  # these are long, and crowd along the map's edge
 # The map widens to take in a supply point by at most this fraction of the zones' extent.
 SUPPLY_MARGIN = 0.3
 LARGEST_CIRCLE = 170  # its area, in points²
@@ -46,42 +45,44 @@ class BaseMap:
         self.ax, self.region = ax, region
         self.points = plane(region, region.zones)
         self.parts, self.cells = land(region)
-        self.supplies = plane(region, region.supplies)
         if title:
             as_written(ax.set_title(title, size=10.5, y=1))  # with y given, no ticks are made
         self._draw_borders()
-        low, high = self._extent()
-        low, high = self._draw_supplies(low, high)
+        low, high = self._draw_supplies()
         if focus is not None:  # the frame keeps its shape
             zoom = min(1, 1.35 * (np.ptp(focus, axis=0) / (high - low)).max() or 1)
             middle, half = (focus.min(axis=0) + focus.max(axis=0)) / 2, zoom * (high - low) / 2
             low, high = middle - half, middle + half
-        self.labels = Labels(ax, markers=self.supplies, dots=self.points)
+        self.labels = Labels(ax, markers=np.unique(self.supplies, axis=0), dots=self.points)
         self._draw_frame(low, high)
 
-    def _extent(self) -> tuple[Floats, Floats]:
-        """The corners of a box round the zones, and round the supply points that are near them."""
-        shown = np.vstack([shapely.get_coordinates(self.parts), self.points])
-        margin = SUPPLY_MARGIN * np.ptp(shown, axis=0).max()
-        low, high = shown.min(axis=0) - margin, shown.max(axis=0) + margin
-        self.far = ((self.supplies < low) | (self.supplies > high)).any(axis=1)
-        shown = np.vstack([shown, self.supplies[~self.far]])
-        return shown.min(axis=0), shown.max(axis=0)
+    def _draw_supplies(self) -> tuple[Floats, Floats]:
+        """Returns the corners of a box round the zones and the supply points' triangles.
 
-    def _draw_supplies(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        """A far supply point is drawn just outside the box, in its direction. Returns the new box."""
-        middle, half = (low + high) / 2, (high - low) / 2
-        half += 0.16 * half.max() * self.far.any()
-        offsets = self.supplies[self.far] - middle
-        self.supplies = self.supplies.copy()
-        self.supplies[self.far] = middle + offsets / np.abs(offsets / half).max(axis=1)[:, None]
+        A supply point that lies far off is drawn just outside the zones, in its direction. Those
+        that lie in one direction share a triangle.
+        """
+        self.supplies = plane(self.region, self.region.supplies).copy()
+        shown = np.vstack([shapely.get_coordinates(self.parts), self.points])
+        half = np.ptp(shown, axis=0) / 2
+        middle, span = shown.min(axis=0) + half, 2 * half.max()
+        offsets = self.supplies - middle
+        self.far = (np.abs(offsets) > half + SUPPLY_MARGIN * span).any(axis=1)
+        compass = np.round(np.arctan2(*offsets.T) / np.radians(45)) % 8
+        self.groups = [self.far & (compass == way) for way in np.unique(compass[self.far])]
+        for group in self.groups:
+            towards = offsets[group].mean(axis=0)
+            self.supplies[group] = middle + towards / np.abs(towards / (half + 0.15 * span)).max()
         # Under the zones' marks and the centers' rings, so that a triangle hides neither.
         style = {"marker": "^", "edgecolors": INK, "linewidths": 0.8, "zorder": 3.5}
         kinds = (~self.far, "w", "Supply point"), (self.far, "#999999", "Supply point off the map")
         for chosen, colour, label in kinds:
             if chosen.any():
                 self.ax.scatter(*self.supplies[chosen].T, 32, colour, label=label, **style)
-        return middle - half, middle + half
+        room = span * np.array([0.17, 0.04])  # for a far one's label
+        far = self.supplies[self.far]
+        shown = np.vstack([shown, self.supplies, far - room, far + room])
+        return shown.min(axis=0), shown.max(axis=0)
 
     def _draw_frame(self, low: Floats, high: Floats) -> None:
         """The scale bar has a strip of its own, below everything in the box."""
@@ -137,18 +138,14 @@ class BaseMap:
         km = straight_km(
             region.points(region.supplies), region.points(region.zones), region.spherical
         ).min(axis=1)
-        names = drawable(region.supplies)
-        far, near = np.flatnonzero(self.far), np.flatnonzero(~self.far)
-        # Where there are too many to name, those that lie in one direction share a label.
-        bearings = np.arctan2(*(self.supplies[far] - self.points.mean(axis=0)).T)
-        groups = far if len(far) <= MOST_FAR_NAMES else np.round(bearings / np.radians(40))
-        for group in (far[groups == each] for each in np.unique(groups)):
-            who = names[group[0]][0] if len(group) == 1 else f"{len(group)} supply points"
+        for group in self.groups:
+            [(name, _), *others] = drawable(region.supplies[group])
+            who = f"{group.sum()} supply points" if others else name
             ends = dict.fromkeys(f"{end:,.0f}" for end in (km[group].min(), km[group].max()))
-            text = f"{who}, {' to '.join(ends)} km away"
-            self.labels.add(self.supplies[group[:1]], [(text, None)], **style)
-        if len(near) <= MOST_NAMES:
-            self.labels.add(self.supplies[near], [names[n] for n in near], **style)
+            text = f"{who}\n{' to '.join(ends)} km away"
+            self.labels.add(self.supplies[group][:1], [(text, None)], **style)
+        if (~self.far).sum() <= MOST_NAMES:
+            self.labels.add(self.supplies[~self.far], drawable(region.supplies[~self.far]), **style)
 
     def name_groups(self) -> None:
         """Name each group of zones, such as a prefecture, in its outer part, where there is room."""

@@ -7,7 +7,6 @@ import unicodedata
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
@@ -42,16 +41,11 @@ class Page(Figure):
             with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
                 self.savefig(buffer, format="pdf", metadata={"CreationDate": None})
         else:
-            self.pixels(dpi).quantize(256, Image.Quantize.MAXCOVERAGE).save(
-                buffer, "png", dpi=(dpi, dpi)
-            )
+            self.set_dpi(dpi)
+            pixels, size = FigureCanvasAgg(self).print_to_buffer()
+            picture = Image.frombytes("RGBA", size, pixels).convert("RGB")
+            picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(buffer, "png", dpi=(dpi, dpi))
         return buffer.getvalue()
-
-    def pixels(self, dpi: int) -> Image.Image:
-        self.set_dpi(dpi)
-        canvas = FigureCanvasAgg(self)
-        canvas.draw()
-        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
     def __repr__(self) -> str:
         """A notebook stores this beside the picture, and the pages use it as alternative text."""

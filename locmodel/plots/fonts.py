@@ -1,6 +1,5 @@
 """A user's words on a figure: shown letter for letter, in a font that has those letters."""
 
-import unicodedata
 import warnings
 from functools import cache
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from matplotlib import font_manager
 
 LIKED = ("sanscjk-regular", "sansjp", "gothic", "meiryo", "hiragino")  # in a font file's name
+NO_FONT = "No installed font can draw some names. For Japanese, install one such as Noto Sans CJK."
 
 
 def _covers(path: Any, text: str) -> bool:
@@ -30,29 +30,15 @@ def font_for(text: str) -> str | None:
     """A font file that has all the text's letters: Matplotlib's own, or else an installed one."""
     if _covers(plain := font_manager.findfont("DejaVu Sans"), text):
         return str(plain)
-    return next((path for path in _installed() if _covers(path, text)), None)
-
-
-@cache
-def notice() -> None:
-    warnings.warn(
-        "No installed font can draw some names, so a figure shows ids or question marks for them. "
-        "For Japanese, install one such as Noto Sans CJK.",
-        stacklevel=1,
-    )
+    found = next((path for path in _installed() if _covers(path, text)), None)
+    if not found:
+        warnings.warn(NO_FONT, stacklevel=1)  # from one line, so that Python shows it once
+    return found
 
 
 def as_written(label: Any) -> None:
     """Keep a Matplotlib text from being read as mathematics, or drawn as boxes."""
     label.set_parse_math(False)
-    own, text = font_manager.findfont(label.get_fontproperties()), label.get_text()
-    if _covers(own, text):
-        return
-    if not font_for(text):  # a Japanese font may lack the ₂ of CO₂, which becomes a plain 2
-        text = unicodedata.normalize("NFKC", text)
-    if font := font_for(text):
-        label.get_fontproperties().set_file(font)
-    else:
-        notice()
-        text = "".join(c if _covers(own, c) else "?" for c in text)
-    label.set_text(text)
+    if not _covers(font_manager.findfont(label.get_fontproperties()), label.get_text()):
+        label.set_text(label.get_text().replace("₂", "2"))  # which Japanese fonts lack
+        label.get_fontproperties().set_file(font_for(label.get_text()))

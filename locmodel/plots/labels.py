@@ -10,7 +10,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 
 from ..checks import Floats
-from .fonts import as_written, font_for, notice
+from .fonts import as_written, font_for
 
 MARKER_RADIUS = 4.5  # in points
 # The places that a name may take: a leader line of each length, in points, at each angle.
@@ -29,7 +29,6 @@ def drawable(places: pd.DataFrame) -> list[tuple[str, None]]:
         name = " ".join(name.split())
         name = name if len(name) <= 30 else name[:29] + "…"
         if not font_for(name):
-            notice()
             name = key if font_for(key) else f"#{row + 1}"
         labels.append((name, None))
     return labels

@@ -2,24 +2,20 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from ..checks import counted
+from ..plots import PAPER, key, plot_maps
+from ..plots.canvas import Page, on
+from ..plots.fonts import as_written
 from ..solution import Solution
 from ..solvers.rmln import from_history
 from .claims import TABLE_2
 
-if TYPE_CHECKING:
-    from ..plots.canvas import Page
-
 MAPPED_STARTS = (1, 8, 40)  # the paper's Figure 9 shows the best plan after this many starts
-RUN_STYLES = [
-    {"color": "#222222", "ls": "-"},
-    {"color": "#777777", "ls": "--"},
-    {"color": "#997700", "ls": ":"},
-]
+RUN_STYLES = [("#222222", "-"), ("#777777", "--"), ("#997700", ":")]
 
 
 def table_2(run: Solution) -> pd.DataFrame:
@@ -44,33 +40,27 @@ def best_after(run: Solution, starts: int) -> Solution:
 
 def plot_table_2(
     runs: Mapping[str, Sequence[Solution]], starts: int, ax: Any = None, caveat: str = ""
-) -> "Page":
+) -> Page:
     """Table 2 as a chart: the paper's run, and a line style for each named group of our runs."""
-    from ..plots import PAPER, key
-    from ..plots.canvas import on
-
     figure, ax = on(ax, caveat=caveat)
-    for (name, group), style in zip(runs.items(), RUN_STYLES, strict=False):
+    for (name, group), (colour, dashes) in zip(runs.items(), RUN_STYLES, strict=False):
         for number, run in enumerate(group):
             table, label = table_2(run), None if number else name
             x, y = [*table["start"], starts], [*table["percent"], 100]
-            ax.step(x, y, where="post", lw=1, label=label, **style)
+            ax.step(x, y, dashes, where="post", color=colour, lw=1, label=label)
     ax.plot(list(TABLE_2), list(TABLE_2.values()), label="The paper's run", **PAPER)
     ax.set(xscale="log", xlabel="Starts", ylabel="Least cost so far (% of the run's best)")
     key(ax, 2)
     return figure
 
 
-def figure_9(runs: Mapping[str, Solution], starts: int) -> tuple[pd.DataFrame, "Page | None"]:
+def figure_9(runs: Mapping[str, Solution], starts: int) -> tuple[pd.DataFrame, Page | None]:
     """The best plan after 1, 8 and 40 starts: a table of each zone's center, and the maps.
 
     `runs` gives a name and a run of `rmln` for each row of maps, and `starts` is the number of
     starts that each run had. Every cost is a percentage of the first run's best. A region with
     no coordinates gets the table, and None for the maps.
     """
-    from ..plots import plot_maps  # late, so that reading saved results needs no Matplotlib
-    from ..plots.fonts import as_written
-
     first_name, first = next(iter(runs.items()))
     counts = sorted({min(count, starts) for count in MAPPED_STARTS})
     plans: dict[str, Solution] = {}

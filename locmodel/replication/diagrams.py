@@ -1,15 +1,14 @@
 """Our own drawings of the paper's Figure 1, one search, and Figure 2, the flowchart of RMLN."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from ..plots.canvas import Page, page
+from ..plots.maps import plot_step
 from ..problem import Problem
 from ..solvers.rmln import Step
-
-if TYPE_CHECKING:
-    from ..plots.canvas import Page
 
 # The boxes of Figure 2, from the top. A question's "yes" leads back to the row in its last column.
 FLOW = pd.DataFrame(
@@ -31,10 +30,8 @@ FLOW = pd.DataFrame(
 LOOPS = {5: (2.7, "yes"), 7: (3.5, "yes: K ← K + 1"), 8: (4.3, "yes: U ← U + 1")}
 
 
-def search_diagram(problem: Problem, steps: Sequence[Step], caveat: str = "") -> "Page":
+def search_diagram(problem: Problem, steps: Sequence[Step], caveat: str = "") -> Page:
     """The first round of a real search in three maps, and in a fourth the end of that search."""
-    from ..plots import page, plot_step
-
     figure, ((a, b), (c, d)) = page(2, 2, (8.6, 8.4), caveat)
     first, fall = [steps[0]], 1 - steps[-1].value / steps[0].value
     plot_step(problem, first, 0, a, "(a) Give each zone to its nearest center")
@@ -47,11 +44,9 @@ def search_diagram(problem: Problem, steps: Sequence[Step], caveat: str = "") ->
     return figure
 
 
-def flowchart(caveat: str = "") -> "Page":
+def flowchart(caveat: str = "") -> Page:
     """The boxes of `FLOW`, with an arrow from each to the next and a loop for each question."""
-    from ..plots import page
-
-    figure, ax = page(size=(6.4, 6.4), caveat=caveat)
+    figure, ax = page(size=(6.4, 7), caveat=caveat)
     figure.set_label(f"Flowchart of RMLN. {'; '.join(FLOW['text'])}.".replace("\n", " "))
     ax.set(xlim=(-3.1, 4.7), ylim=(9.5, -0.5))
     ax.set_axis_off()

@@ -2,14 +2,13 @@
 
 Each `figure_N` returns the table behind the figure, and the figure. A map is None where the region
 has no coordinates. `plans` holds a plan for each model ("cost" or "co2") and number of centers.
-The functions import `plots` late, so that the command line starts without Matplotlib.
 """
 
-from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
+from .. import plots
 from ..checks import counted
 from ..parameters import Parameters
 from ..region import Region
@@ -18,6 +17,7 @@ from .claims import CLAIMS, Plans
 
 Result = tuple[pd.DataFrame, Any]
 COMPARED_SIZES = (3, 4, 20)  # where the paper gives the ratio of CO2MP to CMP
+PAPER_RATIO = "CO₂MP, by the paper's ratio to CMP"
 MAPPED_SIZES = (2, 4, 6, 8)  # the paper's caption of Figure 10 has 2, 6 and 8; its text 2, 4 and 6
 
 
@@ -54,10 +54,8 @@ def _land_curve(region: Region, p: Parameters, rent: str) -> list[tuple[str, flo
         printed = Parameters()
         decades = (printed.land_b - printed.land_a) / printed.land_c
         log, unit_m = "log10", 1000 * region.land_floor_km / 10**decades
-    return [
-        *rows,
-        (f"Land price curve: unit of distance in its {log} (not in the paper)", unit_m, "m"),
-    ]
+    name = f"Land price curve: unit of distance in its {log} (not in the paper)"
+    return [*rows, (name, unit_m, "m")]
 
 
 def mapped_size(plans: Plans) -> int:
@@ -77,8 +75,6 @@ def _table(plans: Plans, objective: str) -> pd.DataFrame:
 
 def figure_3(plans: Plans) -> Result:
     """CMP's cost against the number of centers: its parts, the five cheapest, and the total."""
-    from .. import plots
-
     region, table = _region(plans), _table(plans, "cost")
     figure, (parts, cheapest, total) = plots.page(1, 3, (11.5, 4.5), plots.footer(region))
     parts.get_gridspec().set_width_ratios([1.35, 1, 1.1])
@@ -101,77 +97,56 @@ def figure_3(plans: Plans) -> Result:
     return table.drop(columns=["value", "sites", "co2_t"]), figure
 
 
+def _curves(
+    plans: Plans, models: list[str], column: str, paper: dict[int, float], label: str,
+    best_known: Plans | None,
+) -> Result:  # fmt: skip
+    """These models' curves, the `paper`'s diamonds with their `label`, and the best plans, dashed."""
+    region, tables = _region(plans), {model: _table(plans, model) for model in models}
+    footer, currency = plots.footer(region), region.currency
+    figure = plots.plot_curves(tables, column, None, footer, paper, label, currency)
+    table = pd.concat(rows.assign(objective=model) for model, rows in tables.items())
+    if best_known:
+        unit = plots.yen_axis(table[column])[0] if column == "total_yen" else 1
+        best = pd.DataFrame({model: _table(best_known, model)[column] / unit for model in models})
+        dashed = figure.axes[0].plot(best, "--", color=plots.COLOURS["ink"], lw=1, zorder=1)
+        dashed[0].set_label("Best plans known")
+        plots.key(figure.axes[0], 2)
+    return table[["objective", "centers", column, "names"]], figure
+
+
 def figure_4(plans: Plans, best_known: Plans | None = None) -> Result:
     """The CO2 of CMP's plans, and as a dashed line that of the `best_known` plans, if given."""
-    from .. import plots
-
-    table, saving = _table(plans, "cost"), CLAIMS["co2_4_under_3"].paper
-    co2 = table["co2_t"]
-    paper = {4: co2[3] * (1 - saving / 100)} if {3, 4} <= set(co2.index) else None
-    figure, ax = plots.page(caveat=plots.footer(_region(plans)))
+    co2, saving = _table(plans, "cost")["co2_t"], CLAIMS["co2_4_under_3"].paper
+    paper = {4: co2[3] * (1 - saving / 100)} if {3, 4} <= set(co2.index) else {}
     label = f"The paper: four {saving}% below three"
-    plots.plot_curves({"cost": table}, "co2_t", ax, paper=paper, paper_label=label)
-    if best_known:
-        _add_best_known(ax, best_known, ["cost"], "co2_t")
+    table, figure = _curves(plans, ["cost"], "co2_t", paper, label, best_known)
     return table[["centers", "co2_t"]], figure
-
-
-def _add_best_known(
-    ax: Any, best_known: Plans, models: Iterable[str], column: str, unit: float = 1
-) -> None:
-    from .. import plots
-
-    for model in models:
-        values = _table(best_known, model)[column] / unit
-        [line] = ax.plot(values.index, values, "--", color=plots.COLOURS["ink"], lw=1, zorder=1)
-    line.set_label("Best plans known")
-    plots.key(ax, 2)
 
 
 def figure_5(plans: Plans) -> Result:
     """A map of CMP's plan with four centers, or with `mapped_size`."""
-    from .. import plots
-
     plan = plans["cost", mapped_size(plans)]
     title = f"CMP: the territories of {counted(len(plan.sites), 'center')}"
     return plan.zones(), plots.plot_map(plan, title=title) if _region(plans).located else None
 
 
-def _both_models(
-    plans: Plans, column: str, paper_percent: dict[int, float], best_known: Plans | None
-) -> Result:
-    """Both models' curves, and where the paper's percentages over CMP would put CO2MP."""
-    from .. import plots
-
-    region, tables = _region(plans), {model: _table(plans, model) for model in ("cost", "co2")}
-    base = tables["cost"][column]
-    paper = {u: base[u] * (1 + percent / 100) for u, percent in paper_percent.items() if u in base}
-    label = "CO₂MP, by the paper's ratio to CMP"
-    footer = plots.footer(region)
-    figure = plots.plot_curves(tables, column, None, footer, paper, label, region.currency)
-    both = pd.concat(table.assign(objective=model) for model, table in tables.items())
-    if best_known:
-        unit = plots.yen_axis(both[column])[0] if column == "total_yen" else 1
-        _add_best_known(figure.axes[0], best_known, tables, column, unit)
-    return both[["objective", "centers", column, "names"]], figure
-
-
 def figure_6(plans: Plans, best_known: Plans | None = None) -> Result:
     """The total cost of both models' plans. `best_known` is as for `figure_4`."""
-    premiums = {u: CLAIMS[f"premium_{u}"].paper for u in COMPARED_SIZES}
-    return _both_models(plans, "total_yen", premiums, best_known)
+    cost = _table(plans, "cost")["total_yen"].filter(COMPARED_SIZES)
+    paper = {u: cost[u] * (1 + CLAIMS[f"premium_{u}"].paper / 100) for u in cost.index}
+    return _curves(plans, ["cost", "co2"], "total_yen", paper, PAPER_RATIO, best_known)
 
 
 def figure_7(plans: Plans, best_known: Plans | None = None) -> Result:
     """The CO2 of both models' plans. `best_known` is as for `figure_4`."""
-    changes = {u: -CLAIMS[f"saving_{u}"].paper for u in COMPARED_SIZES}
-    return _both_models(plans, "co2_t", changes, best_known)
+    co2 = _table(plans, "cost")["co2_t"].filter(COMPARED_SIZES)
+    paper = {u: co2[u] * (1 - CLAIMS[f"saving_{u}"].paper / 100) for u in co2.index}
+    return _curves(plans, ["cost", "co2"], "co2_t", paper, PAPER_RATIO, best_known)
 
 
 def figure_8(region: Region) -> Result:
     """A map of the demand points and the supply points."""
-    from .. import plots
-
     shipped = region.flows.groupby("supply")["tons"].sum()
     places = [region.zones.assign(kind="zone", tons=region.demand)[region.served]]
     title = "Demand points"
@@ -187,8 +162,6 @@ def figure_8(region: Region) -> Result:
 
 def figure_10(plans: Plans) -> Result:
     """Maps of CMP's plans with 2, 4, 6 and 8 centers, each against the plan of Figure 5."""
-    from .. import plots
-
     base_size = mapped_size(plans)
     sizes = sorted({base_size, *(u for u in MAPPED_SIZES if ("cost", u) in plans)})
     table = pd.concat(plans["cost", u].zones().assign(centers=u) for u in sizes)

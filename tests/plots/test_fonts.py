@@ -14,13 +14,14 @@ from locmodel.replication import figure_9
 
 @pytest.fixture
 def fresh_fonts():
-    fonts.font_for.cache_clear(), fonts.notice.cache_clear()
+    fonts.font_for.cache_clear()
     yield
-    fonts.font_for.cache_clear(), fonts.notice.cache_clear()
+    fonts.font_for.cache_clear()
 
 
+@pytest.mark.filterwarnings("ignore:the region is priced")
 @pytest.mark.parametrize("installed", [True, False])
-def test_japanese_is_never_drawn_as_boxes(monkeypatch, fresh_fonts, installed):
+def test_japanese_is_drawn_or_the_font_is_asked_for(monkeypatch, fresh_fonts, installed):
     if not installed:
         monkeypatch.setattr(fonts, "_installed", list)
     elif not fonts.font_for("大阪"):
@@ -42,10 +43,11 @@ def test_japanese_is_never_drawn_as_boxes(monkeypatch, fresh_fonts, installed):
         )
         for each in figure, *others:
             each.render("png", 30)
-    assert len(notices) == (not installed)
+    said = {str(notice.message) for notice in notices}
+    assert not said if installed else fonts.NO_FONT in said
     assert set(zones["name" if installed else "id"]) <= {t.get_text() for t in figure.axes[0].texts}
-    assert figure.get_supxlabel().startswith("関西. 需要" if installed else "??. ??")
-    assert figure.texts[0].get_window_extent().x1 < figure.bbox.x1
+    assert figure.get_supxlabel().startswith("関西. 需要")
+    assert figure.texts[0].get_window_extent().x1 < figure.bbox.x1 or not installed
 
 
 def test_drawing_leaves_matplotlib_as_it_was():

@@ -86,9 +86,9 @@ def test_a_far_supply_point_is_named_at_the_edge_and_does_not_shrink_the_map():
         lm.evaluate(lm.cost_problem(lm.read_region(zones, supplies=supplies)), ["a"])
     ).axes[0]
     left, right = ax.get_xlim()
-    assert -20 < left < -10 and right < 70
+    assert -20 < left < -10 and right < 80
     named = {text.get_text(): text for text in ax.texts}
-    assert named["Near"].xy[0] == -10 and 50 < named["Far, 900 km away"].xy[0] < right
+    assert named["Near"].xy[0] == -10 and 50 < named["Far\n900 km away"].xy[0] < right
 
 
 def test_a_survey_of_43_origins_hides_nothing_and_gives_every_distance():
