@@ -101,22 +101,29 @@ def test_a_released_call_keeps_its_answer(name):
     assert_kept(plain(CALLS[name]()), released(name))
 
 
-def test_every_released_argument_keeps_its_name_place_and_default():
+def assert_arguments_kept(then):
     now = signatures()
-    for name, arguments in released("signatures").items():
+    for name, arguments in then.items():
         in_order = [argument for argument in arguments if argument[1] == "POSITIONAL_OR_KEYWORD"]
         assert now[name][: len(in_order)] == in_order, name
         assert all(argument in now[name] for argument in arguments), name
+
+
+def test_every_released_argument_keeps_its_name_place_and_default():
+    assert_arguments_kept(released("signatures"))
+
+
+def assert_answer_kept(path, region):
+    found = lm.Scenario.load(path, region).solve(region)
+    answer = {"sites": region.zones["id"][found.sites].tolist(), **found.score()}
+    assert_kept(answer, json.loads(path.read_text("utf-8"))["answer"])
 
 
 @pytest.mark.parametrize(
     ("name", "read"), [("tokyo", lambda: lm.load_tokyo("all", roads=True)), ("region", yards)]
 )
 def test_a_stored_scenario_opens_to_its_answer(name, read):
-    path, region = STORED / f"{name}_scenario.json", read()
-    found = lm.Scenario.load(path, region).solve(region)
-    answer = {"sites": region.zones["id"][found.sites].tolist(), **found.score()}
-    assert_kept(answer, json.loads(path.read_text("utf-8"))["answer"])
+    assert_answer_kept(STORED / f"{name}_scenario.json", read())
 
 
 def test_an_old_path_finds_its_names_and_refuses_others():

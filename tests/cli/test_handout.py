@@ -15,7 +15,7 @@ $$\underbrace{\sum_j x_j}_{\text{legs}} \le V^{0.75} \tag{12}$$
 | --- | --- |
 | $c_{ij}^k$ | a rate |
 
-[On](02_next.ipynb)"""
+[On](supplement/00_next.ipynb), or [the manual](../docs/survey.md)"""
 
 
 @pytest.fixture
@@ -27,8 +27,9 @@ def books(tmp_path):
     code = new.new_code_cell("say(text)", outputs=[said, name], metadata=folded)
     for stem, cells in {
         "01_first": [new.new_markdown_cell(EQUATIONS), code],
-        "02_next": [new.new_markdown_cell("# Next")],
+        "supplement/00_next": [new.new_markdown_cell("# Next\n\n[Back](../01_first.ipynb#top)")],
     }.items():
+        (tmp_path / stem).parent.mkdir(exist_ok=True)
         nbformat.write(new.new_notebook(cells=cells), tmp_path / f"{stem}.ipynb")
     return tmp_path
 
@@ -40,9 +41,11 @@ def pages_of(folder):
 
 def test_pages_link_to_each_other_and_load_only_files_beside_them(books):
     pages = pages_of(books)
-    assert [page.stem for page in pages] == ["01_first", "02_next", "index"]
-    first, second = (page.read_text("utf-8") for page in pages[:2])
-    assert 'href="02_next.html">On' in first and 'href="01_first.html"' in second
+    assert [page.stem for page in pages] == ["00_next", "01_first", "index"]
+    second, first, index = (page.read_text("utf-8") for page in pages)
+    assert 'href="00_next.html">On</a>, or the manual' in first
+    assert 'href="01_first.html#top">Back' in second
+    assert re.findall(r'href="(\w+)', index) == ["01_first", "00_next"]
     assert first.count('<details class="folded">') == 1
     scripts = re.findall(r'<script[^>]* src="([^"?]+)', first)
     assert scripts and all((books / "html" / script).is_file() for script in scripts)
@@ -52,8 +55,7 @@ def test_pages_link_to_each_other_and_load_only_files_beside_them(books):
 def test_every_equation_is_typeset_with_no_network(books):
     from playwright.sync_api import sync_playwright
 
-    for notebook in ROOT.glob("notebooks/*.ipynb"):
-        shutil.copy(notebook, books)
+    shutil.copytree(ROOT / "notebooks", books, dirs_exist_ok=True)
     *pages, _ = pages_of(books)
     failed, typeset = [], {}
     with sync_playwright() as playwright:

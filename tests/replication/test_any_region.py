@@ -9,7 +9,7 @@ import pytest
 from conftest import ROOT, TOY
 
 import locmodel as lm
-from locmodel.cli import main
+from locmodel.cli import main, runner
 from locmodel.replication import RegionStudy
 from locmodel.replication.gallery import CAPTIONS
 
@@ -31,7 +31,7 @@ def test_a_small_region_gets_every_figure_and_no_word_of_our_fit(tmp_path, capsy
     book = json.loads((out / "notebooks" / "14_your_study.ipynb").read_text("utf-8"))
     words = re.sub(r"'image/png': '[^']*'", "", str(book["cells"])) + page
     assert not re.search(r"(?i)reconstruct|\bfit(ted)?\b|blind", words)
-    assert reproduce(TOY / "region", out, "--starts", 600) == 1  # another study's folder
+    assert not re.search(r"\]\((?!http)", str(book["cells"]))  # such a link would be dead here
 
 
 def test_it_says_what_it_left_out(tmp_path):
@@ -62,7 +62,17 @@ def test_it_never_writes_among_the_committed_results(toy, folder):
         RegionStudy(toy, ROOT / folder)
 
 
-def test_the_figures_tokyo_passed_in_unchanged_gives_the_figures(tmp_path):
+def test_our_settings_on_other_data_get_a_warning(tmp_path, monkeypatch, capsys):
+    folder = shutil.copytree(TOY / "region", tmp_path / "region")
+    (folder / "settings.csv").write_text(
+        f'key,value\nname,"{lm.load_tokyo("all").name}"\n', "utf-8"
+    )
+    monkeypatch.setattr(runner, "run_and_time", lambda *arguments: None)
+    assert reproduce(folder, tmp_path / "out", "--starts", 5) == 0
+    assert "its data is not that Tokyo's" in capsys.readouterr().err
+
+
+def test_the_figures_tokyo_passed_in_unchanged_gives_the_figures(tmp_path, capsys):
     folder, out = tmp_path / "tokyo", tmp_path / "out"
     assert main(["template", str(folder), "--fit", "all"]) == 0
     region = lm.read_region(folder)
@@ -71,6 +81,7 @@ def test_the_figures_tokyo_passed_in_unchanged_gives_the_figures(tmp_path):
     # The searches take minutes. A saved one is used only if it replays on this region's own data.
     shutil.copytree(ROOT / "data" / "results" / "all" / "paper", out / "data" / "results")
     assert reproduce(folder, out, "--force") == 0
+    assert "not that Tokyo's" not in capsys.readouterr().err
     names = [name for name in CAPTIONS["paper"] if re.match("figure_(0[3-8]|10)|table_1", name)]
     assert len(names) == 8
     for name in names:
