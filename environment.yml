@@ -10,6 +10,7 @@ dependencies:
   # The library
   - anywidget>=0.9
   - ipywidgets>=8.1
+  - lazy-loader>=0.4
   - matplotlib-base>=3.9
   - numba>=0.61
   - numpy>=2.0
@@ -33,6 +34,7 @@ dependencies:
   - mypy
   - nbval
   - pytest
+  - pytest-xdist
   - pyyaml
   - ruff
   - pip

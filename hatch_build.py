@@ -7,7 +7,13 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-DATA = ("data/raw/[!.]*", "data/tokyo/*.csv", "data/**/*.geojson", "data/results/**/*.json")
+DATA = (
+    "data/raw/[!.]*",
+    "data/README.md",
+    "data/tokyo*/*.csv",
+    "data/**/*.geojson",
+    "data/results/**/*.json",
+)
 
 
 class Bundle(BuildHookInterface):

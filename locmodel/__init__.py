@@ -1,33 +1,14 @@
 """How many distribution centers, and where? The names in `__all__` are the public interface.
 
 The files beside this one are the model. Read them in this order: parameters, region, table_rules,
-freight, problem, models, parameter_warnings, solution, equations. Every other concern has a folder.
+freight, problem, models, parameter_warnings, solution, equations. With tokyo/ and solvers/rmln/
+they are the paper's study, and they load nothing else. Each name is imported on first use, from
+where __init__.pyi says.
 """
 
-from typing import TYPE_CHECKING, Any
+import lazy_loader as _lazy
 
 from . import moved as moved
-from .equations import expand
-from .equations import pooled as pooled
-from .files import RegionError, read_instance, read_region
-from .freight import Freight as Freight
-from .models import MODELS as MODELS
-from .models import carbon_problem, co2_problem, cost_problem, distance_problem
-from .parameters import LAND_CURVES as LAND_CURVES
-from .parameters import Parameters
-from .problem import Problem
-from .region import Region
-from .scenarios import Scenario
-from .solution import Solution, evaluate
-from .solvers.exact import solve
-from .solvers.pooled import solve_pooled
-from .solvers.rmln import replay, rmln
-from .solvers.sizes import sweep
-from .tokyo import load_tokyo
-
-if TYPE_CHECKING:
-    from .plots.canvas import Page
-    from .widgets.panel import Panel
 
 __version__ = "0.3.0"
 __all__ = [
@@ -36,63 +17,8 @@ __all__ = [
     "load_tokyo", "plot_map", "read_instance", "read_region", "replay", "rmln", "solve",
     "solve_pooled", "sweep",
 ]  # fmt: skip
+__getattr__, _, _names = _lazy.attach_stub(__name__, __file__)
 
 
-# These two import late, so that `import locmodel` loads neither Matplotlib nor Jupyter.
-def plot_map(solution: Solution, ax: Any = None, title: str | None = None) -> "Page":
-    """Draw a plan's territories and centers.
-
-    Parameters
-    ----------
-    solution : Solution
-        A plan for a region that has coordinates.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. The default is a new figure.
-    title : str, optional
-        In place of the default title.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-        A notebook shows it, and `savefig` writes it to a file.
-
-    Examples
-    --------
-    >>> import locmodel as lm
-    >>> plan = lm.evaluate(lm.cost_problem(lm.load_tokyo("all")), ["Koto", "Hachioji"])
-    >>> lm.plot_map(plan, title="Two centers").savefig("two_centers.png")
-    """
-    from .plots import maps
-
-    return maps.plot_map(solution, ax, title)
-
-
-def explore(region: Region | None = None, scenario: Scenario | None = None) -> "Panel":
-    """The what-if panel, for a notebook: move a control, and see the plan change on the map.
-
-    Parameters
-    ----------
-    region : Region, optional
-        The default is `load_tokyo()`, the blind fit. The figures use `load_tokyo("all")`.
-    scenario : Scenario, optional
-        The settings to start from. The default is the paper's case: four centers, at least cost.
-
-    Returns
-    -------
-    Panel
-        A widget. Its `scenario` and `plan` are those on the screen, `wait()` waits for the solver,
-        `pin()` keeps the plan for comparison, and `reset()` goes back to the start.
-
-    Examples
-    --------
-    >>> import locmodel as lm
-    >>> panel = lm.explore(lm.load_tokyo("all"), lm.Scenario(centers=2))
-    >>> _ = panel.wait()
-    >>> len(panel.plan.sites)
-    2
-    """
-    try:
-        from .widgets.panel import Panel
-    except ModuleNotFoundError as error:
-        raise ImportError(f"explore needs {error.name}: install locmodel[notebooks]") from None
-    return Panel(load_tokyo() if region is None else region, scenario)
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_names} - {"_"})

@@ -8,12 +8,14 @@ import pandas as pd
 import pytest
 
 import locmodel as lm
+from locmodel.solvers import jit
 
 ROOT = Path(__file__).parent.parent
 TOY = ROOT / "tests" / "toy"
 
 # A shell's background job ignores Ctrl-C, and the tests that send one would then never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+jit.plain_seconds = 0  # so that small problems test the compiled code, even on a new install
 
 
 @pytest.fixture(scope="session")

@@ -5,7 +5,10 @@ import re
 import subprocess
 import sys
 import tomllib
+from collections import Counter
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
+from pathlib import Path
 
 import pytest
 import yaml
@@ -51,8 +54,73 @@ def test_imports_run_one_way(layer):
 
 
 def test_import_is_light():
-    code = "import sys, locmodel; print({'matplotlib', 'IPython', 'ipywidgets'} & set(sys.modules))"
+    code = "import sys; from locmodel import *; print({'matplotlib', 'IPython', 'ipywidgets'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def lines_of_code(path):
+    """Without blanks, comments and docstrings."""
+    text, documented = path.read_text("utf-8"), (ast.Module, ast.ClassDef, ast.FunctionDef)
+    lines = dict(enumerate(map(str.strip, text.splitlines()), 1))
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, documented) and ast.get_docstring(node):
+            lines |= dict.fromkeys(range(node.body[0].lineno, node.body[0].end_lineno + 1), "")
+    return sum(line[:1] not in ("", "#") for line in lines.values())
+
+
+def loaded_by(code):
+    """The files of the package that this code loads, in a new process."""
+    code += "\nimport sys; print(*(m.__dict__.get('__file__') for m in sys.modules.values()), sep='\\n')"
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT)
+    paths = map(Path, printed.splitlines())
+    return [path.relative_to(PACKAGE) for path in paths if path.is_relative_to(PACKAGE)]
+
+
+def test_the_core_stands_alone_and_is_as_small_as_the_readme_says():
+    code = "import locmodel as lm; lm.load_tokyo()\n"
+    loaded = loaded_by(code + "lm.rmln(lm.cost_problem(lm.load_tokyo('all')), 4, 10).score()")
+    assert {path.parent.as_posix() for path in loaded} == {".", "tokyo", "solvers", "solvers/rmln"}
+    size = sum(lines_of_code(PACKAGE / path) for path in loaded)
+    [said] = re.findall(r"([\d,]+)\s+lines\s+of\s+code", (ROOT / "README.md").read_text("utf-8"))
+    assert size <= 3000 and int(said.replace(",", "")) == pytest.approx(size, abs=100)
+
+
+def test_the_list_of_commands_loads_no_model():
+    code = "from locmodel.cli import main\ntry: main(['--help'])\nexcept SystemExit: pass"
+    assert {path.stem for path in loaded_by(code)} == {"__init__", "moved", "commands"}
+
+
+def test_a_name_that_is_imported_late_behaves_as_any_other():
+    code = """
+import pickle, pydoc, rlcompleter, locmodel as lm
+assert {*lm.__all__, "__version__", "Freight", "MODELS", "tokyo"} <= set(dir(lm))
+assert rlcompleter.Completer({"lm": lm}).attr_matches("lm.solve_") == ["lm.solve_pooled("]
+import locmodel.solvers.rmln, locmodel.solvers.pooled
+assert callable(lm.rmln) and callable(lm.pooled) and lm.solvers.exact.solve is lm.solve
+text = pydoc.plain(pydoc.render_doc(lm))
+for name in lm.__all__:
+    assert f"{name}(" in text and pickle.loads(pickle.dumps(getattr(lm, name))) is getattr(lm, name)
+assert not hasattr(lm, "nothing")
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_no_modules_import_each_other():
+    names = {".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in PACKAGE.rglob("*.py")}
+
+    def module_of(name):
+        """`from a import b` names the module a.b, or else something in a."""
+        owner = name.rpartition(".")[0]
+        choices = name, f"{name}.__init__", owner, f"{owner}.__init__"
+        return next((choice for choice in choices if choice in names), name)
+
+    graph = {name: set(map(module_of, imported(path))) for name, path in names.items()}
+    TopologicalSorter(graph).prepare()  # raises an error that names the cycle
+
+
+def test_no_two_files_share_a_name_unless_they_do_one_job_for_different_solvers():
+    counts = Counter(path.stem for path in PACKAGE.rglob("[!_]*.py"))
+    assert {name for name, count in counts.items() if count > 1} <= {"kernel", "solver"}
 
 
 def test_every_environment_keeps_to_the_versions_that_are_allowed():

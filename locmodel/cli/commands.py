@@ -4,41 +4,51 @@ import argparse
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 from .. import __version__
-from .handout import handout, handout_flags
-from .jupyterlab import lab, lab_flags
-from .reproduce import reproduce, reproduce_flags, template, template_flags
-from .solve import solve, solve_flags
 
-# Each command, and the function that adds its flags.
+# Each command's module and summary. The module has the functions NAME and NAME_flags.
 COMMANDS = {
-    solve: solve_flags,
-    reproduce: reproduce_flags,
-    template: template_flags,
-    lab: lab_flags,
-    handout: handout_flags,
+    "solve": ("solve", "Find the best plan for a region."),
+    "reproduce": (
+        "reproduce",
+        "Rebuild every figure and table by running the notebooks, for Tokyo or for your --region.",
+    ),
+    "template": (
+        "reproduce",
+        "Write a region as a folder to edit: a small example, or with --fit one of our Tokyos.",
+    ),
+    "lab": ("jupyterlab", "Open the notebooks, or a study, in JupyterLab."),
+    "handout": (
+        "handout",
+        "Write the notebooks as linked pages; or the lab for students, with a key for the teacher.",
+    ),
 }
 
 
-def parser() -> argparse.ArgumentParser:
+def parser(argv: Sequence[str]) -> argparse.ArgumentParser:
+    """Only a command that `argv` names is imported, so that `locmodel --help` answers at once."""
     top = argparse.ArgumentParser(
         "locmodel", description="How many distribution centers, and where?"
     )
     top.add_argument("--version", action="version", version=f"locmodel {__version__}")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
-    for run, add_flags in COMMANDS.items():
-        own = commands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
-        own.set_defaults(run=run)
-        if run is not lab:  # which never overwrites
-            own.add_argument("--force", action="store_true", help="overwrite existing files")
-        add_flags(own.add_argument)
+    for name, (file, summary) in COMMANDS.items():
+        own = commands.add_parser(name, help=summary, description=summary)
+        if name in argv:
+            module = import_module(f".{file}", __package__)
+            own.set_defaults(run=getattr(module, name))
+            if name != "lab":  # which never overwrites
+                own.add_argument("--force", action="store_true", help="overwrite existing files")
+            getattr(module, f"{name}_flags")(own.add_argument)
     return top
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = parser().parse_args(argv)
+    argv = sys.argv[1:] if argv is None else argv
+    args = parser(argv).parse_args(argv)
     if hasattr(sys.stdout, "reconfigure"):  # a console may lack the letters of a place's name
         sys.stdout.reconfigure(errors="backslashreplace")
     args.warnings = []  # for the JSON

@@ -1,9 +1,9 @@
-"""The searches. They see a Problem's arrays, and nothing of regions, money or Tokyo."""
+"""The searches. They see a Problem's arrays, and nothing of regions, money or Tokyo.
 
-from .exact import swap_search
-from .frontier import carbon_sweep, frontier_table
-from .rmln import READINGS, limited_search, one_median
-from .sizes import tabulate
+Each name is imported on first use, from where __init__.pyi says, so that RMLN loads alone.
+"""
+
+import lazy_loader as _lazy
 
 __all__ = [
     "READINGS",
@@ -14,3 +14,4 @@ __all__ = [
     "swap_search",
     "tabulate",
 ]
+__getattr__, __dir__, _ = _lazy.attach_stub(__name__, __file__)

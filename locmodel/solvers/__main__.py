@@ -6,18 +6,22 @@ import pandas as pd
 from ..models import cost_problem
 from ..problem import Problem
 from ..region import Region
+from . import jit
 from .exact import solve
 from .pooled import solve_pooled
-from .rmln import replay, rmln
+from .rmln import rmln
 
+jit.plain_seconds = 0
 points = np.random.default_rng(0).random(30)
 km = abs(points[:, None] - points)
 serve = km + np.random.default_rng(1).random(km.shape)
 problem = Problem(serve, operating=0.1, distance=km)
-rmln(problem, 3, 10), replay(problem, 3, 1)
+solve(Problem(serve), 3)  # the lab needs these two first
+rmln(problem, 3, 10)
 solve(problem, 3, "nearest"), solve(problem, 3, "cheapest")
 solve(Problem(serve, capacity=12), 3, effort=0)
 solve(Problem(serve, operating=0.1, distance=km, minimum=3), 3, effort=0)
+rmln(problem, 3, 10, neighbourhood="medians")
 
 zones = pd.DataFrame({"id": list(map(str, range(30))), "name": "", "x_km": points, "y_km": 0.0})
 region = Region(

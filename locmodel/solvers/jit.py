@@ -4,27 +4,28 @@ A `kernel` is a compiled function that Python calls. A `step` is one named part 
 With NUMBA_DISABLE_JIT=1 in the environment both are plain Python, which a debugger can follow.
 """
 
-import ast
 import hashlib
 import math
 import os
 import sys
+import time
 from collections.abc import Callable
-from functools import cache
-from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numba import config, njit
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import is_jitted, register_jitable
 
 U: Any = np.uint64  # An unsigned index is quicker, as Numba need not test whether it is negative.
 NONE = -1  # in place of the position of a site, a zone or a center
 IMPROVED = 1 - 1e-12  # A total must fall below this fraction of the last: rounding is no gain.
-_SOLVERS = Path(__file__).parent
-_ROOT = _SOLVERS.parent.parent
+SMALL = 40 * 40  # zones times sites
+plain_seconds = 5.0  # how much longer this process may run kernels as plain Python
+
+_sources = sorted(Path(__file__).parent.rglob("*.py"))
+_DIGEST = hashlib.sha256(b"".join(map(Path.read_bytes, _sources))).hexdigest()[:8]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -32,8 +33,8 @@ def kernel(function: Callable[..., Any]) -> Any:
     if config.DISABLE_JIT:  # type: ignore[attr-defined]
         return np.errstate(all="ignore")(function)  # compiled code overflows silently too
     # Numba's cache watches only the kernel's own file. But it files the code under the function's
-    # qualified name, so a hash in that name makes it notice an edit to a helper as well.
-    function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename))}"
+    # qualified name, so a hash of this folder in that name makes it notice any other edit as well.
+    function.__qualname__ += f"_{_DIGEST}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return njit(cache=True, **options)(function)
@@ -51,29 +52,26 @@ def step(function: Callable[..., Any]) -> Any:
     return register_jitable(error_model="numpy", **options)(function)
 
 
-def _digest(path: Path) -> str:
-    """A hash of this file and of those that it imports, directly or through other solver files."""
-    found, unread = {path}, [path]
-    while unread:
-        new = _imported_files(unread.pop()) - found
-        found |= new
-        unread += [file for file in new if file.is_relative_to(_SOLVERS)]
-    return hashlib.sha256(b"".join(file.read_bytes() for file in sorted(found))).hexdigest()[:8]
+def run_kernel(function: Any, small: bool, *arguments: Any) -> Any:
+    """Call a kernel, as plain Python if the task is small and would otherwise wait for the compiler.
+
+    The answer is the same either way. After a few seconds of that, compiling is the quicker way.
+    """
+    global plain_seconds
+    if not (small and plain_seconds > 0 and _must_compile(function)):
+        return function(*arguments)
+    began = time.perf_counter()
+    with np.errstate(all="ignore"):
+        result = function.py_func(*arguments)
+    plain_seconds -= time.perf_counter() - began
+    return result
 
 
-@cache
-def _imported_files(path: Path) -> set[Path]:
-    """The files of this package that any form of import statement in this file names."""
-    package, names = ".".join(path.parent.relative_to(_ROOT).parts), []
-    for node in ast.walk(ast.parse(path.read_bytes())):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            names += [module, *(f"{module}.{alias.name}" for alias in node.names)]
-    stems = [_ROOT.joinpath(*name.split(".")) for name in names if name.startswith("locmodel.")]
-    files = [file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py")]
-    return {file for file in files if file.is_file()}
+def _must_compile(function: Any) -> bool:
+    if not is_jitted(function) or function.signatures:
+        return False
+    cache = function.stats.cache_path
+    return cache is None or not any(Path(cache).glob(f"*.{function.py_func.__qualname__}-*"))
 
 
 class _Notice(event.Listener):
@@ -82,7 +80,7 @@ class _Notice(event.Listener):
     given = False
 
     def on_start(self, compiling: Any) -> None:
-        ours = compiling.data["dispatcher"].py_func.__module__.startswith("locmodel.")
+        ours = _DIGEST in repr(compiling.data["dispatcher"])  # it hears everyone's code
         if ours and not self.given and not os.environ.get("LOCMODEL_QUIET"):
             self.given = True
             print("locmodel: compiling the solvers, once for this install ...", file=sys.stderr)

@@ -2,7 +2,7 @@
 
 `municipalities` builds the 283 zones from open data, and `demand` models the freight that they
 receive. `build` puts the two together and loads the result. `roads` adds distances by road, and
-`borders` the lines on the maps. docs/data.md says what is sourced, assumed and fitted.
+`borders` the lines on the maps. docs/replication.md says what is sourced, assumed and fitted.
 """
 
 from ..moved import adapted

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..files.disk import write_file
-from ..files.reader import read_region
+import pandas as pd
+
 from ..home import HOME
 from ..region import Region
 from .demand import CAVEAT, Demand
@@ -23,6 +23,12 @@ NAMES = {
     "none": "Tokyo, unfitted",
 }
 NOT_THE_FIGURES = 'For the Tokyo of our main figures, use lm.load_tokyo("all") or --fit all.'
+BLIND_NOTES = (  # as `read_region` gives them for data/tokyo
+    "zones: kept but not used by the model: name_ja, name_source, prefecture, population, "
+    "population_method",
+    "no distances: straight lines are used",
+    "no land_price for 283 zones: using Appendix A's curve (ln of km)",
+)
 
 
 def load_tokyo(fitted: bool | str = True, roads: bool = False) -> Region:
@@ -63,12 +69,13 @@ def read_tokyo(data: Path, fitted: bool | str = True, roads: bool = False) -> Re
     fit = _fit_word(fitted)
     if roads not in (True, False):
         raise ValueError(f"roads must be True or False, got {roads!r}")
-    tokyo = read_region(data / "tokyo")  # the blind fit; the other two share its zones
-    if fit != "blind":
-        tokyo = fitted_demand(data, fit).region(tokyo.zones, tokyo.outline)
+    folder = data / "tokyo"  # all three Tokyos have its zones
+    zones = pd.read_csv(folder / "zones.csv", dtype={"id": str})
+    zones = zones[list(dict.fromkeys(["id", "name", "lat", "lon", *zones]))]
+    outline = json.loads((folder / "outline.geojson").read_text("utf-8"))
+    tokyo = _named(fitted_demand(data, fit).region(zones, outline), fit)
     if (borders := data / BORDERS).exists():
         tokyo = replace(tokyo, borders=json.loads(borders.read_text("utf-8")))
-    tokyo = replace(_named(tokyo, fit), currency_assumed=False)
     return with_roads(tokyo, data / "raw") if roads else tokyo
 
 
@@ -84,8 +91,9 @@ def _fit_word(fitted: bool | str) -> str:
 
 def _named(tokyo: Region, fit: str) -> Region:
     """The blind fit is the default, so it tells the reader that it is not the figures' Tokyo."""
-    caveat = f"{CAVEAT} {NOT_THE_FIGURES}" if fit == "blind" else CAVEAT
-    return replace(tokyo, name=NAMES[fit], caveat=caveat)
+    if fit == "blind":
+        tokyo = replace(tokyo, caveat=f"{CAVEAT} {NOT_THE_FIGURES}", notes=BLIND_NOTES)
+    return replace(tokyo, name=NAMES[fit])
 
 
 def fitted_demand(data: Path = DATA, fitted: bool | str = True) -> Demand:
@@ -104,21 +112,34 @@ def as_demand(saved: dict[str, Any]) -> Demand:
 
 
 def rebuild_tokyo(data: Path, out: Path) -> None:
-    """Write the blind fit's region and the borders under `out`, from data/raw and the fit."""
+    """Write the two fitted Tokyos and the borders under `out`, from data/raw and the fits."""
     from .borders import build_borders
 
-    region = write_blind_fit(data, out / "tokyo")
-    borders = build_borders(region.zones, data / "raw")
-    write_file(out / BORDERS, json.dumps(borders, separators=(",", ":")) + "\n")
+    zones = write_blind_fit(data, out / "tokyo").zones
+    _write(out / "tokyo_all", _tables(_named(fitted_demand(data, "all").region(zones), "all")))
+    borders = build_borders(zones, data / "raw")
+    _write(out, {BORDERS: json.dumps(borders, separators=(",", ":")) + "\n"})
 
 
 def write_blind_fit(data: Path, folder: Path) -> Region:
     region = _named(fitted_demand(data).region(build_zones(data / "raw")), "blind")
-    for name in "zones", "supplies", "commodities", "flows", "settings":
-        table = getattr(region, name)
-        write_file(folder / f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
-    write_file(folder / "outline.geojson", (data / "raw" / "prefectures.geojson").read_bytes())
+    outline = (data / "raw" / "prefectures.geojson").read_text("utf-8")
+    _write(folder, _tables(region) | {"outline.geojson": outline})
     return region
+
+
+def _tables(region: Region) -> dict[str, str]:
+    return {
+        f"{name}.csv": getattr(region, name).to_csv(index=False, lineterminator="\n")
+        for name in ("zones", "supplies", "commodities", "flows", "settings")
+    }
+
+
+def _write(folder: Path, files: dict[str, str]) -> None:
+    from ..files.disk import write_file  # only here, so that loading Tokyo loads no file reader
+
+    for name, text in files.items():
+        write_file(folder / name, text)
 
 
 build_tokyo = rebuild_tokyo  # its name in released notebooks

@@ -13,7 +13,6 @@ from scipy.spatial.distance import cdist
 import locmodel as lm
 from locmodel.freight import Freight
 from locmodel.solvers.exact import branch, swap, tuning
-from locmodel.solvers.exact.crossover import cross
 from locmodel.solvers.exact.subset_kernel import Site, best_prefix
 from locmodel.solvers.frontier import carbon_sweep, frontier_table
 
@@ -181,22 +180,6 @@ def test_best_prefix_matches_all_subsets():
         )
         assert least == pytest.approx(values.min())
         assert values[sum(1 << (8 - int(k)) for k in item[:length])] == pytest.approx(least)
-
-
-def test_crossing_takes_the_better_half_of_each_plan():
-    x = np.array([0, 1, 2, 100, 101, 102.0])  # two towns, each best served from its middle
-    assert cross(abs(x[:, None] - x), np.array([1, 3]), np.array([0, 4])).tolist() == [1, 4]
-
-
-def test_crossing_is_never_worse_than_either_plan():
-    rng = np.random.default_rng(0)
-    for _ in range(100):
-        x = rng.random(40)
-        serve = abs(x[:, None] - x)
-        parents = [rng.choice(40, 12, replace=False) for _ in range(2)]
-        child = cross(serve, *parents)
-        assert len(child) <= 12
-        assert serve[child].min(0).sum() <= min(serve[p].min(0).sum() for p in parents) + 1e-12
 
 
 def test_tokyo_is_repeatable_and_cheapest_is_never_worse(tokyo):

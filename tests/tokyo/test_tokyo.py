@@ -1,6 +1,7 @@
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from conftest import ROOT
@@ -34,6 +35,15 @@ def test_tokyo_is_what_its_sources_and_the_fit_give(tmp_path, tokyo):
     quick = fitted_demand().apply(slow)
     for name in "volume", "tons", "transport_yen_km", "delivery_yen_km", "operating":
         assert np.allclose(getattr(quick, name), getattr(slow, name), rtol=1e-4, atol=0.01)
+
+
+@pytest.mark.parametrize(("fit", "folder"), [("all", "tokyo_all"), ("blind", "tokyo")])
+def test_the_shipped_tables_are_the_tokyo_that_is_loaded(fit, folder):
+    loaded, read = lm.load_tokyo(fit), lm.read_region(ROOT / "data" / folder)
+    for name in "zones", "supplies", "commodities", "flows", "settings":
+        pd.testing.assert_frame_equal(getattr(read, name), getattr(loaded, name), check_exact=True)
+    assert lm.cost_problem(read).fingerprint == lm.cost_problem(loaded).fingerprint
+    assert fit == "all" or (read.notes, read.outline) == (loaded.notes, loaded.outline)
 
 
 def test_a_changed_source_is_refused(tmp_path):

@@ -21,7 +21,7 @@ Read the files in this order:
 The compiled inner loops read the arrays of costs.py. For the search they are swap_kernel.py, then
 reassign_kernel.py and anneal_kernel.py for the cheapest rule. For the bound they are bound_kernel.py,
 subset_kernel.py for one site's choice, and sets_kernel.py for the listing. limits.py explains why
-limits on size cannot be met, and crossover.py combines two plans of a large p-median.
+limits on size cannot be met.
 """
 
 from .branch import Tree

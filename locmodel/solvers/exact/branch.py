@@ -19,7 +19,6 @@ from ..jit import NONE
 from ..lagrange import decided_sites, ranked
 from . import tuning
 from .bound_kernel import Allowed
-from .crossover import cross
 from .relaxation import Bound, Relaxation
 from .sets_kernel import best_set, list_sets
 from .swap import Search
@@ -246,11 +245,8 @@ class Tree:
         """Descend from the first `count` of these sites, with swaps among the next ones only."""
         search, serve = self.search, self.search.costs.serve
         width = max(tuning.SWAP_SITES, tuning.SWAP_SITES_PER_CENTER * count)
-        pool, best = np.union1d(likeliest[:width], search.sites), search.sites
-        _, found = search.descend(likeliest[:count], pool)
-        is_p_median = not (search.nearest or search.costs.operating.any())
-        if is_p_median and count >= tuning.CROSSOVER_CENTERS:
-            search.descend(cross(serve, best, found), np.union1d(pool, found))
+        pool = np.union1d(likeliest[:width], search.sites)
+        search.descend(likeliest[:count], pool)
         work = serve.shape[1] * (tuning.DESCENT_PASSES * len(pool) + count**2 / 2)
         if search.limited:
             work *= tuning.LIMITED_DESCENTS

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...checks import Bools, Floats, Ints
 from ...freight import operating_cost
-from ..jit import NONE
+from ..jit import NONE, run_kernel
 from ..lagrange import number_picked
 from . import tuning
 from .bound_kernel import Allowed, Opening, Outcome, Pairs, Steps, ascend, list_pairs, new_relaxed
@@ -87,7 +87,8 @@ class Relaxation:
         """The pairs of as many of these sites as there is space for. They last until the next call."""
         begin = np.empty(len(sites) + 1, np.uint64)
         space = Pairs(sites, begin, self.zone, self.cost)
-        count = list_pairs(self.costs, allowed, cap, space, np.empty(len(cap), bool))
+        usable = np.empty(len(cap), bool)
+        count = run_kernel(list_pairs, self.search.small, self.costs, allowed, cap, space, usable)
         self.work += count * len(cap)
         end = int(begin[count])
         return Pairs(sites[:count], begin[: count + 1], self.zone[:end], self.cost[:end])
@@ -100,9 +101,8 @@ class Relaxation:
         outcome = Outcome(price.copy(), np.zeros(count), np.full(zones, NONE), *uses)
         plan = new_relaxed(self.costs, pairs, opening.is_open)
         limited = self.limited[pairs.sites] if self.search.limited else None
-        value, taken, work = ascend(
-            self.costs, pairs, opening, steps, price, direction, plan, limited, outcome
-        )
+        arguments = self.costs, pairs, opening, steps, price, direction, plan, limited, outcome
+        value, taken, work = run_kernel(ascend, self.search.small, *arguments)
         pair_work = tuning.CONCAVE_PAIR_WORK if self.concave else 1
         step = len(pairs.zone) * pair_work + zones * tuning.ZONE_WORK
         self.work += work + steps.number * step

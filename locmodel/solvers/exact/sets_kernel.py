@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...checks import Floats, Ints
-from ..jit import NONE, U, kernel, power
+from ..jit import NONE, SMALL, U, kernel, power, run_kernel
 from .costs import Costs, excess
 
 
@@ -20,9 +20,8 @@ def list_sets(reduced_cost: Floats, allowance: float, sets: Ints) -> int:
     That must be ascending. Returns their number, or one more than there are rows if they do not fit.
     """
     ahead, size = np.append(0.0, np.cumsum(reduced_cost)), sets.shape[1]
-    return int(
-        _walk(reduced_cost, ahead, allowance, sets, np.zeros(size, np.int64), np.zeros(size))
-    )
+    scratch, small = (np.zeros(size, np.int64), np.zeros(size)), len(reduced_cost) ** 2 <= SMALL
+    return int(run_kernel(_walk, small, reduced_cost, ahead, allowance, sets, *scratch))
 
 
 @kernel
@@ -72,7 +71,10 @@ def best_set(costs: Costs, sites: Ints, remote: Floats, sets: Ints) -> int:
         np.full(shape, np.inf),
         *(np.zeros(shape, kind) for kind in (np.int64, np.uint32, float)),
     )
-    return int(_try_sets(costs, sites, remote, sets, *nearest, np.empty(shape[0])))
+    small = len(sets) * len(costs.volume) <= 100 * SMALL
+    return int(
+        run_kernel(_try_sets, small, costs, sites, remote, sets, *nearest, np.empty(shape[0]))
+    )
 
 
 @kernel

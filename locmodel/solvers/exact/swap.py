@@ -15,7 +15,8 @@ import numpy as np
 from ...checks import Floats, Ints, frozen, one_of, whole
 from ...problem import Problem, Sites
 from ...solution import Solution
-from ..jit import IMPROVED
+from ..jit import IMPROVED, SMALL, run_kernel
+from ..progress import in_order
 from .anneal_kernel import Plan, anneal
 from .costs import EPSILON, costs_of
 from .limits import NoPlan, conflict, no_plan
@@ -65,6 +66,7 @@ class Search:
             raise NoPlan(f"no plan can meet the limits on size: {why}")
 
         self.ranked = problem.serve.size <= MOST_TO_RANK  # if not, rule.order holds rounded km
+        self.small = problem.serve.size <= SMALL
         self.costs = costs_of(problem)
         self.rule = Rule(self._order(), self._slope())
         self._tables = new_tables(len(self.movable), len(problem.volume), self.high)
@@ -123,7 +125,7 @@ class Search:
                 WORK_BETWEEN_CHECKS
                 // (10 * len(sites) * len(assignment) + self.problem.serve.size),
             )
-            while not reassign(*arrays, rounds):
+            while not run_kernel(reassign, self.small, *arrays, rounds):
                 if self.late:
                     break
         if self.limited and self.problem.breach(assignment):
@@ -164,7 +166,9 @@ class Search:
         count, turn, failures = len(start), 0, 0
         while True:
             passes = 1 + WORK_BETWEEN_CHECKS // (len(assignment) + 30 * count)
-            count, turn, failures = descend(
+            count, turn, failures = run_kernel(
+                descend,
+                self.small,
                 self.costs,
                 self.rule,
                 moves,
@@ -227,9 +231,9 @@ class Search:
             )
             state = self.movable, len(self.fixed), current, best, best_value, penalty
             seed = int(self.random.integers(2**31))
-            best_value, penalty, done = anneal(
-                costs, self._by_zone, *state, temperatures, stretch, seed
-            )
+            call = costs, self._by_zone, *state, temperatures, stretch, seed
+            # It seeds its thread's generator in Numba, so it must not run in the caller's thread.
+            [(best_value, penalty, done)] = in_order(anneal, [call], workers=1)
             work += done
             self.annealing += done
             self.report()

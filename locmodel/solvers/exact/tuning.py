@@ -24,10 +24,8 @@ LEAST_SCALE = 1e-4  # of the mean, so that a zone with no demand can still chang
 # In one round a price may rise by these fractions of its excess over the zone's least cost, and of
 # its scale. Pairs that cost more than that cannot be picked, so they need not be listed.
 PRICE_RISE = 0.3, 0.2
-MOST_PAIRS, PAIRS_PER_ZONE = (
-    1_000_000,
-    120,
-)  # the larger of these is listed at a time, to save memory
+# The larger of these is listed at a time, to save memory.
+MOST_PAIRS, PAIRS_PER_ZONE = 1_000_000, 120
 # The core has at least so many sites for each center, so that it has a choice.
 CORE_SITES_PER_CENTER = 3
 
@@ -49,16 +47,13 @@ MOST_DISTANCES = 4e6  # that the listing may copy
 # Plans made from the relaxation's choices.
 LEAST_ODDS = 0.3  # a site's use is multiplied by a random number from this to 1, so that plans vary
 SWAP_SITES, SWAP_SITES_PER_CENTER = 100, 4  # swaps try the max(100, 4 × centers) most used
-CROSSOVER_CENTERS = 10  # with fewer, two plans seldom differ in separate places
 EXTRA_DESCENTS = 3  # from the best plan, at each node below the root
 KICKS_PER_CENTER = 10  # of annealing, under the cheapest rule with limits on size
 LONG_ANNEAL_CHANCE, LONG_KICKS_PER_CENTER = 0.2, 50  # now and then, a longer run from the best plan
 
 # Estimates of work, in matrix entries visited. They share the effort between the bound and the search.
 ROUND_WORK, DESCENT_WORK = 2e5, 5e5  # the Python around a round, and around a descent
-CONCAVE_PAIR_WORK, ZONE_WORK = (
-    5,
-    20,
-)  # in a step: a pair that must be sorted, and a zone's new price
+CONCAVE_PAIR_WORK = 5  # in a step, for a pair that must be sorted
+ZONE_WORK = 20  # and for a zone's new price
 DESCENT_PASSES = 3  # over its sites, before a descent is stuck
 LIMITED_DESCENTS = 3  # a descent is repeated at higher penalties until the limits hold

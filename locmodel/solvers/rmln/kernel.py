@@ -1,4 +1,4 @@
-"""The search of plain.py, compiled. It takes the same steps. Read it from `search`, at the end.
+"""The search of plain.py, compiled. It takes the same steps. Read it from `_run_starts`, at the end.
 
 Throughout, l is a zone, j is a site, and s counts the open centers.
 """
@@ -35,7 +35,7 @@ class Tables(NamedTuple):
     pool: Ints  # the sites that are free to open
     pool_bits: Any  # the same, as a set
     neighbourhood: int
-    tonne_km: Floats  # [l, j] volume times distance; empty unless the neighbourhood is MEDIANS
+    tonne_km: Floats | None  # [l, j] volume times distance, if the neighbourhood is MEDIANS
 
 
 def prepare(problem: Problem, fixed: Ints, pool: Ints, neighbourhood: str = "nearest") -> Tables:
@@ -60,7 +60,7 @@ def prepare(problem: Problem, fixed: Ints, pool: Ints, neighbourhood: str = "nea
         pool=pool,
         pool_bits=as_bits(pool, zones),
         neighbourhood=reading,
-        tonne_km=volume[:, None] * problem.distance if reading == MEDIANS else np.empty((0, 0)),
+        tonne_km=volume[:, None] * problem.distance if reading == MEDIANS else None,
     )
 
 
@@ -146,14 +146,14 @@ def nearest_candidates(t: Tables, work: Work, territory: Any, center: int) -> No
 
 
 @step
-def median_candidates(t: Tables, work: Work, territory: Any) -> None:
+def median_candidates(t: Tables, work: Work, territory: Any, tonne_km: Floats) -> None:
     """The territory's ten free sites from which delivery to all of it takes the fewest tonne-km."""
     zones = work.zones[: list_zones(territory, work.zones)]
     for j in range(len(work.tonne_km)):
         work.tonne_km[j] = 0.0 if holds(t.pool_bits, j) else np.inf
     for l in zones:
         for j in range(len(work.tonne_km)):
-            work.tonne_km[j] += t.tonne_km[l, j]
+            work.tonne_km[j] += tonne_km[l, j]
     for k in range(NEIGHBOURS):
         best, least = work.candidates[0], np.inf  # once none is left, the first is repeated
         for j in zones:
@@ -200,16 +200,21 @@ def one_median(t: Tables, territory: Any, candidates: Any) -> tuple[int, float]:
 
 
 @step
-def best_move(t: Tables, work: Work, territory: Any, center: int) -> tuple[int, float]:
-    """The site to which this territory's center should move, and its cost before the move."""
+def best_move(
+    t: Tables, work: Work, territory: Any, center: int, tonne_km: Floats | None
+) -> tuple[int, float]:
+    """The site to which this territory's center should move, and its cost before the move.
+
+    `tonne_km` is that of the tables. If it is None, Numba does not compile the medians at all.
+    """
     for k in range(NEIGHBOURS):
         work.candidates[k] = center
     may_move = holds(t.pool_bits, center)  # a fixed center is not in the pool
     if may_move and t.neighbourhood == NEAREST:
         nearest_candidates(t, work, territory, center)
     move, cost = one_median(t, territory, work.candidates)
-    if may_move and t.neighbourhood == MEDIANS:  # these ten need not include the center
-        median_candidates(t, work, territory)
+    if tonne_km is not None and may_move:  # these ten need not include the center
+        median_candidates(t, work, territory, tonne_km)
         move, _ = one_median(t, territory, work.candidates)
     return move, cost
 
@@ -229,7 +234,7 @@ def one_round(t: Tables, work: Work, memo: Any, sites: Ints) -> None:
         unknown += not known
     for n in range(unknown):
         s = U(work.unknown[n])
-        move, cost = best_move(t, work, work.territories[s], sites[s])
+        move, cost = best_move(t, work, work.territories[s], sites[s], t.tonne_km)
         remember(memo[work.memo_rows[s]], work.territories[s], sites[s], move, cost)
         work.moves[s], work.costs[s] = move, cost
 
@@ -270,7 +275,14 @@ def total_in_site_order(sites: Ints, costs: Floats) -> float:
     return total
 
 
-@kernel
+class Records(NamedTuple):
+    """Each start that beat all the earlier ones of its batch. There is a row for every start."""
+
+    start: Ints
+    total: Floats
+    sites: Ints  # [row, s]
+
+
 def search(
     t: Tables, work: Work, memo: Any, seed: int, first: int, totals: Floats
 ) -> list[tuple[int, float, Ints]]:
@@ -278,15 +290,29 @@ def search(
 
     Returns (start, total, sites) for each start that beat all the earlier ones of this call.
     """
-    sites, end = np.empty_like(work.moves), np.empty_like(work.moves)
-    end_costs = np.empty_like(work.costs)
-    records, best = [], np.inf
+    rows, centers = len(totals), len(work.moves)
+    records = Records(np.empty(rows, np.int64), np.empty(rows), np.empty((rows, centers), np.int64))
+    scratch = np.empty(centers, np.int64), np.empty(centers)
+    count = _run_starts(t, work, memo, seed, first, totals, records, *scratch)
+    return [
+        (int(records.start[n]), float(records.total[n]), records.sites[n]) for n in range(count)
+    ]
+
+
+@kernel
+def _run_starts(
+    t: Tables, work: Work, memo: Any, seed: int, first: int, totals: Floats, records: Records,
+    sites: Ints, end_costs: Floats,
+) -> int:  # fmt: skip
+    """Returns the number of records. A start ends in their next row, which it keeps if it is one."""
+    count, best = 0, np.inf
     for n in range(len(totals)):
         draw(sites, t.fixed, t.pool, seed, first + n)
+        end = records.sites[count]
         totals[n] = descend(t, work, memo, sites, end, end_costs)
         if totals[n] * IMPROVED <= best:  # it may be a record: only rounding could say otherwise
             total = total_in_site_order(end, end_costs)
             if total < best:
-                best = total
-                records.append((first + n, total, end.copy()))
-    return records
+                records.start[count], records.total[count] = first + n, total
+                count, best = count + 1, total
+    return count

@@ -1,0 +1,15 @@
+from . import exact as exact
+from . import frontier as frontier
+from . import jit as jit
+from . import lagrange as lagrange
+from . import pooled as pooled
+from . import progress as progress
+from . import rmln as rmln
+from . import sizes as sizes
+from .exact import swap_search as swap_search
+from .frontier import carbon_sweep as carbon_sweep
+from .frontier import frontier_table as frontier_table
+from .rmln import READINGS as READINGS
+from .rmln import limited_search as limited_search
+from .rmln import one_median as one_median
+from .sizes import tabulate as tabulate
