@@ -1,7 +1,7 @@
 """What-if questions as data: solving, comparing and saving them, and their sensitivity.
 
 Start with scenario.py. It changes the region through areas.py, searches through planner.py, and is
-stored by saving.py. comparing.py and report.py put several answers side by side.
+stored by saving.py. answers.py measures a plan from a baseline, and comparing.py and report.py show that.
 """
 
 from .comparing import compare, totals

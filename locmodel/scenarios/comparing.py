@@ -1,11 +1,12 @@
 """Plans against one another, as tables that are ready to show."""
 
-import math
 from collections.abc import Mapping
 
 import pandas as pd
 
 from ..solution import Solution
+from .answers import Answer
+from .wording import small
 
 PARTS = {
     "transport_yen": "Transport",
@@ -14,13 +15,18 @@ PARTS = {
     "total_yen": "Total cost",
     "co2_t": "CO2",
 }
+KEPT, MOVED = "Change on the baseline's sites", "Change with the new plan"
+TIED_COST, OTHER_CO2 = (
+    0.005,
+    0.01,
+)  # two plans nearly tie within the first, and differ past the second
 
 
 def _change(value: float, base: float) -> str:
     if not base:
         return "n/a"
     change = value / base - 1
-    return f"{change:+.2%}" if 5e-5 <= abs(change) < 5e-4 else f"{change:+.1%}"
+    return f"{change:+.2%}" if 5e-5 <= abs(change) < 5e-4 else f"{change:+z.1%}"
 
 
 def totals(plan: Solution, baseline: Solution) -> pd.DataFrame:
@@ -52,14 +58,29 @@ def compare(plans: Mapping[str, Solution]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def verdict(plan: Solution, best: Solution) -> str:
-    """What the attempt at a proof, which ended on the plan `best`, says of this plan."""
-    if best.value < plan.value * (1 - 1e-9):
-        saving = 100 * (1 - best.value / plan.value)
-        return f"Not optimal: a longer search saves {saving:.2g}% or more."
-    if best.proven:
-        return "Proven optimal."
-    if best.gap is None:
-        return "Not proven: this plan comes from a short search."
-    most = math.ceil(1e4 * best.gap) / 100
-    return f"Not proven: a better plan could save at most {most:.2f}%."
+def split_totals(answer: Answer) -> pd.DataFrame:
+    """`totals`, with the effect of the scenario alone beside that of moving the centers too."""
+    baseline, kept = answer.baseline.plan, answer.kept
+    table = totals(answer.plan, baseline).set_axis(["", "New plan, each day", MOVED], axis=1)
+    table.insert(2, KEPT, totals(kept, baseline)["From baseline"] if kept else "no plan")
+    return table
+
+
+def effects(answer: Answer) -> dict[str, str]:
+    """The changes in cost and in CO2, on the baseline's sites and with the new plan."""
+    cost, co2 = split_totals(answer).tail(2).to_dict("records")
+    texts = {plan: f"Cost {cost[plan]}, CO₂ {co2[plan]}" for plan in (KEPT, MOVED)}
+    return texts if answer.kept else texts | {KEPT: "No plan"}
+
+
+def near_tie(answer: Answer) -> str:
+    """A sentence if the new plan and the baseline's sites nearly tie in cost, but differ in CO2."""
+    new, kept = answer.plan.score(), (answer.kept or answer.plan).score()
+    cost, co2 = (kept[part] / new[part] - 1 if new[part] else 0 for part in ("total_yen", "co2_t"))
+    if abs(cost) > TIED_COST or abs(co2) < OTHER_CO2:
+        return ""
+    return (
+        f"The two plans nearly tie: keeping the baseline's sites costs {small(cost)} "
+        f"{'less' if cost < 0 else 'more'} than the new plan, and emits {abs(co2):.1%} "
+        f"{'less' if co2 < 0 else 'more'} CO₂."
+    )

@@ -17,10 +17,11 @@ from ..solvers.exact import EFFORT, NoPlan, Search, Tree
 from ..solvers.frontier import corners, yen_per_t
 from ..solvers.sizes import solve_each_size, tabulate
 
-Watch = Callable[[Search], None]  # called between stretches of work; it raises to end the search
+Watch = Callable[[Search], object]  # called between stretches of work; it raises to end the search
 # A search makes as many descents as fit in this many matrix entries, but from 2 to 100. Saved
 # scenarios reopen to the same plan only while these numbers stay as they are.
 ENTRIES, FEWEST_DESCENTS, MOST_DESCENTS = 1e7, 2, 100
+FIXED_DESCENTS = 10  # when every site is given, and only the zones are left to assign
 CURVE_CENTERS = 20  # as in the paper's figures
 
 
@@ -51,12 +52,20 @@ class Planner:
         search.watch = self.watch
         return search
 
-    def plan(self, centers: int | None) -> Solution:
+    def plan(self, centers: int | None, most_descents: int = MOST_DESCENTS) -> Solution:
         """A swap search that is short enough to follow a slider. None leaves the number free."""
         search = self._search(centers)
-        descents = np.clip(ENTRIES / self.problem.serve.size, FEWEST_DESCENTS, MOST_DESCENTS)
+        descents = np.clip(ENTRIES / self.problem.serve.size, FEWEST_DESCENTS, most_descents)
         search.explore(int(descents))
         return search.solution()
+
+    def on_sites(self, sites: Ints, plan: Solution) -> Solution | None:
+        """What `plan` would be on these sites, even forbidden ones. None if they cannot serve."""
+        if np.array_equal(sites, plan.sites):
+            return plan
+        with suppress(NoPlan, NoRoute):
+            return replace(self, fixed=sites, forbidden=sites[:0]).plan(len(sites), FIXED_DESCENTS)
+        return None
 
     def prove(self, plan: Solution, effort: float) -> Solution:
         """Branch and bound, as in `solve`, from this plan. Returns it or a better one, with a bound."""

@@ -1,22 +1,24 @@
 """Scenarios side by side, in one HTML file that needs no network."""
 
 import base64
+import math
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import pairwise
 from os import PathLike
-from typing import NamedTuple
 
 from ..region import Region
 from ..solution import Solution
-from .comparing import totals, verdict
-from .labels import label, value_text
+from .answers import Answer, verdict
+from .comparing import effects, near_tie, totals
 from .saving import write_new
 from .scenario import Scenario, differences, settings
+from .wording import label, value_text
 
-MOST_COLUMNS = 4  # in one table, so that the maps stay large enough to read
+MOST_BESIDE = 3  # scenarios beside the baseline in one table, so that the maps can be read
 MAP_INCHES, MAP_DPI = (4.6, 4.0), 150
 PAGE = """<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><title>{title}</title>
+<html lang="en"><head><meta charset="utf-8"><title>Where should the distribution centers go?</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="locmodel-format-version" content="1">
 <style>
@@ -35,24 +37,20 @@ p {{ max-width: 60em; }}
 .caveat {{ border-left: 4px solid #D55E00; padding-left: 1em; white-space: pre-line; }}
 @media print {{ @page {{ size: landscape; }} body {{ font-size: 10px; }} }}
 </style></head><body>
-<h1>{title}</h1>
+<h1>Where should the distribution centers go?</h1>
+<p>Each scenario is compared with the baseline in the first column of its table, in two ways.
+With the centers kept on the baseline's sites, you see what the scenario itself does.
+With the new plan, you also see the effect of moving the centers.</p>
 <p class="caveat">{caveat}</p>
 {tables}
-<p>Inputs in bold differ from the defaults: four centers, least cost, and the prices and trucks of
-Table 1 in Yurimoto and Katayama's study of Tokyo. Changes in brackets are from the first scenario.
-Transport runs into a center, and delivery out of it. The costs leave out any carbon price.
+<p>Inputs in bold differ from the baseline's. Unless listed, the trucks, the building rent and the space
+needed are those of Table 1 in Yurimoto and Katayama's study of Tokyo. Freight rates and land prices
+depend on the data: in our Tokyo, the rates and the level of land prices are fitted or assumed, and are
+not the paper's. Transport runs into a center, and delivery out of it. The costs leave out any carbon price.
 On a map, each colour is one center's territory, and a triangle is a supply point.</p>
 <p>Made with locmodel.</p>
 </body></html>
 """
-
-
-class Answer(NamedTuple):
-    """A scenario, its plan, and a sentence on whether that plan is the best."""
-
-    scenario: Scenario
-    plan: Solution
-    verdict: str
 
 
 def write_report(
@@ -64,52 +62,48 @@ def write_report(
 ) -> None:
     """Solve each scenario, and write their inputs, totals, centers and maps side by side as HTML.
 
-    The first scenario is the one that the others are measured from. `prove` goes to
+    The first scenario is the baseline, from which the others are measured. `prove` goes to
     `Scenario.solve`. An existing file is replaced only with `overwrite`.
     """
     given = list(scenarios) if isinstance(scenarios, Iterable) else []
     if not given or not all(isinstance(scenario, Scenario) for scenario in given):
         raise ValueError("scenarios must be a list of one or more Scenario(...)")
-    answers = []
+    answers: list[Answer] = []
     for scenario in given:
         try:
             plan = scenario.solve(region, prove)
         except ValueError as error:
             raise ValueError(f"scenario {scenario.name!r}: {error}") from error
-        answers.append(Answer(scenario, plan, verdict(plan, plan)))
-    write_new(path, report_html(answers), overwrite)
+        baseline = answers[0] if answers else None
+        answers.append(Answer(scenario, region, plan, baseline, verdict(plan, plan)))
+    write_new(path, report_html([answers]), overwrite)
 
 
-def report_html(answers: Sequence[Answer]) -> str:
-    """A column for each answer."""
+def report_html(groups: Sequence[Sequence[Answer]]) -> str:
+    """Each group is a baseline and its answers. A large one is split evenly, and repeats its baseline."""
     from ..plots import footnote  # late, so that `import locmodel` loads no Matplotlib
 
-    plans = [answer.plan for answer in answers]
-    regions = [plan.freight.region for plan in plans]
-    sections = {"Inputs": _inputs(answers), "Each day": _totals(plans), "Plan": _plans(answers)}
-    tables = [
-        _table(answers, sections, slice(first, first + MOST_COLUMNS))
-        for first in range(0, len(answers), MOST_COLUMNS)
-    ]
-    names = "; ".join(dict.fromkeys(region.name for region in regions if region.name))
-    return PAGE.format(
-        title=escape(f"Distribution centers: {names or 'scenarios compared'}"),
-        caveat=escape(footnote(*regions)),
-        tables="\n".join(tables),
-    )
+    tables = []
+    for baseline, *others in groups:
+        count = math.ceil(len(others) / MOST_BESIDE) or 1
+        ends = [math.ceil(len(others) * table / count) for table in range(count + 1)]
+        if len(groups) > 1:
+            tables.append(f"<h2>On {escape(baseline.region.name)}</h2>")
+        tables += [_table([baseline, *others[start:end]]) for start, end in pairwise(ends)]
+    caveat = footnote(*(group[0].region for group in groups))
+    return PAGE.format(caveat=escape(f"Data: {caveat}" if caveat else ""), tables="\n".join(tables))
 
 
-def _table(
-    answers: Sequence[Answer], sections: dict[str, dict[str, list[str]]], part: slice
-) -> str:
-    """The columns for some of the answers."""
-    count = len(answers[part])
-    names = "".join(f'<th scope="col">{escape(a.scenario.name)}</th>' for a in answers[part])
+def _table(answers: Sequence[Answer]) -> str:
+    """A column for each answer. The first is the baseline."""
+    count = len(answers)
+    names = "".join(f'<th scope="col">{escape(answer.scenario.name)}</th>' for answer in answers)
+    sections = {"Inputs": _inputs(answers), "Each day": _totals(answers), "Plan": _plans(answers)}
     rows = []
     for heading, section in sections.items():
         rows.append(f'<tr><th colspan="{count + 1}">{heading}</th></tr>')
         for name, cells in section.items():
-            columns = "".join(f"<td>{cell}</td>" for cell in cells[part])
+            columns = "".join(f"<td>{cell}</td>" for cell in cells)
             rows.append(f'<tr><th scope="row">{escape(name)}</th>{columns}</tr>')
     return (
         f'<table style="width: min(100%, {11 + 32 * count}em)"><colgroup><col></colgroup>'
@@ -121,31 +115,36 @@ def _table(
 
 
 def _inputs(answers: Sequence[Answer]) -> dict[str, list[str]]:
-    regions = [answer.plan.freight.region for answer in answers]
-    changed = [differences(answer.scenario, Scenario()) for answer in answers]
+    region, given = answers[0].region, [settings(answer.scenario) for answer in answers]
+    changed = {
+        setting for answer in answers for setting in differences(answer.scenario, Scenario())
+    }
     rows = {}
-    if len({region.name for region in regions}) > 1:
-        rows["Data"] = [escape(region.name) for region in regions]
-    for setting, default in settings(Scenario()).items():
-        if setting in ("centers", "objective") or any(setting in each for each in changed):
-            cells = rows[label(setting, regions[0].currency)] = []
-            for own, region in zip(changed, regions, strict=True):
-                text = escape(value_text(setting, own.get(setting, default), region)) or "–"
-                cells.append(f"<b>{text}</b>" if setting in own else text)
+    for setting, baseline in given[0].items():
+        if setting in ("centers", "objective", *changed):
+            cells = rows[label(setting, region.currency)] = []
+            for own in given:
+                text = escape(value_text(setting, own[setting], region)) or "–"
+                cells.append(text if own[setting] == baseline else f"<b>{text}</b>")
     return rows
 
 
-def _totals(plans: Sequence[Solution]) -> dict[str, list[str]]:
+def _totals(answers: Sequence[Answer]) -> dict[str, list[str]]:
     rows: dict[str, list[str]] = {}
-    for column, plan in enumerate(plans):
-        for part, amount, change in totals(plan, plans[0]).itertuples(index=False):
-            rows.setdefault(part, []).append(escape(f"{amount} ({change})" if column else amount))
+    for answer in answers:
+        for part, amount, _ in totals(answer.plan, answer.plan).itertuples(index=False):
+            rows.setdefault(part, []).append(escape(amount))
+    for answer in answers[1:]:
+        for plan, change in effects(answer).items():
+            rows.setdefault(plan, ["This is the baseline"]).append(f"<b>{change}</b>")
+    if any(ties := [escape(near_tie(answer)) for answer in answers]):
+        rows["A close choice"] = ties
     return rows
 
 
 def _plans(answers: Sequence[Answer]) -> dict[str, list[str]]:
     plans = [answer.plan for answer in answers]
-    rows = {"Map": [_map(plan) for plan in plans]} if plans[0].freight.region.located else {}
+    rows = {"Map": [_map(plan) for plan in plans]} if answers[0].region.located else {}
     rows["Centers, and their shares of the freight"] = [_centers(plan) for plan in plans]
     rows["Is it the best plan?"] = [escape(answer.verdict) for answer in answers]
     if any(notes := [escape(plan.token_note()) for plan in plans]):

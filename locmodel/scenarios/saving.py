@@ -1,5 +1,6 @@
 """The file that holds a scenario: its settings, the region that it was saved for, and its answer."""
 
+import hashlib
 import json
 from os import PathLike
 from pathlib import Path
@@ -10,9 +11,10 @@ from ..freight import Freight
 from ..models import weighted_problem
 from ..region import Region
 from ..solution import Solution
-from .areas import is_zone
+from .areas import core, is_zone, zones_in
 
 # Version 2 added areas. A scenario that uses none is still saved as 1, which every release opens.
+# The key "areas" is optional in both, as the scenario means the same without it.
 FORMAT_VERSIONS = (1, 2)
 AREA_FIELDS = ("land_factors", "demand_factors")
 
@@ -21,37 +23,51 @@ def fingerprint(region: Region) -> str:
     return weighted_problem(Freight.of(region), 1, 0).fingerprint
 
 
+def area_fingerprints(fields: dict[str, Any], region: Region) -> dict[str, str]:
+    """A hash of the zones in each place that a scenario names. The region's own covers no names."""
+    places = [place for key in ("fixed", "forbidden", *AREA_FIELDS) for place in fields[key]]
+    zones = {place: zones_in(region, place) for place in places}
+    if fields["core_growth"] != fields["suburb_growth"]:
+        zones["the core"] = core(region)
+    return {place: hashlib.sha256(zones[place].tobytes()).hexdigest()[:20] for place in zones}
+
+
 def dumps(fields: dict[str, Any], region: Region, plan: Solution, longer: bool = False) -> str:
     """`longer` records that the plan came from the panel's longer search."""
-    fields = {key: value for key, value in fields.items() if value or key not in AREA_FIELDS}
+    used = {key: value for key, value in fields.items() if value or key not in AREA_FIELDS}
     forbids_a_group = not all(is_zone(region, area) for area in fields["forbidden"])
     saved = {
         "format": "locmodel scenario",
-        "format_version": 2 if forbids_a_group or fields.keys() & AREA_FIELDS else 1,
+        "format_version": 2 if forbids_a_group or used.keys() & AREA_FIELDS else 1,
         "region": fingerprint(region),
         "region_name": region.name,
-        "scenario": fields,
+        "areas": area_fingerprints(fields, region),
+        "scenario": used,
         "longer_search": longer,
         "answer": {"sites": region.zones["id"].iloc[plan.sites].tolist(), **plan.score()},
     }
     return to_json(saved)
 
 
-def loads(text: str | bytes, region: Region | None = None) -> dict[str, Any]:
+def loads(text: str | bytes) -> dict[str, Any]:
     try:
         saved = json.loads(text)
     except ValueError:
         saved = None
     if not isinstance(saved, dict) or "format_version" not in saved:
-        raise ValueError(
-            "it is not a scenario file. Choose a .json file that was saved as a scenario"
-        )
+        raise ValueError("it is not a scenario file. Choose one that was saved as a scenario")
     if saved["format_version"] not in FORMAT_VERSIONS:
         raise ValueError(f"it has format {saved['format_version']!r}: upgrade locmodel")
-    if region is not None and saved["region"] != fingerprint(region):
+    return saved
+
+
+def require_same_data(saved: dict[str, Any], fields: dict[str, Any], region: Region) -> None:
+    if saved["region"] != fingerprint(region):
         name = f" ({saved['region_name']})" if saved.get("region_name") else ""
         raise ValueError(f"it was saved for another region{name}, or for other data")
-    return saved
+    for area, zones in area_fingerprints(fields, region).items():
+        if dict(saved.get("areas", {})).get(area, zones) != zones:
+            raise ValueError(f"it was saved for other data, in which {area!r} held other zones")
 
 
 def write_new(path: str | PathLike[str], text: str, overwrite: bool) -> None:

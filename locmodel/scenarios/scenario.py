@@ -1,5 +1,6 @@
 """A what-if question as plain data: solve it, ask about it, save it. The panel only wraps this."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from os import PathLike
@@ -20,9 +21,9 @@ from ..solution import Solution
 from ..solvers.exact import solve
 from . import saving
 from .areas import core, factor_of_each_zone, zones_in
-from .labels import OBJECTIVES, RULES
 from .planner import Planner
-from .sensitivity import sensitivity
+from .variations import sensitivity_table
+from .wording import OBJECTIVES, RULES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,9 +149,9 @@ class Scenario:
 
         The rows give the change in cost, in CO2 and in the best number of centers, the parameter's
         rank by each, and whether the sites change. They come in the order of `cost_rank`.
+        `kept_cost_change` and `kept_co2_change` are the changes if the centers stay where they are.
         """
-        planner = self._planner(region)
-        return sensitivity(self, planner, lambda varied: build_problem(varied, region), step, stop)
+        return sensitivity_of(self, region, self._planner(region), step, stop)
 
     def _planner(self, region: Region) -> Planner:
         problem = build_problem(self, region)
@@ -164,10 +165,16 @@ class Scenario:
 
     @classmethod
     def from_json(cls, text: str | bytes, region: Region | None = None) -> "Scenario":
-        """Given a `region`, refuse a scenario that was saved for another."""
+        """Given a `region`, refuse a scenario that was saved for other data or other areas."""
         try:
-            given = saving.loads(text, region)["scenario"]
-            return cls(**given | {"parameters": Parameters(**given["parameters"])})
+            saved = saving.loads(text)
+            given = saved["scenario"]
+            scenario = cls(**given | {"parameters": Parameters(**given["parameters"])})
+            if region is not None:
+                saving.require_same_data(saved, asdict(scenario), region)
+                if "areas" not in saved and saving.area_fingerprints(asdict(scenario), region):
+                    _warn_of_another_answer(saved, scenario.solve(region))
+            return scenario
         except KeyError as error:
             raise ValueError(f"cannot open this scenario: it has no {error}") from None
         except (ValueError, TypeError) as error:
@@ -187,6 +194,15 @@ class Scenario:
         return ", ".join(
             f"{key} {' + '.join(value) if isinstance(value, tuple) else value}"
             for key, value in differences(self, base).items()
+        )
+
+
+def _warn_of_another_answer(saved: dict[str, Any], plan: Solution) -> None:
+    """A file that does not record its areas' zones can be checked only by its answer."""
+    was, now = saved["answer"]["total_yen"], plan.score()["total_yen"]
+    if not (math.isclose(was, now, rel_tol=1e-6) or saved.get("longer_search")):
+        warn(
+            f"this scenario cost {was:,.0f} when saved, and {now:,.0f} now: have its areas changed?"
         )
 
 
@@ -232,12 +248,20 @@ def planner_for(scenario: Scenario, region: Region, problem: Problem) -> Planner
     return Planner(problem, scenario.assign, fixed, frozen(np.flatnonzero(forbidden).copy()))
 
 
+def sensitivity_of(
+    scenario: Scenario, region: Region, planner: Planner, step: float, stop: Callable[[], bool]
+) -> pd.DataFrame:
+    def problem_with(setting: str, value: float) -> Problem:
+        return build_problem(with_settings(scenario, {setting: value}), region)
+
+    return sensitivity_table(settings(scenario), planner, problem_with, step, stop)
+
+
 def doubts_about(scenario: Scenario, region: Region, problem: Problem) -> list[str]:
     """The warnings that `cost_problem` would give, and one for a carbon price that is not used."""
     assert problem.freight is not None
-    found = parameter_warnings(
-        replace(problem.freight, region=region)
-    )  # without the areas' own land prices
+    as_given = replace(problem.freight, region=region)  # without the areas' own land prices
+    found = parameter_warnings(as_given)
     if scenario.carbon_price and scenario.objective != "carbon":
         found.append(
             f"carbon_price has no effect on objective {scenario.objective!r}: use 'carbon'"
@@ -250,6 +274,13 @@ def settings(scenario: Scenario) -> dict[str, Any]:
     own = dict(vars(scenario))
     parameters = own.pop("parameters")
     return own | vars(parameters)
+
+
+def with_settings(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+    """A copy with these settings, which may be its own fields or its parameters."""
+    own = {name: value for name, value in values.items() if name in vars(scenario)}
+    parameters = {name: value for name, value in values.items() if name not in own}
+    return replace(scenario, **own, parameters=replace(scenario.parameters, **parameters))
 
 
 def differences(scenario: Scenario, base: Scenario) -> dict[str, Any]:

@@ -3,102 +3,90 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import ipywidgets as w
 
 from ..region import Region
 from ..scenarios.areas import zones_in
-from ..scenarios.labels import OBJECTIVES, RULES, SETTINGS, label
-from ..scenarios.scenario import Scenario, settings
+from ..scenarios.scenario import Scenario, differences, settings, with_settings
+from ..scenarios.wording import OBJECTIVES, RULES, label, value_text
 from .inputs import Areas, Changed, Number, Places, Scale, labelled
-from .tokyos import FITS, Tokyo
+from .tokyos import FITS, Tokyo, region_of, which_tokyo
 
-FACTOR, LOADING, GROWTH = Scale(0, 3, 0.05), Scale(10, 100, 1, most=100), Scale(-90, 200, 5)
+FACTOR, LOADING, CO2 = Scale(0, 3, 0.05), Scale(10, 100, 1, most=100), Scale(0, 1000, 10)
 SLIDERS = {
     "Prices": {
         "transport_rate_factor": FACTOR,
         "delivery_rate_factor": FACTOR,
         "land_price_factor": FACTOR,
-        "land_b": Scale(0, 300, 2.5),
-        "land_c": Scale(0, 100, 1),
         "floor_price": Scale(0, 120, 1),
         "exponent": Scale(0, 1, 0.01, most=1),
     },
     "Trucks": {
+        "transport_co2_g_km": CO2,
+        "delivery_co2_g_km": CO2,
         "transport_loading": LOADING,
         "delivery_loading": LOADING,
+    },
+    "Research": {
+        "land_b": Scale(0, 300, 2.5),
+        "land_c": Scale(0, 100, 1),
         "transport_capacity_t": Scale(1, 25, 0.5),
         "delivery_capacity_t": Scale(0.5, 12, 0.25),
-        "transport_co2_g_km": Scale(0, 1000, 10),
-        "delivery_co2_g_km": Scale(0, 1000, 10),
     },
-    "Growth": {"core_growth": GROWTH, "suburb_growth": GROWTH},
 }
 HINTS = {
-    "Prices": "Transport runs into a center, and delivery out of it. Land costs b − c · log(distance "
-    "from the city center). An exponent of 1 has no economies of scale.",
-    "Trucks": "Larger or fuller trucks cut CO₂ but leave the cost as it is, because the paper charges "
-    "for each tonne-km whatever the truck. To pass a saving on, lower the rates under Prices.",
+    "Prices": "Transport runs into a center, and delivery out of it. A center's cost rises as its size "
+    "to the power in the last box, so at 1 there are no economies of scale.",
+    "Trucks": "<b>For electric trucks, set their CO₂ to 0.</b> That counts the tailpipe only. Fuller "
+    "trucks cut CO₂ but not the cost: to pass a saving on, lower the rates under Prices.",
     "Areas": "Choose an area to see it on the map. The core is the innermost half of the demand, and "
-    "the suburbs are the rest. For 30% more, type 1.3.",
-    "Growth": "Growth in demand. The core is its innermost half. For any other area, see Areas.",
+    "the suburbs are the rest. For growth of 30%, type 1.3.",
     "Sites": "The sizes apply to every center in use. Click a listed place to take it off its list.",
-    "Tokyo": "The paper's survey is not available, so the demand and the rates are modelled. "
-    "The baseline stays on the Tokyo that the panel opened with.",
+    "Research": "Land costs b − c · log(distance from the city center).",
 }
 
 
 class Controls:
-    """The tab that chooses a Tokyo is there only if the region is one."""
+    """The menus that choose a Tokyo are there only if the region is one."""
 
-    def __init__(self, region: Region, tokyo: Tokyo | None, changed: Changed) -> None:
-        self._region, self._base = region, Scenario()
-        self._changed, self._quiet = changed, False
-        named = {name: label(name, region.currency) for name in SETTINGS}
-        most_centers = min(20, int(region.candidate.sum()))
+    def __init__(self, region: Region, changed: Changed) -> None:
+        self._region, self._changed, self._quiet = region, changed, False
+        self.first_tokyo, sites = which_tokyo(region), int(region.candidate.sum())
+        self.default = self._base = Scenario(name="Baseline", centers=min(4, sites))
+        named = partial(label, currency=region.currency)
         self.inputs: dict[str, Any] = {
-            "centers": Number(named["centers"], self._notify, Scale(1, most_centers, 1)),
-            "objective": self._menu(named["objective"], OBJECTIVES),
-            "carbon_price": Number(named["carbon_price"], self._notify),
-            "assign": self._menu(named["assign"], RULES),
+            "centers": Number(named("centers"), self._notify, Scale(1, min(20, sites), 1)),
+            "objective": self._menu(named("objective"), OBJECTIVES),
+            "carbon_price": Number(named("carbon_price"), self._notify),
         }
-        main = [getattr(control, "widget", control) for control in self.inputs.values()]
+        main = _widgets(self.inputs)
 
-        tabs: dict[str, dict[str, Any]] = {
-            tab: {name: Number(named[name], self._notify, scale) for name, scale in scales.items()}
-            for tab, scales in SLIDERS.items()
-        }
-        tabs["Sites"] = {
-            name: Number(named[name], self._notify, placeholder="no limit")
-            for name in ("center_minimum_t", "center_capacity_t")
-        }
+        tabs: dict[str, dict[str, Any]] = {tab: {} for tab in HINTS}
+        for tab, scales in SLIDERS.items():
+            tabs[tab] = {name: Number(named(name), self._notify, scales[name]) for name in scales}
+        for name in ("center_minimum_t", "center_capacity_t"):
+            tabs["Sites"][name] = Number(named(name), self._notify, placeholder="no limit")
         for name in ("fixed", "forbidden"):
-            tabs["Sites"][name] = Places(named[name], region, self._notify)
+            tabs["Sites"][name] = Places(named(name), region, self._notify)
+        tabs["Research"]["assign"] = self._menu(named("assign"), RULES)
         for inputs in tabs.values():
             self.inputs |= inputs
-        self.areas = Areas(region, self.inputs["forbidden"], self._notify)
 
-        pages = {tab: [each.widget for each in inputs.values()] for tab, inputs in tabs.items()}
-        pages["Areas"] = [self.areas.widget]
-        self.fit = self._menu("Fitted to", FITS, tokyo.fitted if tokyo else True)
-        ways = {False: "Straight lines", True: "Roads"}
-        self.roads = self._menu("Distances", ways, bool(tokyo and tokyo.roads))
-        if tokyo:
-            pages["Tokyo"] = [self.fit, self.roads]
-        titles = [tab for tab in HINTS if tab in pages]
-        small = '<div style="font-size: 0.85em; line-height: 1.3">{}</div>'
-        boxes = [w.VBox([*pages[tab], w.HTML(small.format(HINTS[tab]))]) for tab in titles]
-        self.tabs = w.Tab(boxes, titles=titles).add_class("locmodel-settings")
-        self.widget = w.VBox([*main, self.tabs])
+        self.areas = tabs["Areas"]["areas"] = Areas(region, self.inputs["forbidden"], self._notify)
+        self.fit = self._menu("Tokyo is fitted to", FITS)
+        self.roads = self._menu("Distances", {False: "Straight lines", True: "Roads"})
+        if self.first_tokyo:
+            tabs["Trucks"]["roads"], tabs["Research"]["fit"] = self.roads, self.fit
+        hints = {tab: w.HTML(hint).add_class("locmodel-hint") for tab, hint in HINTS.items()}
+        pages = [w.VBox([*_widgets(tabs[tab]), hints[tab]]) for tab in tabs]
+        self.tabs = w.Tab(pages, titles=list(tabs)).add_class("locmodel-settings")
+        self.widget = w.VBox([*main, self.tabs], layout={"flex": "none"})
 
-    def _menu(self, name: str, labels: dict[Any, str], first: Any = None) -> Any:
-        menu = w.Dropdown(
-            options=[(text, value) for value, text in labels.items()], **labelled(name)
-        )
-        if first is not None:
-            menu.value = first
+    def _menu(self, name: str, labels: dict[Any, str]) -> Any:
+        menu = w.Dropdown(options=[(text, key) for key, text in labels.items()], **labelled(name))
         menu.observe(lambda _: self._notify(), "value")
         return menu
 
@@ -118,8 +106,10 @@ class Controls:
         self._notify()
 
     @property
-    def tokyo(self) -> Tokyo:
-        return Tokyo(self.fit.value, self.roads.value)
+    def region(self) -> Region:
+        """The region given, or the Tokyo that the menus have chosen."""
+        chosen = Tokyo(self.fit.value, self.roads.value)
+        return region_of(chosen) if self.first_tokyo else self._region
 
     @property
     def area_on_show(self) -> str:
@@ -136,11 +126,7 @@ class Controls:
         values |= self.areas.value
         if values["centers"] % 1 == 0:
             values["centers"] = int(values["centers"])
-        own: dict[str, Any] = {
-            name: values.pop(name) for name in vars(self._base.parameters) if name in values
-        }
-        changes: dict[str, Any] = values | {"parameters": replace(self._base.parameters, **own)}
-        return replace(self._base, **changes)
+        return with_settings(self._base, values)
 
     def show(self, scenario: Scenario, tokyo: Tokyo | None = None) -> None:
         """Set every control, or none if the scenario names a place that is not here."""
@@ -157,6 +143,16 @@ class Controls:
             if tokyo:
                 self.fit.value, self.roads.value = tokyo
 
+    def describe(self, scenario: Scenario) -> str:
+        """What differs from the default, even where it has no control or its tab is not open."""
+        changes = [
+            f"{label(name, self._region.currency)}: {value_text(name, value, self._region)}"
+            for name, value in differences(scenario, self.default).items()
+        ]
+        if self.first_tokyo and self.region is not region_of(self.first_tokyo):
+            changes.append(self.region.name)
+        return ", ".join(changes)
+
     def reword(self, error: Exception | str) -> str:
         """The library's message, with the label of a control in place of its parameter's name."""
         about = re.match(r"(\w+)( (must be|is \d+, but|has no effect,) .*)", str(error), re.DOTALL)
@@ -172,3 +168,7 @@ class Controls:
         with self._as_one_change():
             fixed.include(key, not was_fixed and key not in forbidden.value)
             forbidden.include(key, was_fixed)
+
+
+def _widgets(inputs: dict[str, Any]) -> list[Any]:
+    return [getattr(control, "widget", control) for control in inputs.values()]

@@ -12,13 +12,13 @@ from ..checks import number
 from ..files.numbers import readings
 from ..region import Region
 from ..scenarios.areas import groups, is_zone, zones_in
-from ..scenarios.labels import area_label
+from ..scenarios.wording import area_label, number_text
 
 Changed = Callable[[], None]
 
 
 def labelled(label: str, width: str = "98%") -> dict[str, Any]:
-    style = {"description_width": "186px"}
+    style = {"description_width": "206px"}
     return {"description": label, "style": style, "layout": {"width": width, "flex": "none"}}
 
 
@@ -57,9 +57,9 @@ class Number:
         self, label: str, changed: Changed, scale: Scale | None = None, placeholder: str = ""
     ) -> None:
         self.description, self._changed, self._scale = label, changed, scale
-        self._unit, self._placeholder = 100 if "(%)" in label else 1, placeholder
+        self._percent, self._placeholder = "(%)" in label, placeholder
         self._given: float | None = None
-        self.box = w.Text(continuous_update=False, **labelled(label, "266px" if scale else "98%"))
+        self.box = w.Text(continuous_update=False, **labelled(label, "280px" if scale else "98%"))
         self.box.placeholder = placeholder or self.box.placeholder
         self.box.observe(self._typed, "value")
         self.widget = self.box
@@ -89,15 +89,12 @@ class Number:
 
     def _slid(self, change: Any) -> None:
         if round(change.new, 9) != self._notch():
-            self.box.value = f"{round(change.new, 9):,.12g}"
-
-    def _text(self, value: float | None) -> str:
-        return "" if value is None else f"{value * self._unit:,.12g}"
+            self.box.value = number_text(round(change.new, 9))
 
     @property
     def value(self) -> float | None:
         text, typed = self.box.value.strip(), self._number()
-        if self._given is not None and text == self._text(self._given):
+        if self._given is not None and text == number_text(self._given, self._percent):
             return self._given  # to its last bit, which the text may not show
         if typed is None and (text or not self._placeholder):
             raise ValueError(f"{self.description} must be a number, got {text!r}")
@@ -107,14 +104,13 @@ class Number:
             raise ValueError(
                 f"{self.description} is {text}: write it with a point, or with no comma"
             )
-        least = -100 if self._scale and self._scale.low < 0 else 0
-        number(self.description, typed, least, self._scale.most if self._scale else np.inf)
-        return float(f"{typed / self._unit:.12g}")
+        number(self.description, typed, 0, self._scale.most if self._scale else np.inf)
+        return float(f"{typed / 100 if self._percent else typed:.12g}")
 
     @value.setter
     def value(self, value: float | None) -> None:
         self._given = value
-        self.box.value = self._text(value)
+        self.box.value = number_text(value, self._percent)
 
 
 def area_key(region: Region, area: str) -> str:
@@ -173,7 +169,7 @@ class Areas:
     """
 
     LABELS: Mapping[str, str] = {
-        "land_factors": "Price of land here (×)",
+        "land_factors": "Land price here (×)",
         "demand_factors": "Demand here (×)",
     }
 
@@ -239,7 +235,7 @@ class Areas:
         edits: dict[str, list[str]] = {}
         for name, word in {"land_factors": "land", "demand_factors": "demand"}.items():
             for area, factor in self._factors[name].items():
-                edits.setdefault(area, []).append(f"{word} × {factor:g}")
+                edits.setdefault(area, []).append(f"{word} × {number_text(factor)}")
         for area in self._forbidden.value:
             if not is_zone(self._region, area):
                 edits.setdefault(area, []).append("no center")

@@ -1,6 +1,5 @@
 """A map that can be hovered, clicked and zoomed. The land is sent once, and then only each plan."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -12,18 +11,14 @@ import traitlets
 
 from ..checks import Bools, Floats, counted
 from ..freight import operating_cost
-from ..plots.canvas import AREAS, footer
+from ..plots.canvas import footer
+from ..plots.colouring import territory_colours
 from ..plots.shapes import border_marks, land, plane
 from ..region import Region
 from ..solution import Solution
 
 HERE = Path(__file__).parent
 MOST_NAMES = 25  # more than this cannot be read
-# The figures' colours first. Then paler and deeper ones, so that twenty centers all differ.
-PALETTE = [
-    *AREAS, "#AAAA00", "#CC6677", "#CCEEFF", "#DDAA33", "#9988DD", "#CCDDAA",
-    "#5599AA", "#FFDDCC", "#CC77BB", "#66AA55", "#BB9977", "#BBBBBB",
-]  # fmt: skip
 
 
 class LiveMap(anywidget.AnyWidget):
@@ -42,7 +37,6 @@ class LiveMap(anywidget.AnyWidget):
     def __init__(
         self, region: Region, clicked: Callable[[int], None] | None = None, sized: bool = False
     ) -> None:
-        self.colours: dict[int, str] = {}  # of each center in the last plan shown
         self._last: Solution | None = None
         self._freight, self._served = freight_view(region, region.demand), region.served
         super().__init__(ground=ground(region) | {"sized": sized})
@@ -63,8 +57,7 @@ class LiveMap(anywidget.AnyWidget):
         if plan is not None:
             if self._last is None or plan.problem is not self._last.problem:
                 self._freight = freight_view(plan.freight.region, plan.problem.volume)
-            self.colours, self._last = recolour(self.colours, self._last, plan), plan
-            view = plan_view(plan, self.colours, self._served)
+            view, self._last = plan_view(plan, self._served), plan
         if named is not None:
             view["named"] = list(map(int, named))
         view["moves"] = [[int(old), int(new)] for old, new in moves if old != new]
@@ -118,11 +111,12 @@ def freight_view(region: Region, demand: Floats) -> dict[str, Any]:
     }
 
 
-def plan_view(plan: Solution, colours: dict[int, str], served: Bools) -> dict[str, Any]:
+def plan_view(plan: Solution, served: Bools) -> dict[str, Any]:
     served_by = np.searchsorted(plan.sites, plan.assignment)
     zones = np.bincount(served_by[served], minlength=len(plan.sites))
     volumes = plan.problem.handled(plan.assignment)[plan.sites]
     costs, unit = center_costs(plan)
+    colours = territory_colours(plan)
     centers = [
         {
             "site": site,
@@ -157,21 +151,3 @@ def center_costs(plan: Solution) -> tuple[Floats, str]:
     )
     rent = operating_cost(freight.operating, plan.problem.handled(at), freight.parameters.exponent)
     return (carried + rent)[plan.sites], f"{freight.region.currency}/day"
-
-
-def recolour(colours: dict[int, str], last: Solution | None, plan: Solution) -> dict[int, str]:
-    """A center that stays open keeps its colour.
-
-    A new one takes that of the closed center whose zones it inherits, or else the least used.
-    """
-    sites = plan.sites.tolist()
-    kept = {site: colours[site] for site in sites if site in colours}
-    if last is not None:
-        handovers = Counter(zip(last.assignment.tolist(), plan.assignment.tolist(), strict=True))
-        for (old, new), _ in handovers.most_common():
-            if new not in kept and colours[old] not in kept.values():
-                kept[new] = colours[old]
-    for site in sites:
-        if site not in kept:
-            kept[site] = min(PALETTE, key=list(kept.values()).count)
-    return kept

@@ -7,15 +7,14 @@ from typing import NamedTuple
 from ..checks import counted
 from ..scenarios import Scenario
 from ..scenarios.planner import Planner
-from ..solution import Solution, evaluate
+from ..scenarios.scenario import with_settings
+from ..solution import Solution
 
 
 class Advice(NamedTuple):
     text: str
     scenario: Scenario
-    button: str = (
-        ""  # the label of a button that applies the scenario; without one, it applies at once
-    )
+    button: str = ""  # the label of a button that applies it; without one, it applies at once
 
 
 def best_number(scenario: Scenario, planner: Planner) -> Advice:
@@ -30,16 +29,16 @@ def best_number(scenario: Scenario, planner: Planner) -> Advice:
     return Advice(text, replace(scenario, centers=best))
 
 
-def first_carbon_price(scenario: Scenario, planner: Planner, currency: str) -> Advice:
-    price, centers = (
-        planner.first_carbon_price(scenario.centers),
-        counted(scenario.centers, "center"),
-    )
+def first_carbon_price(scenario: Scenario, planner: Planner) -> Advice:
+    price = planner.first_carbon_price(scenario.centers)
+    centers = counted(scenario.centers, "center")
     if price is None:
         text = (
-            f"No carbon price changes the plan: the cheapest with {centers} is the cleanest found."
+            f"No carbon price changes it: the cheapest plan with {centers} is the cleanest found."
         )
         return Advice(text, scenario)
+    assert planner.problem.freight is not None
+    currency = planner.problem.freight.region.currency
     step = 10.0 ** (math.floor(math.log10(price or 1)) - 2)
     above = float(f"{(math.floor(price / step) + 1) * step:.3g}")  # rounded up to three figures
     text = (
@@ -49,11 +48,16 @@ def first_carbon_price(scenario: Scenario, planner: Planner, currency: str) -> A
     return Advice(text, replace(scenario, objective="carbon", carbon_price=above))
 
 
+ASKS = {
+    "How many centers are best?": best_number,
+    "What carbon price changes the plan?": first_carbon_price,
+}
+
+
 def least_size(scenario: Scenario, plan: Solution) -> Advice:
     """For a plan that has token centers."""
-    parameters = replace(scenario.parameters, center_minimum_t=plan.token_minimum)
-    label = f"Require at least {plan.token_minimum:,g} t/day"
-    return Advice(plan.token_note(), replace(scenario, parameters=parameters), label)
+    sized = with_settings(scenario, {"center_minimum_t": plan.token_minimum})
+    return Advice(plan.token_note(), sized, f"Require at least {plan.token_minimum:,g} t/day")
 
 
 def workable_number(scenario: Scenario, planner: Planner) -> Advice:
@@ -62,17 +66,3 @@ def workable_number(scenario: Scenario, planner: Planner) -> Advice:
     which = "fewest" if found > scenario.centers else "most"
     text = f"The {which} centers for which a plan was found is {found}."
     return Advice(text, replace(scenario, centers=found), f"Use {counted(found, 'center')}")
-
-
-def cost_of_staying(planner: Planner, plan: Solution, baseline: Solution) -> str:
-    """A sentence if the sites have moved, since plans that look very different often nearly tie."""
-    old = set(baseline.sites)
-    allowed = old >= set(planner.fixed) and not old & set(planner.forbidden)
-    comparable = planner.assign == "nearest" and len(old) == len(plan.sites) and plan.value > 0
-    if old == set(plan.sites) or not (allowed and comparable):
-        return ""
-    try:
-        stay = evaluate(plan.problem, baseline.sites)
-    except ValueError:  # they break a limit on size
-        return ""
-    return f"Keeping the baseline's sites would be {stay.value / plan.value - 1:.2%} worse than this plan."

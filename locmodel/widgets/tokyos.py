@@ -26,23 +26,20 @@ TOKYOS = [Tokyo(fitted, roads) for roads in (False, True) for fitted in FITS]
 
 
 @cache
-def _loaded(tokyo: Tokyo) -> Region:
-    return load_tokyo(*tokyo).snapshot()
-
-
 def region_of(tokyo: Tokyo) -> Region:
-    return _loaded(tokyo).snapshot()
+    """All panels share it, so it must not be handed out."""
+    return load_tokyo(*tokyo).snapshot()
 
 
 def which_tokyo(region: Region) -> Tokyo | None:
     """None for any other region, and for an edited Tokyo, whose edits a switch would lose."""
     for fitted in FITS:
-        straight = _loaded(Tokyo(fitted, False))
+        straight = region_of(Tokyo(fitted, False))
         if not region.zones["id"].equals(straight.zones["id"]):
             return None
         tokyo = Tokyo(fitted, region.distances is not None)
         if region.flows.equals(straight.flows):
-            ours, theirs = vars(_loaded(tokyo)), vars(region.snapshot())
+            ours, theirs = vars(region_of(tokyo)), vars(region.snapshot())
             return tokyo if all(_same(ours[name], theirs[name]) for name in ours) else None
     return None
 

@@ -7,7 +7,7 @@ import pytest
 
 import locmodel as lm
 from locmodel.plots.sensitivity import plot_sensitivity
-from locmodel.scenarios.sensitivity import LABELS
+from locmodel.scenarios.variations import LABELS
 
 
 @pytest.fixture(scope="module")
@@ -44,6 +44,8 @@ def test_a_move_against_brute_force(toy, moves, name, direction, value):
     assert row["value"] == pytest.approx(value)
     for column, part in {"cost_change": "total_yen", "co2_change": "co2_t"}.items():
         assert 1 + row[column] == pytest.approx(now[1].score()[part] / was[1].score()[part])
+        kept = lm.evaluate(now[1].problem, was[1].sites).score()
+        assert 1 + row[f"kept_{column}"] == pytest.approx(kept[part] / was[1].score()[part])
     best_was, best_now = (1 + np.argmin([plan.value for plan in plans]) for plans in (was, now))
     assert (row["best_centers"], row["centers_change"]) == (best_now, best_now - best_was)
     assert row["sites_change"] == (now[1].names != was[1].names)
@@ -55,10 +57,27 @@ def test_the_ranks_and_the_chart_follow_the_effects(moves):
         sizes = moves[f"{effect}_change"].abs().round(9).groupby(moves["label"]).max()
         ranks = moves.groupby("label")[f"{effect}_rank"].first()
         assert ranks.tolist() == [1 + (sizes > size).sum() for size in sizes]
-        drawn = sizes[[label.get_text() for label in ax.get_yticklabels()]]
-        assert drawn.tolist() == sorted(sizes[sizes > 0], reverse=True)
-        longest = max((abs(bar.get_width()) for bar in ax.patches), default=0)
-        assert longest == pytest.approx(sizes.max() * (100 if "%" in ax.get_xlabel() else 1))
+        kept = moves.get(f"kept_{effect}_change", moves[f"{effect}_change"])
+        bars = kept.abs().round(9).groupby(moves["label"]).max()
+        labels = [label.get_text() for label in ax.get_yticklabels()]
+        assert set(labels) == set(sizes.index[sizes + bars > 0])
+        assert bars[labels].is_monotonic_decreasing
+        widths = [bar.get_width() / (100 if "%" in ax.get_xlabel() else 1) for bar in ax.patches]
+        assert sorted(widths) == pytest.approx(sorted(kept[moves["label"].isin(labels)]))
+
+
+def test_a_price_changes_co2_only_by_moving_the_centers(moves):
+    moved = moves[moves["sites_change"]]
+    prices = moved[moved["parameter"].str.contains("rate|price|exponent")]
+    assert (prices["kept_co2_change"] == 0).all() and prices["co2_change"].any()
+    dots = plot_sensitivity(moves).axes[1].lines[0].get_xdata()
+    assert sorted(dots) == pytest.approx(sorted(100 * moved["co2_change"]))
+
+
+def test_a_table_that_a_release_stored_is_still_drawn(moves):
+    stored = moves.drop(columns=["kept_cost_change", "kept_co2_change"])
+    widest = max(bar.get_width() for bar in plot_sensitivity(stored).axes[0].patches)
+    assert widest == pytest.approx(100 * moves["cost_change"].max())
 
 
 def test_every_number_among_the_parameters_is_moved():

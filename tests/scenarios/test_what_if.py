@@ -1,4 +1,5 @@
 import json
+import re
 import threading
 from dataclasses import replace
 from itertools import combinations
@@ -10,7 +11,7 @@ from conftest import ROOT, brute_force
 import locmodel as lm
 from locmodel.scenarios import totals, write_report
 from locmodel.scenarios.areas import core, zones_in
-from locmodel.widgets.latest import Latest
+from locmodel.widgets.worker import Worker
 
 CHANGED = lm.Scenario(
     name="<b>x</b>", centers=3, objective="carbon", carbon_price=2e6, core_growth=0.5, assign="cheapest",
@@ -51,7 +52,7 @@ def test_uniform_growth_changes_no_plan_and_the_core_is_half(tokyo):
 
 def test_only_the_latest_job_runs():
     ran, started, go = [], threading.Event(), threading.Event()
-    jobs = Latest(ran.append)
+    jobs = Worker(ran.append)
     jobs.submit(lambda give_way: (started.set(), go.wait(), give_way(), ran.append("too late")))
     assert started.wait(300)
     for n in range(50):
@@ -72,7 +73,7 @@ def test_changes_are_measured_from_the_baseline(toy):
 
 
 def test_a_handler_that_fails_stops_no_later_job():
-    ran, jobs = [], Latest(lambda error: 1 / 0)
+    ran, jobs = [], Worker(lambda error: 1 / 0)
     jobs.submit(lambda _: [][0])
     assert jobs.wait(300)
     jobs.submit(ran.append)
@@ -133,6 +134,50 @@ def test_only_a_scenario_with_areas_needs_format_2(toy):
         assert lm.Scenario.from_json(text, toy) == scenario
     with pytest.raises(ValueError, match="it is not a scenario file"):
         lm.Scenario.from_json("id,demand\nA,1\n")
+
+
+def wards(toy, letters="NNNNSSSS", **columns):
+    return replace(toy, zones=toy.zones.assign(ward=list(letters), **columns))
+
+
+@pytest.mark.parametrize(
+    "use, area",
+    [
+        ({"forbidden": ["ward=N"]}, "ward=N"),
+        ({"land_factors": {"ward=N": 2}}, "ward=N"),
+        ({"demand_factors": {"ward=N": 2}}, "ward=N"),
+        ({"fixed": ["town a"]}, "town a"),
+        ({"forbidden": ["town a"]}, "town a"),
+        ({"forbidden": ["suburbs"], "centers": 1}, "suburbs"),
+        ({"core_growth": 0.5}, "the core"),
+    ],
+)
+def test_a_scenario_is_refused_where_its_areas_hold_other_zones(toy, use, area):
+    names = [f"town {letter}" for letter in "abcdefgh"]
+    region, scenario = wards(toy, name=names, land_price=5.0), lm.Scenario(**use)
+    far = tuple(region.points(region.zones)[region.km_from_center().argmax()])
+    regrouped = replace(wards(region, "SSNNNNSS", name=names[::-1]), center=far)
+    text = scenario.to_json(region)
+    with pytest.raises(ValueError, match=f"{area!r} held other zones"):
+        lm.Scenario.from_json(text, regrouped)
+    assert lm.Scenario.from_json(text, region) == lm.Scenario.from_json(text) == scenario
+    assert lm.Scenario.from_json(lm.Scenario().to_json(region), regrouped) == lm.Scenario()
+
+
+def test_a_file_with_no_record_of_its_areas_warns_if_its_answer_has_changed(toy, recwarn):
+    scenario = lm.Scenario(centers=2, forbidden=["ward=N"])
+    saved = json.loads(scenario.to_json(wards(toy)))
+    del saved["areas"]  # as the releases wrote it
+    assert lm.Scenario.from_json(json.dumps(saved), wards(toy)) == scenario and not recwarn
+    with pytest.warns(UserWarning, match="have its areas changed"):
+        assert lm.Scenario.from_json(json.dumps(saved), wards(toy, "SSSSNNNN")) == scenario
+
+
+def test_every_table_of_a_report_begins_with_the_baseline(toy, tmp_path):
+    scenarios = [lm.Scenario(name=f"S{centers}", centers=centers) for centers in range(1, 6)]
+    write_report(tmp_path / "report.html", scenarios, toy)
+    heads = re.findall("<thead>.*?</thead>", (tmp_path / "report.html").read_text("utf-8"))
+    assert [re.findall(r"S\d", head) for head in heads] == [["S1", "S2", "S3"], ["S1", "S4", "S5"]]
 
 
 def test_a_report_needs_no_network_and_overwrites_nothing(tokyo, tmp_path):

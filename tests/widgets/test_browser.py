@@ -10,9 +10,11 @@ import pandas as pd
 import pytest
 from conftest import ROOT
 from jupyter_lab import SHOTS, notebook_page, serve
+from PIL.ImageColor import getrgb
 
 import locmodel as lm
 from locmodel.classroom.lab import Lab
+from locmodel.plots.colouring import territory_colours
 from locmodel.widgets.live_map import center_costs
 from locmodel.widgets.stepper import opening_starts
 
@@ -30,6 +32,16 @@ STOPWATCH = """() => { window.redrawn = new Promise(done => {
     }).observe(document.querySelector(part), {childList: true, subtree: true});
     setTimeout(() => done(null), 180000);
 }) }"""
+
+# Every place and size that an element has had, frame by frame.
+WATCH_PLACE = """element => {
+    window.places = new Set();
+    const look = () => {
+        places.add(JSON.stringify(element.getBoundingClientRect()));
+        requestAnimationFrame(look);
+    };
+    look();
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -101,15 +113,14 @@ def test_the_panel_s_controls(lab, tokyo, tmp_path):
     status = page.locator(".locmodel-status")
     expect(status).to_contain_text("Up to date. Proven optimal.")
     time_redraws(lab, "the number of centers", arrows(lab, "Number of centers", 8))
-    time_redraws(lab, "a price", arrows(lab, "Land price", 8))
+    time_redraws(lab, "a price", arrows(lab, "Land price everywhere", 8))
     for _ in range(7):  # faster than it can draw
         lab.control("Number of centers").locator(".noUi-handle").press("ArrowLeft")
-    expect(page.get_by_label("Land price")).to_have_value("1.4")
+    expect(page.get_by_label("Land price everywhere")).to_have_value("1.4")
 
     typed = {
         "Prices": {"Delivery rate": "3.33"},  # past the slider's end, and between its steps
-        "Trucks": {"Delivery loading": "50"},
-        "Growth": {"Growth in the core": "-12.5"},
+        "Trucks": {"Delivery truck loading": "50"},
         "Sites": {"Greatest center size": "20,000"},
     }
     for tab, entries in typed.items():
@@ -119,15 +130,16 @@ def test_the_panel_s_controls(lab, tokyo, tmp_path):
     page.get_by_label("Fixed open").select_option(label="Koto")
     page.get_by_label("Minimise").select_option(label="Cost with a carbon price")
     lab.type("Carbon price", "3000000")
-    lab.tab("Tokyo")
-    page.get_by_label("Fitted to").select_option(label="All the paper's claims")
+    lab.tab("Research")
+    page.get_by_label("Tokyo is fitted to").select_option(label="All the paper's claims")
+    lab.tab("Trucks")
+    expect(page.get_by_text("For electric trucks")).to_be_in_viewport(ratio=0.99)
     page.get_by_label("Distances").select_option(label="Roads")
     parameters = lm.Parameters(
         land_price_factor=1.4, delivery_rate_factor=3.33, delivery_loading=0.5, center_capacity_t=2e4
     )  # fmt: skip
     scenario = lm.Scenario(
-        centers=5, objective="carbon", carbon_price=3e6, parameters=parameters, core_growth=-0.125,
-        fixed=("Koto",),
+        centers=5, objective="carbon", carbon_price=3e6, parameters=parameters, fixed=("Koto",)
     )  # fmt: skip
     shows(lab, plan := scenario.solve(lm.load_tokyo("all", roads=True)))
 
@@ -144,7 +156,7 @@ def test_the_panel_s_controls(lab, tokyo, tmp_path):
     lab.press("Reset")
     shows(lab, lm.Scenario().solve(tokyo))
     with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name=re.compile("Open scenario")).click()
+        lab.press("Open scenario")
     chooser.value.set_files(tmp_path / "s.json")
     shows(lab, plan)
     expect(page.get_by_label("Delivery rate")).to_have_value("3.33")
@@ -161,12 +173,9 @@ def test_a_planner_s_questions_end_in_a_report(lab, tmp_path):
     page, expect = lab.run_cell(IMPORT + "lm.explore(lm.load_tokyo('all'))", ".locmodel-totals")
     tokyo, advice = lm.load_tokyo("all"), page.locator(".locmodel-advice")
     expect(page.locator(".locmodel-status")).to_contain_text("Up to date. Proven optimal.")
-    for part in (".locmodel-map .frame > svg", ".locmodel-totals", ".locmodel-settings"):
-        expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
-    lab.shoot(".locmodel-totals", "panel")
 
     page.get_by_placeholder("Name this scenario").fill("Dear land")
-    page.get_by_label("Land price").fill("1,5")  # and no Enter
+    page.get_by_label("Land price everywhere").fill("1,5")  # and no Enter
     saved = json.loads(download(lab, "Save scenario", tmp_path / "s.json").read_text("utf-8"))
     shows(lab, dear := lm.Scenario(parameters=lm.Parameters(land_price_factor=1.5)).solve(tokyo))
     assert saved["scenario"]["name"] == "Dear land"
@@ -204,6 +213,64 @@ def test_a_planner_s_questions_end_in_a_report(lab, tmp_path):
     report.screenshot(path=SHOTS / "report.png", full_page=True)
 
 
+def test_nothing_moves_the_map_and_the_panel_fits(lab):
+    page, expect = lab.run_cell(IMPORT + "lm.explore(lm.load_tokyo('all'))", ".locmodel-totals")
+    tokyo, drawing = lm.load_tokyo("all"), page.locator(".locmodel-map .frame > svg")
+    status, advice, totals = (
+        page.locator(f".locmodel-{p}") for p in ("status", "advice", "totals")
+    )
+    expect(status).to_contain_text("Up to date. Proven optimal.")
+    lab.shoot(".locmodel-totals", "panel_start")
+    drawing.evaluate(WATCH_PLACE)
+
+    def fits(name):
+        page.screenshot(path=SHOTS / f"{name}.png")
+        buttons = [page.get_by_role("button", name=n, exact=True) for n in ("Pin", "Save scenario")]
+        hint = page.locator(".locmodel-hint:visible")
+        for part in (
+            page.get_by_label("Number of centers", exact=True).first,
+            hint,
+            totals,
+            drawing,
+            status,
+            advice,
+            *buttons,
+        ):
+            expect(part).to_be_in_viewport(ratio=0.99, timeout=5000)
+        assert len(page.evaluate("[...window.places]")) == 1
+
+    lab.hover(tokyo.position("Matsudo"))
+    for fixed, forbidden in (1, 0), (0, 1), (0, 0):  # the pointer stays where it is
+        page.mouse.down()
+        page.mouse.up()
+        expect(page.locator(".marks .fixed")).to_have_count(fixed)
+        expect(page.locator(".marks .forbidden")).to_have_count(forbidden)
+        expect(advice).to_contain_text("Token centers" if forbidden else "Hover")
+        fits(f"panel_click_{fixed}{forbidden}")
+
+    lab.tab("Areas")
+    page.get_by_label("Area", exact=True).select_option(label="Saitama (prefecture)")
+    lab.type("Demand here", "1.3")
+    expect(totals).to_contain_text("The two plans nearly tie")
+    expect(advice).to_contain_text("Token centers")
+    lab.press("Pin")
+    for tab in "Areas", "Trucks", "Sites", "Research", "Prices":
+        lab.tab(tab)
+        fits(f"panel_{tab.lower()}")
+    expect(status).to_contain_text("Up to date")
+    page.locator(".locmodel-panel").evaluate("panel => document.activeElement.blur()")
+    box = page.locator(".locmodel-panel").bounding_box()
+    box["height"] = page.locator(".locmodel-table").bounding_box()["y"] - box["y"]
+    page.screenshot(path=SHOTS / "panel.png", clip=box)  # for docs/panel.png
+
+    lab.tab("Sites")
+    lab.type("Greatest center size", "8000")
+    expect(advice).to_contain_text("The fewest centers")
+    page.screenshot(path=SHOTS / "panel_no_plan.png")
+    expect(page.get_by_role("button", name="Use 7 centers")).to_be_in_viewport(ratio=0.99)
+    assert len(page.evaluate("[...window.places]")) == 1
+
+
 def test_the_panel_s_map(lab, tokyo):
     page, expect = lab.run_cell(IMPORT + "lm.explore()", ".locmodel-totals")
     shows(lab, base := lm.Scenario().solve(tokyo))
@@ -229,12 +296,15 @@ def test_the_panel_s_map(lab, tokyo):
     assert (moved := lab.camera()) not in (whole, zoomed)
 
     lab.tab("Sites")
-    colours, entry = lab.colours(), page.get_by_role("button", name="Chichibu ✕")
+    entry = page.get_by_role("button", name="Chichibu ✕")
     lab.click(zone)
     shows(lab, fixed := lm.Scenario(fixed=("Chichibu",)).solve(tokyo))
     expect(entry).to_be_visible()
-    stayed = np.intersect1d(base.sites, fixed.sites).tolist()
-    assert stayed and all(lab.colours()[site] == colours[site] for site in stayed)
+    painted = {
+        site: "rgb({}, {}, {})".format(*getrgb(colour))
+        for site, colour in territory_colours(fixed).items()
+    }
+    assert lab.colours() == painted
     assert lab.sites("baseline") == base.sites.tolist() and lab.sites("fixed") == [zone]
     lab.click(zone)
     shows(lab, base)

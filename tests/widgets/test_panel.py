@@ -1,16 +1,20 @@
 import io
 import json
+import re
 import threading
 import warnings
 from dataclasses import replace
+from html import unescape
 
-import numpy as np
 import pandas as pd
 import pytest
 from conftest import ROOT, brute_force, random_region
+from matplotlib.colors import to_hex
 
 import locmodel as lm
-from locmodel.scenarios.comparing import verdict
+from locmodel.plots.colouring import territory_colours
+from locmodel.scenarios import answers
+from locmodel.scenarios.answers import verdict
 from locmodel.scenarios.planner import Planner
 from locmodel.solvers.exact.swap import Search
 from locmodel.widgets import panel as panel_module
@@ -31,13 +35,13 @@ AWKWARD = lm.Scenario(
 def quick(monkeypatch):
     """No pause, next to no proof and no chart, for the tests that look at none of them."""
     monkeypatch.setattr(panel_module, "PAUSE", 0)
-    monkeypatch.setattr(panel_module, "EFFORT", 0)
+    monkeypatch.setattr(answers, "EFFORT", 0)
     monkeypatch.setattr(panel_module.Panel, "_draw_chart", lambda *_: None)
 
 
 @pytest.fixture
 def controls(toy):
-    controls = Controls(toy, None, lambda: None)
+    controls = Controls(toy, lambda: None)
     controls.show(lm.Scenario())
     return controls
 
@@ -53,9 +57,9 @@ def test_the_panel(toy):
     assert f"{AWKWARD.solve(toy).score()['total_yen']:,.0f}" in panel._totals.value
     assert panel._status.value == "Up to date. Proven optimal."
     assert "<img" in panel._charts.children[0].value
-    panel._name.value = "<script>"
+    panel._toolbar.name.value = "<script>"
     panel.pin()
-    assert "&lt;script&gt;" in panel._pins.children[-1].children[0].value
+    assert "&lt;script&gt;" in panel._toolbar.pins.children[-1].children[0].value
     panel.scenario = replace(AWKWARD, forbidden=("Z2",))
     assert settled(panel).plan is None and not panel._map.view["centers"]
     assert "Z2 is fixed open, but is also forbidden" in panel._status.value
@@ -66,7 +70,7 @@ def test_the_panel(toy):
 def downloads(panel):
     """The files that the browser would be sent, by name."""
     files = {}
-    panel._downloads.offer = files.__setitem__
+    panel._toolbar.files.offer = files.__setitem__
     return files
 
 
@@ -89,17 +93,26 @@ def prove(scenario, plan, effort):
 
 
 def test_a_longer_search_s_better_plan_is_shown_saved_and_restored(toy, quick, monkeypatch):
-    monkeypatch.setattr(Planner, "plan", lambda self, n: lm.evaluate(self.problem, range(n)))
-    monkeypatch.setattr(panel_module, "FEW_TO_PROVE", 0)
+    monkeypatch.setattr(
+        Planner,
+        "plan",
+        lambda self, n, *_: lm.evaluate(self.problem, self.fixed if len(self.fixed) else range(n)),
+    )
+    monkeypatch.setattr(answers, "FEW_TO_PROVE", 0)
     panel = settled(lm.explore(toy))
     files, poor = downloads(panel), panel.plan.value
-    assert panel._shown.verdict.startswith("Not proven")
+    assert panel._answers.settled.verdict.startswith("Not proven")
     settled(press(panel, "Search longer")).pin()
     optimum = pytest.approx(brute_force(lm.cost_problem(toy), 4, "nearest"))
-    assert panel.plan.value == optimum != poor and panel._shown.verdict == "Proven optimal."
+    assert (
+        panel.plan.value == optimum != poor and panel._answers.settled.verdict == "Proven optimal."
+    )
     press(panel, "Save scenario")
     assert json.loads(files["scenario.json"])["answer"]["total_yen"] == optimum
-    for come_back in lambda: press(panel, "Restore"), lambda: panel._load(files["scenario.json"]):
+    for come_back in (
+        lambda: press(panel, "Restore"),
+        lambda: panel._toolbar.load("s.json", files["scenario.json"]),
+    ):
         assert settled(press(panel, "Reset")).plan.value == poor
         come_back()
         assert settled(panel).plan.value == optimum
@@ -119,11 +132,11 @@ def hold(monkeypatch, owner, name, answer=lambda *_: None):
 
 
 def test_a_file_holds_the_plan_that_is_still_on_its_way(toy, quick, monkeypatch):
-    begun, release = hold(monkeypatch, panel_module, "_try_to_prove", lambda _, plan: plan)
+    begun, release = hold(monkeypatch, Planner, "prove", lambda _, plan, effort: plan)
     panel = lm.explore(toy)
     assert begun.wait(300)
     files = downloads(panel)
-    panel.scenario, panel._name.value = lm.Scenario(centers=2), "Two"
+    panel.scenario, panel._toolbar.name.value = lm.Scenario(centers=2), "Two"
     press(press(panel, "Save scenario"), "Download plan")
     status, on_screen = panel._status.value, panel.plan
     release.set()
@@ -148,7 +161,7 @@ def test_a_longer_search_s_plan_survives_a_chart_under_way(toy, quick, monkeypat
     panel._charts.selected_index = 1
     release.set()
     assert settled(panel).plan is better and better.value < poor.value
-    assert list(panel._pins.pins.values())[-1].plan is better
+    assert list(panel._toolbar.pins.pins.values())[-1].plan is better
 
 
 def limited(region, **settings):
@@ -172,13 +185,17 @@ def test_a_slow_search_shows_a_first_plan_and_ends_on_the_library_s(tokyo, quick
 @pytest.mark.parametrize("work", ["plan", "curve", "sensitivity"])
 def test_a_slow_search_gives_way_to_a_change(toy, monkeypatch, work):
     monkeypatch.setattr(panel_module, "PAUSE", 0)
-    monkeypatch.setattr(panel_module, "FEW_TO_PROVE", 0)
+    monkeypatch.setattr(answers, "FEW_TO_PROVE", 0)
     panel, descend, after = settled(lm.explore(toy)), Search.descend, []
     panel._charts.selected_index = int(work == "sensitivity")
     settled(panel)
 
     def interrupted(search, *arguments):
-        if search.limited and (work == "plan" or "Working" in panel._status.value or after):
+        if (
+            search.limited
+            and not len(search.fixed)
+            and (work == "plan" or "Working" in panel._status.value or after)
+        ):
             after.append(search)
             panel.scenario = lm.Scenario(centers=2)
         return descend(search, *arguments)
@@ -203,7 +220,7 @@ def test_an_area_s_controls(tokyo, quick):
     scenario = lm.Scenario(name="Baseline", forbidden=["prefecture=Chiba"], **asked)
     assert panel.scenario == scenario and settled(panel).plan.value == scenario.solve(tokyo).value
     assert len(panel._map.view["marks"]["barred"]) == 80
-    assert "Saitama (prefecture) × 1.3" in panel._summary.value
+    assert "Saitama (prefecture) × 1.3" in panel._totals.value
     press(panel, "The core: land × 2")
     assert panel.scenario == replace(scenario, land_factors={})
     assert settled(press(panel, "Reset")).scenario == lm.Scenario(name="Baseline")
@@ -232,13 +249,13 @@ def test_it_offers_a_least_size_and_a_number_that_can_work(quick):
 
 def test_pins_are_restored_removed_and_reported(toy, quick):
     panel = settled(lm.explore(toy, AWKWARD))
-    files, panel._name.value = downloads(panel), AWKWARD.name
+    files, panel._toolbar.name.value = downloads(panel), AWKWARD.name
     settled(press(press(panel, "Pin"), "Reset"))
     assert settled(press(panel, "Restore")).scenario == AWKWARD
     report = press(panel, "Download report") and files["report.html"].decode()
     assert "&lt;b&gt;x&lt;/b&gt;" in report and AWKWARD.name not in report
     assert f"{panel.plan.score()['total_yen']:,.0f}" in report and report.count("<img") == 2
-    assert list(press(panel, "Remove")._pins.pins) == ["Baseline"]
+    assert not press(panel, "Remove")._toolbar.pins.children
 
 
 def test_the_map_s_demand_follows_the_plan(toy):
@@ -249,14 +266,14 @@ def test_the_map_s_demand_follows_the_plan(toy):
 
 
 def test_a_typed_number_means_what_it_shows(controls):
-    typed = {"delivery_loading": "50", "core_growth": "-12.5", "land_price_factor": "7,77"}
+    typed = {"delivery_loading": "50", "land_price_factor": "7,77"}
     for name, value in typed.items():
         controls.inputs[name].box.value = value
     controls.inputs["center_capacity_t"].widget.value = " 12,500.5 "
     parameters = lm.Parameters(
         delivery_loading=0.5, land_price_factor=7.77, center_capacity_t=12500.5
     )
-    assert controls.read() == lm.Scenario(core_growth=-0.125, parameters=parameters)
+    assert controls.read() == lm.Scenario(parameters=parameters)
     controls.inputs["transport_loading"].slider.value = 60
     assert controls.read().parameters.transport_loading == 0.6
 
@@ -266,7 +283,7 @@ def test_a_bad_entry_is_named_as_its_control_is(controls):
     with pytest.raises(ValueError, match=r"Least center size \(t/day\) must be a number"):
         controls.read()
     controls.inputs["delivery_loading"].box.value = "150"
-    with pytest.raises(ValueError, match=r"Delivery loading \(%\) must be between 0 and 100"):
+    with pytest.raises(ValueError, match=r"Delivery truck loading \(%\) must be between 0 and 100"):
         controls.read()
 
 
@@ -274,8 +291,8 @@ def test_the_library_s_refusals_name_the_control_too(toy, quick):
     panel = settled(lm.explore(toy))
     inputs = panel._controls.inputs
     for control, value, said in [
-        (inputs["delivery_loading"].box, "0", "Delivery loading (%) must be above 0"),
-        (inputs["transport_capacity_t"].box, "0", "Transport capacity (t) must be above 0"),
+        (inputs["delivery_loading"].box, "0", "Delivery truck loading (%) must be above 0"),
+        (inputs["transport_capacity_t"].box, "0", "Transport truck capacity (t) must be above 0"),
         (inputs["center_capacity_t"].widget, "0", "Greatest center size (t/day) must be above 0"),
         (inputs["carbon_price"].box, "-1", "Carbon price (yen/t CO₂) must be at least 0"),
         (inputs["delivery_rate_factor"].box, "1,500", "write it with a point"),
@@ -296,9 +313,9 @@ def test_a_pin_is_named_in_the_controls_words(tokyo, quick):
     scenario = lm.Scenario(centers=3, objective="co2", fixed=("Koto",), parameters=parameters)
     panel = settled(lm.explore(tokyo, scenario))
     panel.pin()
-    assert list(panel._pins.pins)[-1] == (
-        "Number of centers: 3, Minimise: CO₂, Fixed open: Koto, Land area (m² per t/day): 99, "
-        "Delivery loading (%): 50, Greatest center size (t/day): 40,000"
+    assert list(panel._toolbar.pins.pins)[-1] == (
+        "Number of centers: 3, Minimise: CO₂, Fixed open: Koto, Land needed (m² per t/day): 99, "
+        "Delivery truck loading (%): 50, Greatest center size (t/day): 40,000"
     )
 
 
@@ -354,16 +371,16 @@ def test_only_an_unedited_tokyo_is_known(toy, tokyo):
 def test_a_scenario_reopens_on_the_tokyo_that_it_was_saved_for(toy, tokyo, quick):
     roads, scenario = lm.load_tokyo("all", roads=True), lm.Scenario(centers=2)
     panel = lm.explore(lm.load_tokyo(False))
-    panel._load(scenario.to_json(roads).encode())
+    panel._toolbar.load("s.json", scenario.to_json(roads).encode())
     assert settled(panel).plan.score() == scenario.solve(roads).score()
     stored = ROOT / "tests" / "released" / "tokyo_scenario.json"
-    panel._load(stored.read_bytes())
+    panel._toolbar.load("s.json", stored.read_bytes())
     assert settled(panel).plan.score() == lm.Scenario.load(stored).solve(tokyo).score()
-    with pytest.raises(ValueError, match="another region"):
-        panel._load(scenario.to_json(toy).encode())
-    assert panel._controls.tokyo == Tokyo(True, False)
+    panel._toolbar.load("s.json", scenario.to_json(toy).encode())
+    assert "another region" in panel._notice.value
+    assert which_tokyo(panel.region) == Tokyo(True, False)
     panel.reset()
-    assert settled(panel)._controls.tokyo == Tokyo(False, False)
+    assert which_tokyo(settled(panel).region) == Tokyo(False, False)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -387,15 +404,13 @@ def test_a_gap_that_stays_open_is_not_called_a_proof(tokyo):
     assert best.bound < best.value and verdict(best, best).startswith("Not proven")
 
 
-def test_a_center_keeps_its_colour_and_no_two_share_one(tokyo):
-    problem, shown, rng = lm.cost_problem(tokyo), LiveMap(tokyo), np.random.default_rng(0)
-    before = {}
-    for size in rng.integers(1, 21, 30):
-        shown.show(lm.evaluate(problem, rng.choice(30, size, replace=False).tolist()))
-        now = {center["site"]: center["colour"] for center in shown.view["centers"]}
-        assert len(set(now.values())) == size
-        assert all(now[site] == before[site] for site in now.keys() & before.keys())
-        before = now
+def test_a_plan_has_the_colours_of_the_figures_whatever_came_before(tokyo):
+    shown = LiveMap(tokyo)
+    for sites in [3, 90, 200], [3, 50, 120, 250]:
+        shown.show(plan := lm.evaluate(lm.cost_problem(tokyo), sites))
+    drawn = {to_hex(p.get_facecolor()).upper() for p in lm.plot_map(plan).axes[0].patches}
+    colours = {center["site"]: center["colour"] for center in shown.view["centers"]}
+    assert colours == territory_colours(plan) and {c.upper() for c in colours.values()} <= drawn
 
 
 def test_the_centers_costs_add_up(toy):
@@ -431,8 +446,124 @@ def test_a_site_that_is_no_zone_is_not_counted_as_one():
     assert shown.view["centers"][0]["about"][0].endswith("3.0 t/day for 2 zones")
 
 
-def test_it_says_what_keeping_the_baselines_sites_would_cost(quick):
-    tokyo, grown = lm.load_tokyo("all"), lm.Scenario(demand_factors={"prefecture=Saitama": 1.3})
-    panel = settled(lm.explore(tokyo, grown))
-    kept = replace(grown, fixed=lm.Scenario().solve(tokyo).names).solve(tokyo)
-    assert f"would be {kept.value / panel.plan.value - 1:.2%} worse" in panel._summary.value
+def words(html):
+    return " ".join(unescape(re.sub("<[^>]*>", " ", html)).split())
+
+
+def pinned(panel):
+    return [words(row.children[0].value) for row in panel._toolbar.pins.children[1:]]
+
+
+def report(panel):
+    files = downloads(panel)
+    press(panel, "Download report")
+    return files["report.html"].decode()
+
+
+def columns(page):
+    heads = re.findall("<thead>.*?</thead>", page)
+    return [re.findall('"col">(.*?)</th>', head) for head in heads]
+
+
+@pytest.mark.parametrize(
+    "demand, new_co2, kept_co2, extra_cost",
+    [
+        ({"prefecture=Saitama": 1.1}, "+15.0%", "+1.5%", "0.015%"),
+        ({"prefecture=Saitama": 1.3}, "+18.0%", "+4.6%", "0.17%"),
+        ({"core": 0.9}, "+7.4%", "-5.0%", "0.041%"),
+    ],
+)
+def test_a_change_is_told_apart_from_the_move_that_it_causes(
+    quick, demand, new_co2, kept_co2, extra_cost
+):
+    tokyo, scenario = lm.load_tokyo("all"), lm.Scenario(demand_factors=demand)
+    panel = settled(lm.explore(tokyo, scenario))
+    panel.pin()
+    baseline = lm.Scenario().solve(tokyo)
+    kept = lm.evaluate(scenario.problem(tokyo), baseline.sites)
+    assert f"{kept.score()['co2_t'] / baseline.score()['co2_t'] - 1:+.1%}" == kept_co2
+    assert len(panel.plan.tokens) == 1 and not len(kept.tokens)
+    kept_cost, new_cost = (f"{plan.value / baseline.value - 1:+.1%}" for plan in (kept, panel.plan))
+    on_sites, moved = f"Cost {kept_cost}, CO₂ {kept_co2}", f"Cost {new_cost}, CO₂ {new_co2}"
+    totals, page = words(panel._totals.value), words(report(panel))
+    assert "on the baseline's sites Change with the new plan" in totals
+    assert f"yen {kept_cost} {new_cost} CO2" in totals and f"t {kept_co2} {new_co2}" in totals
+    assert f"{on_sites} {moved}" in pinned(panel)[1]
+    assert f"baseline's sites This is the baseline {on_sites}" in page
+    assert f"new plan This is the baseline {moved}" in page
+    less = 1 - kept.score()["co2_t"] / panel.plan.score()["co2_t"]
+    tie = f"costs {extra_cost} more than the new plan, and emits {less:.1%} less CO₂"
+    assert tie in totals and tie in page
+
+
+@pytest.mark.parametrize("change", [{}, {"centers": 1}, {"objective": "co2"}])
+def test_no_tie_is_claimed_where_there_is_none(tokyo, quick, change):
+    totals = words(settled(lm.explore(tokyo, lm.Scenario(**change)))._totals.value)
+    assert "tie" not in totals and "Baseline: 4 centers at least cost" in totals
+
+
+def test_the_baseline_s_sites_follow_the_rule_and_may_have_no_plan(toy, quick):
+    scenario = lm.Scenario(centers=2, assign="cheapest", forbidden=["Z3"])
+    panel = settled(lm.explore(toy, scenario))
+    sites = lm.Scenario().solve(toy).sites
+    others = set(range(8)) - set(sites)
+    best = brute_force(scenario.problem(toy), 4, "cheapest", sites, others)
+    assert panel._answers.settled.kept.value == pytest.approx(best)
+    small = lm.Parameters(center_capacity_t=toy.demand.max() + 1)
+    panel.scenario = lm.Scenario(centers=8, parameters=small)
+    settled(panel).pin()
+    assert "t no plan" in words(panel._totals.value) and "No plan Cost" in pinned(panel)[1]
+
+
+def test_removing_a_pin_changes_no_reference(toy, quick):
+    panel = lm.explore(toy)
+    for centers in 2, 3:
+        panel.scenario = lm.Scenario(centers=centers)
+        settled(panel).pin()
+    baseline, _, last = pinned(panel)
+    baseline_row, first_pin = panel._toolbar.pins.children[1:3]
+    assert [each.description for each in baseline_row.children[1:]] == ["Restore"]
+    press(first_pin, "Remove")
+    assert pinned(panel) == [baseline, last] and baseline.startswith("Baseline")
+
+
+def test_roads_are_compared_with_roads(quick):
+    scenario = lm.Scenario(centers=2)
+    panel = settled(lm.explore(lm.load_tokyo("all"), scenario))
+    panel.pin()
+    panel._controls.roads.value = True
+    settled(panel).pin()
+    roads = lm.load_tokyo("all", roads=True)
+    was, now = (each.solve(roads).score()["co2_t"] for each in (lm.Scenario(), scenario))
+    assert f"t +0.0% {now / was - 1:+.1%}" in words(panel._totals.value)
+    assert pinned(panel)[2].startswith(f"Baseline on {roads.name}")
+    assert f"CO₂ {now / was - 1:+.1%}" in pinned(panel)[3]
+    assert [names[0] for names in columns(report(panel))] == ["Baseline", "Baseline"]
+    press(panel._toolbar.pins.children[2], "Restore")
+    assert panel.region.distances is None
+
+
+def test_a_report_has_the_scenario_on_the_screen_once(toy, quick):
+    panel = settled(lm.explore(toy))
+    assert columns(report(panel)) == [["Baseline"]]
+    panel.scenario, panel._toolbar.name.value = lm.Scenario(centers=2), "Two"
+    settled(panel).pin()
+    assert columns(report(panel)) == [["Baseline", "Two"]]
+    panel.scenario = lm.Scenario(centers=3)
+    assert columns(report(settled(panel))) == [["Baseline", "Two", "Number of centers: 3"]]
+    panel.scenario = lm.Scenario(centers=9)
+    assert columns(report(settled(panel))) == [["Baseline", "Two"]]
+    assert "on the screen cannot go in a report" in panel._notice.value
+
+
+def test_a_saved_setting_that_has_no_control_is_shown_and_reset(tokyo, quick):
+    scenario = lm.Scenario(
+        core_growth=-0.125, assign="cheapest", parameters=lm.Parameters(land_b=100), centers=2
+    )
+    panel = lm.explore(tokyo)
+    panel._toolbar.load("s.json", scenario.to_json(tokyo).encode())
+    assert settled(panel).plan.value == scenario.solve(tokyo).value
+    for change in "Growth in the core (%): -12.5", "Cheapest center", "premium on land, b: 100":
+        assert change in words(panel._totals.value)
+    assert settled(press(panel, "Reset")).scenario == lm.Scenario(name="Baseline")
+    assert "Changed" not in panel._totals.value

@@ -13,21 +13,21 @@ SETTINGS = {
     "assign": ("Each zone goes to", ""),
     "transport_rate_factor": ("Transport rate", "×"),
     "delivery_rate_factor": ("Delivery rate", "×"),
-    "land_price_factor": ("Land price", "×"),
-    "floor_price": ("Floor price", "{currency}/m²·day"),
-    "land_area_m2": ("Land area", "m² per t/day"),
-    "floor_area_m2": ("Floor area", "m² per t/day"),
-    "land_a": ("Land curve's floor, a", ""),
-    "land_b": ("Land curve's height, b", ""),
-    "land_c": ("Land curve's slope, c", ""),
+    "land_price_factor": ("Land price everywhere", "×"),
+    "floor_price": ("Building rent", "{currency}/m²·day"),
+    "land_area_m2": ("Land needed", "m² per t/day"),
+    "floor_area_m2": ("Floor space needed", "m² per t/day"),
+    "land_a": ("Price of rural land, a", ""),
+    "land_b": ("City premium on land, b", ""),
+    "land_c": ("City premium's fall-off, c", ""),
     "land_curve": ("Land curve's logarithm", ""),
-    "exponent": ("Scale exponent", ""),
-    "transport_loading": ("Transport loading", "%"),
-    "delivery_loading": ("Delivery loading", "%"),
-    "transport_capacity_t": ("Transport capacity", "t"),
-    "delivery_capacity_t": ("Delivery capacity", "t"),
-    "transport_co2_g_km": ("Transport CO₂ a km", "g"),
-    "delivery_co2_g_km": ("Delivery CO₂ a km", "g"),
+    "exponent": ("Rise of cost with center size", ""),
+    "transport_loading": ("Transport truck loading", "%"),
+    "delivery_loading": ("Delivery truck loading", "%"),
+    "transport_capacity_t": ("Transport truck capacity", "t"),
+    "delivery_capacity_t": ("Delivery truck capacity", "t"),
+    "transport_co2_g_km": ("Transport truck CO₂", "g/km"),
+    "delivery_co2_g_km": ("Delivery truck CO₂", "g/km"),
     "center_minimum_t": ("Least center size", "t/day"),
     "center_capacity_t": ("Greatest center size", "t/day"),
     "core_growth": ("Growth in the core", "%"),
@@ -43,16 +43,19 @@ RULES = {"nearest": "Nearest center", "cheapest": "Cheapest center"}
 
 
 def label(setting: str, currency: str) -> str:
-    """Such as "Floor price (yen/m²·day)"."""
+    """Such as "Building rent (yen/m²·day)"."""
     name, unit = SETTINGS[setting]
     return f"{name} ({unit.format(currency=currency)})" if unit else name
 
 
-def number_text(setting: str, value: float | None) -> str:
+def number_text(value: float | None, percent: bool = False) -> str:
     """A number as its control shows it. None, for no limit, is empty."""
-    if value is None:
-        return ""
-    return f"{100 * value if SETTINGS[setting][1] == '%' else value:,.12g}"
+    return "" if value is None else f"{100 * value if percent else value:,.12g}"
+
+
+def small(share: float) -> str:
+    """Its size as a percentage, to two figures, so that no difference reads as 0.00%."""
+    return f"{100 * abs(share):.2g}%" if abs(share) >= 1e-5 else "under 0.001%"
 
 
 def area_label(region: Region, area: str) -> str:
@@ -66,9 +69,11 @@ def area_label(region: Region, area: str) -> str:
 def value_text(setting: str, value: Any, region: Region) -> str:
     """Any setting's value, in the panel's words."""
     if isinstance(value, Mapping):
-        return "; ".join(f"{area_label(region, area)} × {value[area]:,.12g}" for area in value)
+        return "; ".join(
+            f"{area_label(region, area)} × {number_text(value[area])}" for area in value
+        )
     if isinstance(value, tuple):
         return "; ".join(area_label(region, area) for area in value)
     if isinstance(value, str):
         return (OBJECTIVES | RULES).get(value, value)
-    return number_text(setting, value)
+    return number_text(value, SETTINGS[setting][1] == "%")

@@ -13,7 +13,7 @@ class Superseded(Exception):
     """Ends a job whose answer nobody wants any more."""
 
 
-class Latest:
+class Worker:
     """Runs one job at a time on a thread. A new job replaces the one waiting, so none queue up."""
 
     def __init__(self, on_error: Callable[[Exception], None]) -> None:

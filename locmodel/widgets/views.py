@@ -1,0 +1,49 @@
+"""An answer's totals and charts, as the HTML that the panel shows."""
+
+import base64
+
+from .. import plots
+from ..checks import counted
+from ..scenarios.answers import Answer
+from ..scenarios.comparing import near_tie, split_totals
+from ..scenarios.planner import Planner
+from ..scenarios.scenario import sensitivity_of
+from .controls import Controls
+from .display import message, table_html
+from .worker import GiveWay
+
+CHARTS = ("By number of centers", "Which assumption matters?")
+
+
+def totals_html(answer: Answer, controls: Controls) -> str:
+    """The table, and under it what has changed and what it is measured from."""
+    baseline, lines = answer.baseline.scenario, []
+    if changes := controls.describe(answer.scenario):
+        lines.append(f"Changed: {changes}.")
+    if baseline == controls.default:
+        lines.append(
+            f"Baseline: {counted(baseline.centers, 'center')} at least cost, on the same data."
+        )
+    else:
+        lines.append(f"Baseline: the first plan shown ({controls.describe(baseline)}).")
+    if answer.scenario.objective == "carbon":
+        lines.append("The costs leave out the carbon charge.")
+    tie = message(near_tie(answer), "var(--jp-brand-color0)")
+    return table_html(split_totals(answer)) + tie + message(" ".join(lines), "inherit")
+
+
+def chart_html(tab: int, answer: Answer, planner: Planner, give_way: GiveWay) -> str:
+    """The picture is held in the page: an Image widget's address dies if JupyterLab moves it."""
+    scenario, region, note = answer.scenario, answer.region, plots.footer(answer.region)
+    if tab:
+        table = sensitivity_of(scenario, region, planner, 0.2, lambda: False)
+        figure = plots.plot_sensitivity(table, f"Each moves by 20% of itself. {note}")
+    else:
+        model = "co2" if scenario.objective == "co2" else "cost"
+        table = planner.curve(scenario.centers)
+        figure = plots.plot_sweep(table, model, note, currency=region.currency)
+        for ax in figure.axes:
+            ax.axvline(scenario.centers, color=plots.COLOURS["faint"], linestyle=":")
+    give_way()
+    data = base64.b64encode(figure.render("png", 100)).decode()
+    return f'<img alt="{CHARTS[tab]}" style="max-width:100%" src="data:image/png;base64,{data}">'
