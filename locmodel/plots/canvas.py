@@ -23,7 +23,7 @@ COLOURS = {
     "operating": "#CC79A7", "accent": "#D55E00", "demand": "#5D3A9B", "ink": "#222222",
     "faint": "#8A8A8A",
 }  # fmt: skip
-AREAS = ["#77AADD", "#EE8866", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#C2A5CF"]
+AREAS = ["#77AADD", "#EE8866", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#C2A5CF", "#AAAA00"]
 # Twenty territories cannot all differ for a colour-blind reader, so white lines also part them.
 TERRITORIES = [
     *AREAS, "#B5B5B5", "#AA7744", "#7766CC", "#CC4466", "#338844", "#FFAA11",

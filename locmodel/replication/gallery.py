@@ -9,10 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from ..files.disk import write_file
+from ..files.disk import write_ours
 
 CAPTIONS = tomllib.loads(Path(__file__).with_name("captions.toml").read_text("utf-8"))
 PAPER_RESULTS, FURTHER_RESULTS = CAPTIONS["paper"], CAPTIONS["further"]
+PAGES = {"paper": "figures/README.md", "further": "figures/supplement/README.md"}
 REGION_NOTEBOOK = "14_your_study.ipynb"
 
 
@@ -25,18 +26,24 @@ def escaped(text: str) -> str:
 
 def section(out: Path, name: str, entry: dict[str, Any], notebooks: Sequence[Path]) -> str:
     """One result on its page: its title, its picture or table, its caption and its links."""
-    folder = out / ("figures/supplement" if name in FURTHER_RESULTS else "figures")
-    files = [folder / f"{name}.{kind}" for kind in ("csv", "png", "pdf")]
-    links = [f"[{file.suffix[1:].upper()}]({file.name})" for file in files if file.exists()]
-    for book in notebooks:
-        links.append(f"[notebook {book.name[:2]}]({Path(relpath(book, folder)).as_posix()})")
-    title, caption, sources = entry.get("title"), entry["caption"].strip(), " · ".join(links)
-    if files[1].exists():
-        return f"### {title}\n\n![{title}]({name}.png)\n\n{caption}\n\n{sources}"
-    if name in FURTHER_RESULTS:
+    page, csv = out / PAGES["further" if name in FURTHER_RESULTS else "paper"], _csv(out, name)
+    files = {kind: csv.with_suffix(f".{kind.lower()}") for kind in ("CSV", "PNG", "PDF")}
+    files = {kind: file for kind, file in files.items() if file.exists()}
+    files |= {f"notebook {book.name[:2]}": book for book in notebooks}
+    links = {text: Path(relpath(file, page.parent)).as_posix() for text, file in files.items()}
+    caption = entry["caption"].strip()
+    sources = " · ".join(f"[{text}]({link})" for text, link in links.items())
+    if "title" not in entry:
         return f"- {caption} {sources}"
-    table = _markdown_table(files[0], entry) if "columns" in entry else ""
-    return "\n\n".join(filter(None, [f"### {title}", caption, table, sources]))
+    shown = f"![{entry['title']}]({links['PNG']})" if "PNG" in links else ""
+    table = _markdown_table(csv, entry) if "columns" in entry else ""
+    return "\n\n".join(filter(None, [f"### {entry['title']}", shown, caption, table, sources]))
+
+
+def _csv(out: Path, name: str) -> Path:
+    """A project that an earlier release copied keeps its further results among the paper's."""
+    flat = out / "figures" / f"{name}.csv"
+    return flat if flat.exists() else out / "figures" / "supplement" / flat.name
 
 
 def _markdown_table(path: Path, entry: dict[str, Any]) -> str:
@@ -66,12 +73,12 @@ def write_tokyo_page(out: Path, starts: int, seed: int) -> None:
     """Write the README.md of figures and of figures/supplement, for the results saved under `out`."""
     books = sorted([*out.glob("notebooks/*.ipynb"), *out.glob("notebooks/supplement/*.ipynb")])
     texts = {book: book.read_text("utf-8") for book in books if book.name != REGION_NOTEBOOK}
-    for group, folder in ("paper", out / "figures"), ("further", out / "figures" / "supplement"):
+    for group, page in PAGES.items():
         parts = [CAPTIONS["introduction"][group].format(starts=starts, seed=seed).strip()]
         for name, entry in CAPTIONS[group].items():
-            if (folder / f"{name}.csv").exists():
+            if _csv(out, name).exists():
                 # In a notebook's JSON a quote is escaped, and a long call may go on to a new line.
                 call = re.compile(rf'save\((\\n",\s*"\s*)?\\"{name}\\"')
                 makers = [book for book, text in texts.items() if call.search(text)]
                 parts.append(section(out, name, entry | entry.get("tokyo", {}), makers))
-        write_file(folder / "README.md", "\n\n".join(parts) + "\n")
+        write_ours(out, out / page, "\n\n".join(parts) + "\n")
