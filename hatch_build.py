@@ -22,9 +22,7 @@ class Bundle(BuildHookInterface):
         if version == "editable":  # a checkout has them beside the package
             return
         files = {path: path.relative_to(root) for pattern in DATA for path in root.glob(pattern)}
-        for path in root.glob("notebooks/**/[0-9][0-9]_*.ipynb"):
-            if path.parent.name == ".ipynb_checkpoints":
-                continue
+        for path in (path for pattern in NOTEBOOKS for path in root.glob(pattern)):
             book = json.loads(path.read_text("utf-8"))
             for cell in book["cells"]:
                 if cell["cell_type"] == "code":

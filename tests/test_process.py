@@ -20,7 +20,7 @@ def state():
         "warnings": list(warnings.filters),
         "logging": list(logging.root.handlers),
         "interrupt": signal.getsignal(signal.SIGINT),
-        "streams": (sys.stdout, sys.stderr),
+        "streams": (sys.stdout, sys.stdout.errors, sys.stderr),
         "threads": threading.active_count(),
         "start method": multiprocessing.get_start_method(allow_none=True),
         "numpy": (np.geterr(), np.get_printoptions(), np.random.get_state()[1].tolist()),
@@ -37,6 +37,8 @@ toy = lm.read_region("tests/toy/region")
 lm.rmln(lm.cost_problem(toy), 2, 10, progress=True)
 lm.solve(lm.cost_problem(toy, lm.Parameters(center_minimum_t=1)), 2, "cheapest")
 lm.solve_pooled(lm.co2_problem(toy), 2)
+import locmodel.cli
+locmodel.cli.main(["solve", "tests/toy/region", "--centers", "2"])
 
 assert [name for name, value in state().items() if value != before[name]] == []
 assert draw(0) == following, "Numba's generator was seeded"

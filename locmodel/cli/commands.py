@@ -4,6 +4,7 @@ import argparse
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import ExitStack
 from importlib import import_module
 from typing import Any
 
@@ -41,7 +42,9 @@ def parser(argv: Sequence[str]) -> argparse.ArgumentParser:
             module = import_module(f".{file}", __package__)
             own.set_defaults(run=getattr(module, name))
             if name != "lab":  # which never overwrites
-                own.add_argument("--force", action="store_true", help="overwrite existing files")
+                own.add_argument(
+                    "--force", action="store_true", help="replace files that are there"
+                )
             getattr(module, f"{name}_flags")(own.add_argument)
     return top
 
@@ -49,8 +52,6 @@ def parser(argv: Sequence[str]) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     args = parser(argv).parse_args(argv)
-    if hasattr(sys.stdout, "reconfigure"):  # a console may lack the letters of a place's name
-        sys.stdout.reconfigure(errors="backslashreplace")
     args.warnings = []  # for the JSON
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -59,7 +60,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(f"warning: {message}", file=sys.stderr)
 
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), ExitStack() as restore:
+            if hasattr(sys.stdout, "reconfigure"):  # a console may lack the letters of a name
+                restore.callback(sys.stdout.reconfigure, errors=sys.stdout.errors)
+                sys.stdout.reconfigure(errors="backslashreplace")
             warnings.simplefilter("always", UserWarning)
             warnings.showwarning = show
             args.run(args)

@@ -116,7 +116,8 @@ def rebuild_tokyo(data: Path, out: Path) -> None:
     from .borders import build_borders
 
     zones = write_blind_fit(data, out / "tokyo").zones
-    _write(out / "tokyo_all", _tables(_named(fitted_demand(data, "all").region(zones), "all")))
+    fitted_to_all = _named(fitted_demand(data, "all").region(zones), "all")
+    _write(out / "tokyo_all", _tables(fitted_to_all))
     borders = build_borders(zones, data / "raw")
     _write(out, {BORDERS: json.dumps(borders, separators=(",", ":")) + "\n"})
 
@@ -136,10 +137,11 @@ def _tables(region: Region) -> dict[str, str]:
 
 
 def _write(folder: Path, files: dict[str, str]) -> None:
-    from ..files.disk import write_file  # only here, so that loading Tokyo loads no file reader
+    from ..files.disk import is_project, write_ours  # only here, so that Tokyo loads without files/
 
+    root = next((above for above in folder.parents if is_project(above)), folder)
     for name, text in files.items():
-        write_file(folder / name, text)
+        write_ours(root, folder / name, text)
 
 
 build_tokyo = rebuild_tokyo  # its name in released notebooks
