@@ -4,7 +4,8 @@ from ..checks import one_of, whole
 from . import p_median, rmln_parts
 from .marking import CORRECT, Exercise, Function, library_calls, mark
 
-# The lab names each exercise by its function. Earlier copies of the lab use these numbers.
+# The lab names each exercise by its function. Copies that were handed out may use these numbers,
+# and may set `starts_needed`, so no exercise is ever removed or moved.
 CHECKS = dict(enumerate([*p_median.EXERCISES, *rmln_parts.EXERCISES], 1))
 BY_NAME = {exercise.name: exercise for exercise in CHECKS.values()}
 

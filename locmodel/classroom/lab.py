@@ -17,7 +17,7 @@ from ..problem import Sites
 from ..region import Region
 from ..solution import Solution, evaluate
 from ..solvers.exact import solve
-from .guard import EndlessError, within
+from .time_limit import EndlessError, within
 
 Heuristic = Callable[[Any, int, np.random.Generator], Iterable[int]]
 WORK = {"ms": "Time (ms)", "reads": "Entries of the table read"}  # each measure, and its axis
@@ -78,7 +78,7 @@ class Lab:
 
     def plan(self, sites: Sites) -> Solution:
         """Check an answer, and say what is wrong with it."""
-        if sites is None or not isinstance(sites, Iterable):
+        if not isinstance(sites, Iterable):
             raise ValueError(f"a heuristic must return a list of sites, but this is {sites!r}")
         sites = [sites] if isinstance(sites, str) else list(sites)
         if len(sites) != self.centers:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .guard import EndlessError, within
+from .time_limit import EndlessError, within
 
 CORRECT = "correct!"
 SECONDS = 3.0  # for one case, which a right answer solves in a few milliseconds
@@ -124,10 +124,11 @@ class Attempt:
     printed: str = ""  # kept back, or a hundred cases would bury the verdict
 
     @classmethod
-    def of(cls, function: Function, case: Case) -> "Attempt":
+    def of(cls, function: Function, case: Case, profile: Function | None = None) -> "Attempt":
         own, output = copy.deepcopy(case), io.StringIO()
 
         def call() -> Any:
+            sys.setprofile(profile)  # for this thread alone, which ends with the call
             with np.errstate(all="ignore"):
                 result = function(*own.values())
                 return list(result) if isinstance(result, Iterator) else result
@@ -246,14 +247,6 @@ def library_calls(exercise: Exercise, function: Function, allowed: list[Function
         if entered and frame.f_code not in permitted:
             names.append(frame.f_code.co_name)
 
-    def watched(*arguments: Any) -> Any:
-        sys.setprofile(note)
-        try:
-            result = function(*arguments)
-            return list(result) if isinstance(result, Iterator) else result
-        finally:
-            sys.setprofile(None)
-
     for case in exercise.cases():
-        Attempt.of(watched, case)
+        Attempt.of(function, case, note)
     return names

@@ -4,8 +4,8 @@ import pytest
 from conftest import brute_force
 
 from locmodel.classroom.challenge import judge
-from locmodel.classroom.guard import EndlessError
 from locmodel.classroom.lab import Lab
+from locmodel.classroom.time_limit import EndlessError
 
 
 @pytest.fixture
