@@ -25,6 +25,21 @@ def type_in(book, answers):
     return book
 
 
+def exercises_only(book):
+    """The notebook less its experiments and pictures, which take nearly all of its time."""
+
+    def is_needed(node):
+        defines = isinstance(node, ast.Import | ast.ImportFrom | ast.FunctionDef)
+        return defines or ast.unparse(node) == "parts = Parts()"
+
+    book.cells = [c for c in book.cells if c.cell_type == "code" and not c.metadata.get("tags")]
+    for cell in book.cells:
+        if "nbgrader" not in cell.metadata:
+            nodes = filter(is_needed, ast.parse(cell.source).body)
+            cell.source = "\n".join(map(ast.unparse, nodes))
+    return book
+
+
 class Student:
     def __init__(self, name, centers):
         book = read(name)
@@ -62,11 +77,7 @@ class Student:
             if not cell.source.startswith("**Try this"):
                 continue
             above = [c.source for c in self.cells[:n] if c.cell_type == "code"]
-            if edit := re.search("Put `([^`]+)` in place of `([^`]+)`", cell.source):
-                at = max(k for k, source in enumerate(above) if edit[2] in source)
-                assert above[at].count(edit[2]) == 1, cell.source
-                undo = above[at : at + 2 if "and the next" in cell.source else at + 1]
-                code = [undo[0].replace(edit[2], edit[1]), *undo[1:]]
-            else:
-                code, undo = [re.search("run `(.+?)`", cell.source)[1]], []
-            yield cell.source, code, undo, self.cells[n + 1].source
+            new, old = re.search("Put `([^`]+)` in place of `([^`]+)`", cell.source).groups()
+            undo = [source for source in above if old in source][-1]
+            assert undo.count(old) == 1, cell.source
+            yield cell.source, undo.replace(old, new), undo, self.cells[n + 1].source

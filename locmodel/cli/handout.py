@@ -25,7 +25,19 @@ HIDDEN_TEST = """
 from locmodel.classroom import assert_correct
 assert_correct("{0}", {0})
 ### END HIDDEN TESTS"""
-NBGRADER_CONFIG = """c = get_config()
+NBGRADER_CONFIG = """from nbgrader.preprocessors import NbGraderPreprocessor
+
+
+# nbgrader takes the id from a cell that a student has copied, and then stops because it has none.
+class CopiesAreOrdinaryCells(NbGraderPreprocessor):
+    def preprocess_cell(self, cell, resources, index):
+        if "grade_id" not in cell.metadata.get("nbgrader", {}):
+            cell.metadata.pop("nbgrader", None)
+        return cell, resources
+
+
+c = get_config()
+c.Autograde.sanitize_preprocessors.insert(-1, CopiesAreOrdinaryCells)  # before the last, the check
 c.CourseDirectory.course_id = "locmodel"
 c.Execute.timeout = 600  # seconds for a cell. The default, 30, is too short to compile the solvers.
 """
@@ -41,7 +53,7 @@ Put that file in this folder, and open a terminal here.
 3. Install:      python -m pip install "{wheel}[notebooks]"
 4. Open the lab: locmodel lab
 
-Next time, repeat only steps 2 and 4. Hand in the two notebooks, under their present names.
+Next time, repeat only steps 2 and 4. Hand in your notebooks under their present names.
 To read the lab without running it, open pages/index.html.
 """
 
@@ -96,6 +108,12 @@ def write_notebooks(books: dict[str, Any], folder: Path) -> None:
         write_file(folder / f"{name}.ipynb", nbformat.writes(book) + "\n")
 
 
+def write_for_marking(labs: dict[str, Any], teacher: Path) -> None:
+    marked = {name: without_solutions(book, for_marking=True) for name, book in labs.items()}
+    write_notebooks(marked, teacher / "source" / "lab")
+    write_file(teacher / "nbgrader_config.py", NBGRADER_CONFIG)
+
+
 def write_class_kit(notebooks: Path, students: Path, teacher: Path) -> None:
     labs = {name: book for name, book in read_notebooks(notebooks).items() if name[:2] == "09"}
     blank = {name: without_solutions(book) for name, book in labs.items()}
@@ -107,9 +125,7 @@ def write_class_kit(notebooks: Path, students: Path, teacher: Path) -> None:
     wheel = f"locmodel-{__version__}-py3-none-any.whl"
     write_file(students / "README.txt", INSTRUCTIONS.format(wheel=wheel))
     write_pages({name: key(book) for name, book in labs.items()}, teacher / "key")
-    marked = {name: without_solutions(book, for_marking=True) for name, book in labs.items()}
-    write_notebooks(marked, teacher / "source" / "lab")
-    write_file(teacher / "nbgrader_config.py", NBGRADER_CONFIG)
+    write_for_marking(labs, teacher)
 
 
 def handout(args: argparse.Namespace) -> None:
@@ -124,7 +140,8 @@ def handout(args: argparse.Namespace) -> None:
         )
         return
     books = read_notebooks(HOME / "notebooks")
-    refuse_overwrite([args.out / f"{name}.html" for name in ("index", *books)], args.force)
+    pages = [args.out / f"{name}.html" for name in ("index", *books)]
+    refuse_overwrite([*pages, args.out / "mathjax"], args.force)
     if not any(cell.get("outputs") for book in books.values() for cell in book.cells):
         with tempfile.TemporaryDirectory() as scratch:  # the wheel's notebooks have not been run
             runner.copy_project(Path(scratch))

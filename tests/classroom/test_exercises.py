@@ -142,6 +142,12 @@ def test_a_right_answer_passes_and_none_is_not_solved(number):
     assert "not solved yet" in check(number, lambda *_: None)
 
 
+def test_every_exercise_keeps_the_name_and_number_that_was_handed_out():
+    names = ["second_nearest", "stingy", "one_median", "starts_needed", "is_swap_optimal"]
+    names += ["forced_bound", "two_legs", "plan_cost", "best_node", "search", "rmln"]
+    assert {number: each.name for number, each in CHECKS.items()} == dict(enumerate(names, 1))
+
+
 @pytest.fixture
 def unguarded(monkeypatch):
     """A thread for each case is most of a check's time."""

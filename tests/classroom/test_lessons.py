@@ -2,11 +2,14 @@
 
 import ast
 import re
+import subprocess
+import sys
 from itertools import combinations
 
 import numpy as np
 import pytest
 from conftest import ROOT
+from IPython.core.inputtransformer2 import TransformerManager
 from student import ONE, TWO, Student, read, solutions
 
 from locmodel import plots
@@ -29,13 +32,29 @@ def correct(student):
 
 def test_every_exercise_is_set_once_and_every_function_has_a_docstring():
     books = [read(ONE), read(TWO)]
-    assert sorted(name for book in books for name in solutions(book)) == sorted(BY_NAME)
+    names = [name for book in books for name in solutions(book)]
+    assert sorted([*names, "starts_needed"]) == sorted(BY_NAME)  # only earlier kits set that one
     code = [code for book in books for code in solutions(book).values()]
     for cell in (cell for book in books for cell in book.cells):
         if cell.cell_type == "code" and not cell.metadata.get("tags"):
             code.append(cell.source)
     functions = [n for n in ast.walk(ast.parse("\n".join(code))) if isinstance(n, ast.FunctionDef)]
-    assert len(functions) > 50 and not [f.name for f in functions if not ast.get_docstring(f)]
+    assert len(functions) > 40 and not [f.name for f in functions if not ast.get_docstring(f)]
+
+
+@pytest.mark.parametrize("name", [ONE, TWO])
+def test_a_part_is_short_enough_for_its_class(name):
+    assert len(read(name).cells) <= 75
+
+
+@pytest.mark.parametrize("name", [ONE, TWO])
+def test_the_install_cell_starts_the_warm_up_and_does_not_wait(name, monkeypatch, capsys):
+    (cell,) = [cell for cell in read(name).cells if "install" in cell.metadata.get("tags", ())]
+    started = []  # `append` returns None, on which any wait would fail
+    monkeypatch.setattr(subprocess, "Popen", lambda command, **_: started.append(command))
+    exec(TransformerManager().transform_cell(cell.source), {})
+    assert started == [[sys.executable, "-P", "-m", "locmodel.solvers"]]
+    assert capsys.readouterr() == ("", "")
 
 
 def test_part_one(monkeypatch):
@@ -66,18 +85,19 @@ def test_part_two(centers):
     assert mine == theirs
     optimum, bound = names["lab"].optimum, names["bounds"].max()
     assert 0.99 * optimum.value < bound <= optimum.value * (1 + 1e-9)
-    plan_is_worse = names["in_hand"] - optimum.value > optimum.value - bound + 1e-9 * bound
-    assert ("mostly the plan" in text) == plan_is_worse
     assert set(optimum.sites) <= set(names["possible"])
     assert names["best"] == (0, 2)
     search, model = names["search"], names["model"]
     assert search(model, [1, 3], 6) == [[1, 3]] and search(model, [1, 3], 2)[1] == [1, 4]
 
     prose = "\n".join(cell.source for cell in student.cells)
-    profits = np.maximum(names["better"][:, None] - names["road"].cost, 0).sum(axis=0)
-    for row in (names["better"], profits):  # the update that is worked by hand
-        assert " | ".join(f"{number:g}" for number in row) in prose
-    assert "25.0 [0 2 2 2 0 0]" in text and "15] 34.0" in text and "= **34**" in prose
+    at_d, at_e = (model.serve[3:, node] for node in (3, 4))  # the move that is worked by hand
+    for costs in (at_d, at_e):
+        assert " + ".join(f"{cost:g}" for cost in costs) + f" = {costs.sum():g}" in prose
+    assert names["best_node"](model, np.array([3, 4, 5]), 3, 2) == 4
+    profits = np.maximum(12 - names["road"].cost, 0).sum(axis=0)
+    assert "profits are {:g}, {:g}, {:g}, {:g}, {:g} and {:g}.".format(*profits) in prose
+    assert "25.0" in text.splitlines() and "no plan costs less than 25" in prose
 
 
 def numbers(text):
@@ -85,18 +105,17 @@ def numbers(text):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name, count", [(ONE, 8), (TWO, 4)])
+@pytest.mark.parametrize("name, count", [(ONE, 2), (TWO, 1)])
 def test_each_number_in_an_answer_is_one_that_the_student_sees(name, count):
     student = Student(name, 8)
     tries = list(student.tries())
     assert len(tries) == count
     for prompt, code, undo, answer in tries:
-        if code[0].startswith("P = "):
+        if code.startswith("P = "):
             shown = [Student(name, centers).output for centers in (20, 2)]
         else:
-            shown = list(map(student.run, code))
-            for source in undo:
-                student.run(source)
+            shown = [student.run(code)]
+            student.run(undo)
         assert answer.startswith("<details><summary>Answer")
         assert numbers(answer) <= numbers(" ".join([prompt, student.output, *shown])), prompt
     for source in student.code[::-1]:  # any cell can be run again

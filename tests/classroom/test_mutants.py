@@ -6,15 +6,23 @@ from functools import cache
 
 import numpy as np
 import pytest
-from student import ONE, TWO, Student, read, solutions
+from student import ONE, TWO, exercises_only, read, solutions
 
+import locmodel as lm
 from locmodel.classroom import check, marking
 from locmodel.classroom.exercises import BY_NAME
-from locmodel.classroom.marking import Attempt
+from locmodel.classroom.marking import Attempt, Exercise
 
 SOLUTIONS = {
     name: (part, code) for part in (ONE, TWO) for name, code in solutions(read(part)).items()
 }
+# The lab no longer sets this one, but kits that were handed out do.
+SOLUTIONS["starts_needed"] = (
+    ONE,
+    '''def starts_needed(hit, sure):
+    """The fewest starts that find the optimum with probability `sure` or more."""
+    return int(np.ceil(np.log(1 - sure) / np.log(1 - hit)))''',
+)
 # Any member of a group may stand in for any other.
 OPERATORS = [
     (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.MatMult, ast.BitOr),
@@ -69,6 +77,7 @@ def replacements(node, variables):
         yield ast.Constant(USUAL[word])
 
 
+@cache
 def mutants(code):
     """The source of every variant that differs from `code` in one place."""
     tree, found = ast.parse(code), set()
@@ -92,7 +101,12 @@ def mutants(code):
 
 @cache
 def lesson(part):
-    return Student(part, 8).names
+    """The functions that a solution may call."""
+    names = {}
+    for cell in exercises_only(read(part)).cells:
+        if "nbgrader" not in cell.metadata:
+            exec(cell.source, names)
+    return names
 
 
 def define(name, code):
@@ -105,7 +119,10 @@ def define(name, code):
 def tokyo_cases():
     """Arguments for each exercise, as Tokyo would supply them."""
     one, two, rng = lesson(ONE), lesson(TWO), np.random.default_rng(0)
-    cost, model, freight = one["lab"].cost, two["yen"], two["freight"]
+    region = lm.load_tokyo("all")
+    cost, freight = lm.distance_problem(region).serve, lm.cost_problem(region).freight
+    two["freight"] = freight
+    model = two["tokyo"](freight.transport_yen_km, freight.delivery_yen_km, freight.operating)
     plans = [rng.choice(283, p, replace=False).tolist() for p in (2, 4, 8, 20) for _ in range(5)]
     stuck = [[int(j) for j in one["swap"](cost, p, rng)] for p in (1, 2, 8)]
     nearly = [[*plan[:n], plan[n] + 1, *plan[n + 1 :]] for plan in stuck for n in range(len(plan))]
@@ -134,11 +151,13 @@ def passes(exercise, function, cases):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", SOLUTIONS)
+@pytest.mark.parametrize("name", BY_NAME)
 def test_a_variant_that_passes_is_right_on_tokyo(name, monkeypatch):
     exercise, code = BY_NAME[name], SOLUTIONS[name][1]
     small, variants = exercise.cases(), mutants(code)
     tokyo = [dict(zip(small[0], case, strict=True)) for case in tokyo_cases()[name]]
+    right = {id(case): exercise.right(case) for case in small + tokyo}  # once, for all variants
+    monkeypatch.setattr(Exercise, "right", lambda _, case: right[id(case)])
     with monkeypatch.context() as patch:
         patch.setattr(marking, "SECONDS", 0.3)  # many variants never end
         passing = [text for text in variants if passes(exercise, define(name, text), small)]
