@@ -13,7 +13,7 @@ SAVED := blind unfitted seeds proofs ties convergence roads pooled frontier robu
 
 .PHONY: help install reproduce lab html test test-browser test-wheel test-released \
 	test-oldest test-conda bench paper calibrate \
-	$(SAVED) readme results pins
+	$(SAVED) results pins
 
 help: ## List the targets
 	@awk -F':.*## ' '/^[a-z-]+:.*## / {printf "  make %-14s %s\n", $$1, $$2}' Makefile
@@ -49,7 +49,7 @@ test: $(READY) ## Run ruff, mypy, pytest and nbval
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy locmodel
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --dist worksteal
 	$(BIN)/python tests/check_notebooks.py
 
 test-browser: .venv/with-browser ## Drive JupyterLab, and do and mark the lab; needs chromium on PATH
@@ -88,11 +88,10 @@ pooled: ## Redo the plans and bounds for the equations as printed
 frontier: ## Redo the cost-CO2 frontier
 robustness: ## Redo the plausible regions
 ambiguities: ## Redo the effect of each other reading of the paper
-readme: ## Rewrite the README's claims table from figures/claims.csv
-$(SAVED) readme: $(READY)
+$(SAVED): $(READY)
 	$(RECOMPUTE) $@
 
-results: calibrate paper $(SAVED) reproduce readme ## Redo all of data/results, and all that rests on it
+results: calibrate paper $(SAVED) reproduce ## Redo all of data/results, and all that rests on it
 
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 	pyproject.toml --extra notebooks --extra dask --extra fit --extra test

@@ -11,9 +11,11 @@ DATA = (
     "data/raw/[!.]*",
     "data/README.md",
     "data/tokyo*/*.csv",
-    "data/**/*.geojson",
+    "data/*.geojson",
+    "data/tokyo/*.geojson",
     "data/results/**/*.json",
 )
+NOTEBOOKS = ("notebooks/[0-9][0-9]_*.ipynb", "notebooks/supplement/[0-9][0-9]_*.ipynb")
 
 
 class Bundle(BuildHookInterface):

@@ -13,7 +13,7 @@ def pooled() -> None:
     lm.solve_pooled(lm.co2_problem(lm.load_tokyo()), 1)  # so that no row pays for compiling
     print("| Fit | Objective | Centers | Value | Under one center a zone | Gap | CPU seconds |")
     print("| --- " * 7 + "|")
-    for fitted, objective, centers in product((True, "all"), MODELS, (3, 4)):
+    for fitted, objective, centers in product(("blind", "all"), MODELS, (3, 4)):
         problem = MODELS[objective](lm.load_tokyo(fitted))
         began = time.process_time()
         plan = lm.solve_pooled(problem, centers)
@@ -23,5 +23,5 @@ def pooled() -> None:
             f"{plan.value / 1e6:.1f} million yen" if objective == "cost" else f"{plan.value:.1f} t"
         )
         gap = "proven" if plan.proven else f"under {math.ceil(plan.gap * 1e5) / 1e3}%"
-        cells = f"`{fitted!r}`", objective, centers, value, f"{saving:.1%}", gap, f"{seconds:.1f}"
+        cells = fitted, objective, centers, value, f"{saving:.1%}", gap, f"{seconds:.1f}"
         print("|", " | ".join(map(str, cells)), "|", flush=True)

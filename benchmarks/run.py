@@ -11,13 +11,14 @@ import tempfile
 from functools import partial
 from importlib.metadata import distributions
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from capacitated import pmedcap, sjc
 from pooled import pooled
+from startup import startup
 from timing import LIMIT, apart, peak_mb, show, timed
 from uniform import deadline, zones3000, zones10000
 
@@ -71,14 +72,6 @@ def rmln() -> None:
         "Geometric means:",
         {c: round(geometric_mean(table[c]), 2) for c in ("ratio", "given", "threads")},
     )
-
-
-def startup() -> None:
-    """A second process's first answer, from launch."""
-    for call in "rmln(p, 4, 1000)", "solve(p, 4)":
-        code = f"import locmodel as lm; p = lm.cost_problem(lm.load_tokyo()); lm.{call}"
-        run = partial(subprocess.run, [sys.executable, "-c", code], check=True)
-        print(f"{call}: {median(timed(run)[1] for _ in range(5)):.2f} s")
 
 
 def tokyo() -> None:

@@ -12,7 +12,8 @@ else
   conda env create --quiet --prefix "$work/env" --file environment.yml
   run="conda run --no-capture-output --prefix $work/env"
 fi
-$run python -m pytest -q
+$run python -m locmodel.solvers
+$run python -m pytest -q -n auto --dist worksteal
 $run locmodel reproduce --only 04 --out "$work/made"
 cmp figures/figure_03_costs.csv "$work/made/figures/figure_03_costs.csv"
 echo "The conda environment works."

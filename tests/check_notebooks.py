@@ -10,13 +10,6 @@ from locmodel.cli.runner import copy_project
 
 with tempfile.TemporaryDirectory() as folder:
     copy_project(Path(folder))
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-q",
-        "--nbval-lax",
-        "--nbval-current-env",
-        "notebooks",
-    ]
+    options = "-q --nbval-lax --nbval-current-env -n auto --dist loadscope"  # a notebook to a core
+    command = [sys.executable, "-m", "pytest", *options.split(), "notebooks"]
     sys.exit(subprocess.call(command, cwd=folder, env=os.environ | {"LOCMODEL_QUIET": "1"}))

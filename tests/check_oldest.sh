@@ -9,8 +9,8 @@ cd "$work"
 "$root/.venv/bin/python" -m venv env
 env/bin/python -m pip --quiet install -r "$root/requirements/oldest.txt" "$root"
 env/bin/locmodel reproduce --out made
-diff <(ls "$root/figures") <(ls made/figures)
-for table in "$root"/figures/*.csv "$root"/data/tokyo/*.csv; do
+diff <(cd "$root" && ls -R figures) <(cd made && ls -R figures)
+for table in "$root"/{figures,figures/supplement,data/tokyo*}/*.csv; do
   diff "$table" "made/${table#"$root"/}"
 done
 echo "The oldest versions give the same tables."

@@ -19,7 +19,7 @@ env/bin/python - <<'END'
 import re
 from importlib.metadata import files
 
-wanted = r"locmodel/(.*\.pyc?|py\.typed|replication/captions\.toml|widgets/\w+\.(js|css)|bundle/(data/.*|notebooks/\d\d_\w+\.ipynb))"
+wanted = r"locmodel/(.*\.py[ci]?|py\.typed|replication/captions\.toml|widgets/\w+\.(js|css)|bundle/(data/.*|notebooks/(supplement/)?\d\d_\w+\.ipynb))"
 own = {file.as_posix(): file for file in files("locmodel") if file.parts[0] == "locmodel"}
 assert not [name for name in own if not re.fullmatch(wanted, name) or "journal" in name]
 assert "locmodel/widgets/live_map.js" in own
@@ -38,7 +38,7 @@ env/bin/locmodel reproduce --only 04
 cmp {"$root",locmodel-reproduction}/figures/figure_03_costs.csv
 env/bin/locmodel handout --students --out kit
 env/bin/locmodel handout --out pages
-test "$(ls pages/[01]*.html | wc -l)" = "$(ls "$root"/notebooks/*.ipynb | wc -l)"
+test "$(ls pages/[01]*.html | wc -l)" = "$(ls "$root"/notebooks/{,supplement/}*.ipynb | wc -l)"
 
 # A hosted notebook: an empty folder, a bare kernel, one lab notebook and the wheel.
 if [[ $1 == *.whl ]]; then

@@ -14,7 +14,8 @@ from conftest import ROOT
 import locmodel as lm
 from locmodel.cli import main
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+NOTEBOOKS = sorted([*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("notebooks/supplement/*.ipynb")])
 
 
 def blocks(page, language):
@@ -22,7 +23,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_and_links(page, tmp_path, monkeypatch):
+def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for line in "".join(blocks(page, "sh")).splitlines():
         if re.match("locmodel (solve|template)", line):
@@ -31,8 +32,29 @@ def test_examples_and_links(page, tmp_path, monkeypatch):
         "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
     )
     assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed == 0
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
+
+
+def markdown(path):
+    if path.suffix == ".md":
+        return path.read_text("utf-8")
+    cells = nbformat.read(path, 4).cells
+    said = [o.get("data", {}).get("text/markdown", "") for c in cells for o in c.get("outputs", ())]
+    return "\n".join([cell.source for cell in cells if cell.cell_type == "markdown"] + said)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [*PAGES, *sorted(ROOT.glob("figures/**/README.md")), *NOTEBOOKS],
+    ids=lambda page: page.relative_to(ROOT).as_posix(),
+)
+def test_links_lead_to_a_file_and_a_heading(page):
+    for target, anchor in re.findall(r"\]\((?!http|attachment)([^)#]*)#?([^)]*)\)", markdown(page)):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", markdown(path), re.M)
+            letters = [re.sub(r"\W", "", text).casefold() for text in (anchor, *headings)]
+            assert letters[0] in letters[1:], f"{target}#{anchor}"
 
 
 @pytest.mark.parametrize("name", lm.__all__)
@@ -49,7 +71,7 @@ def test_help_explains_each_parameter_and_has_an_example_that_runs(name, tmp_pat
     assert attempted > 1 and not failed
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_cell_imports_no_deeper_than_a_folder(path):
     folders = [f"locmodel.{init.parent.name}" for init in ROOT.glob("locmodel/*/__init__.py")]
     cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
@@ -70,7 +92,7 @@ def test_the_reference_has_every_public_name():
     assert [name for name in lm.__all__ if f"`{name}" not in text] == []
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebooks_are_executed_and_clean(path):
     book = nbformat.read(path, 4)
     code = [cell for cell in book.cells if cell.cell_type == "code"]

@@ -50,7 +50,15 @@ def solve_pooled(
     PooledPlan
         With `value`, `bound`, `gap`, `proven`, `names`, `score()` and `centers()`, like a Solution.
         Its `flows` are a table of t/day, its `variables` are the paper's, and `check()` tests them
-        against constraints (2) to (11).
+        against constraints (2) to (11). It is proven if its gap is at most one part in 10**7.
+
+    Notes
+    -----
+    The search starts from `solve(problem, centers, "cheapest")`, which gets a quarter of any time
+    limit. The clock is read between steps, so a run can be late by one routing of the freight.
+    The bound rises more slowly with many zones, or with more centers than the plan uses. An open
+    center may be empty, and its place then means nothing. `variables` has zones × zones ×
+    commodities numbers, and `flows`, `score()` and printing the plan all build it.
 
     Examples
     --------
