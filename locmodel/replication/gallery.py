@@ -49,11 +49,15 @@ def _csv(out: Path, name: str) -> Path:
 def _markdown_table(path: Path, entry: dict[str, Any]) -> str:
     """The entry's columns of a CSV file, under its headings, with numbers to two decimals."""
     table = pd.read_csv(path, encoding="utf-8-sig", keep_default_na=False, na_values="")
-    if "side_by_side" in entry:
+    if entry.get("side_by_side") in table:
         groups = table.groupby(entry["side_by_side"])
         table = pd.concat(
             [rows.reset_index().add_prefix(f"{key}_") for key, rows in groups], axis=1
         )
+    if not set(entry["columns"]) <= set(
+        table
+    ):  # such as a table from an earlier release's notebook
+        return ""
     table = table[list(entry["columns"])]
 
     def cell(value: Any) -> str:

@@ -22,13 +22,13 @@ def test_each_page_has_every_committed_result_and_links_that_work(group, folder)
 
 
 def test_an_older_copy_with_all_its_notebooks_in_one_folder_gets_its_pages(tmp_path):
-    for name in "notebooks/12_pooled.ipynb", "figures/pooled_curves.csv":
-        (tmp_path / name).parent.mkdir(parents=True)
+    for name in "notebooks/12_pooled.ipynb", "figures/pooled_curves.csv", "figures/claims.csv":
+        (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(r"study.save(\"pooled_curves\", table)")
     write_tokyo_page(tmp_path, 10, 1)
     found = links(tmp_path / "figures/supplement/README.md")
     assert found == ["../README.md", "../pooled_curves.csv", "../../notebooks/12_pooled.ipynb"]
-    assert links(tmp_path / "figures/README.md") == ["supplement/README.md"]
+    assert links(tmp_path / "figures/README.md") == ["supplement/README.md", "claims.csv"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
