@@ -16,10 +16,8 @@ PARTS = {
     "co2_t": "CO2",
 }
 KEPT, MOVED = "Change on the baseline's sites", "Change with the new plan"
-TIED_COST, OTHER_CO2 = (
-    0.005,
-    0.01,
-)  # two plans nearly tie within the first, and differ past the second
+TIED_COST = 0.005  # two plans nearly tie if their costs differ by no more than this share
+OTHER_CO2 = 0.01  # and that is worth saying if their CO2 differs by this share or more
 
 
 def _change(value: float, base: float) -> str:
@@ -41,27 +39,21 @@ def totals(plan: Solution, baseline: Solution) -> pd.DataFrame:
 
 def compare(plans: Mapping[str, Solution]) -> pd.DataFrame:
     """A row for each named plan, with its change from the first."""
-    first = next(iter(plans.values()))
-    base, currency, rows = first.score(), first.freight.region.currency, []
+    first, rows = next(iter(plans.values())), []
     for name, plan in plans.items():
-        score = plan.score()
-        rows.append(
-            {
-                "Scenario": name,
-                f"Cost ({currency}/day)": f"{score['total_yen']:,.0f}",
-                "Cost change": _change(score["total_yen"], base["total_yen"]),
-                "CO2 (t/day)": f"{score['co2_t']:,.2f}",
-                "CO2 change": _change(score["co2_t"], base["co2_t"]),
-                "Centers": ", ".join(plan.names),
-            }
-        )
-    return pd.DataFrame(rows)
+        now, was = plan.score(), first.score()
+        cost = f"{now['total_yen']:,.0f}", _change(now["total_yen"], was["total_yen"])
+        co2 = f"{now['co2_t']:,.2f}", _change(now["co2_t"], was["co2_t"])
+        rows.append((name, *cost, *co2, ", ".join(plan.names)))
+    money = f"Cost ({first.freight.region.currency}/day)"
+    columns = ["Scenario", money, "Cost change", "CO2 (t/day)", "CO2 change", "Centers"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def split_totals(answer: Answer) -> pd.DataFrame:
     """`totals`, with the effect of the scenario alone beside that of moving the centers too."""
     baseline, kept = answer.baseline.plan, answer.kept
-    table = totals(answer.plan, baseline).set_axis(["", "New plan, each day", MOVED], axis=1)
+    table = totals(answer.plan, baseline).rename(columns={"From baseline": MOVED})
     table.insert(2, KEPT, totals(kept, baseline)["From baseline"] if kept else "no plan")
     return table
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import pairwise
 from os import PathLike
+from string import Template
 
 from ..region import Region
 from ..solution import Solution
@@ -17,32 +18,32 @@ from .wording import label, value_text
 
 MOST_BESIDE = 3  # scenarios beside the baseline in one table, so that the maps can be read
 MAP_INCHES, MAP_DPI = (4.6, 4.0), 150
-PAGE = """<!DOCTYPE html>
+PAGE = Template("""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>Where should the distribution centers go?</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="locmodel-format-version" content="1">
 <style>
-body {{ font: 14px/1.4 system-ui, sans-serif; color: #222; margin: 2em; }}
-table {{ border-collapse: collapse; table-layout: fixed; margin-bottom: 2em; break-inside: avoid; }}
-ul {{ margin: 0; padding-left: 1.1em; }}
-col:first-child {{ width: 11em; }}
-th, td {{ padding: 3px 10px; text-align: left; vertical-align: top; overflow-wrap: anywhere;
-  border-bottom: 1px solid #ddd; }}
-thead th {{ font-size: 1.15em; vertical-align: bottom; }}
-th[scope=row] {{ font-weight: normal; }}
-th[colspan] {{ background: #eef2f6; }}
-tr {{ break-inside: avoid; }}
-img {{ width: 100%; }}
-p {{ max-width: 60em; }}
-.caveat {{ border-left: 4px solid #D55E00; padding-left: 1em; white-space: pre-line; }}
-@media print {{ @page {{ size: landscape; }} body {{ font-size: 10px; }} }}
+body { font: 14px/1.4 system-ui, sans-serif; color: #222; margin: 2em; }
+table { border-collapse: collapse; table-layout: fixed; margin-bottom: 2em; break-inside: avoid; }
+ul { margin: 0; padding-left: 1.1em; }
+col:first-child { width: 11em; }
+th, td { padding: 3px 10px; text-align: left; vertical-align: top; overflow-wrap: anywhere;
+  border-bottom: 1px solid #ddd; }
+thead th { font-size: 1.15em; vertical-align: bottom; }
+th[scope=row] { font-weight: normal; }
+th[colspan] { background: #eef2f6; }
+tr { break-inside: avoid; }
+img { width: 100%; }
+p { max-width: 60em; }
+.caveat { border-left: 4px solid #D55E00; padding-left: 1em; white-space: pre-line; }
+@media print { @page { size: landscape; } body { font-size: 10px; } }
 </style></head><body>
 <h1>Where should the distribution centers go?</h1>
 <p>Each scenario is compared with the baseline in the first column of its table, in two ways.
 With the centers kept on the baseline's sites, you see what the scenario itself does.
 With the new plan, you also see the effect of moving the centers.</p>
-<p class="caveat">{caveat}</p>
-{tables}
+<p class="caveat">$caveat</p>
+$tables
 <p>Inputs in bold differ from the baseline's. Unless listed, the trucks, the building rent and the space
 needed are those of Table 1 in Yurimoto and Katayama's study of Tokyo. Freight rates and land prices
 depend on the data: in our Tokyo, the rates and the level of land prices are fitted or assumed, and are
@@ -50,7 +51,7 @@ not the paper's. Transport runs into a center, and delivery out of it. The costs
 On a map, each colour is one center's territory, and a triangle is a supply point.</p>
 <p>Made with locmodel.</p>
 </body></html>
-"""
+""")
 
 
 def write_report(
@@ -91,7 +92,7 @@ def report_html(groups: Sequence[Sequence[Answer]]) -> str:
             tables.append(f"<h2>On {escape(baseline.region.name)}</h2>")
         tables += [_table([baseline, *others[start:end]]) for start, end in pairwise(ends)]
     caveat = footnote(*(group[0].region for group in groups))
-    return PAGE.format(caveat=escape(f"Data: {caveat}" if caveat else ""), tables="\n".join(tables))
+    return PAGE.substitute(caveat=escape(caveat and f"Data: {caveat}"), tables="\n".join(tables))
 
 
 def _table(answers: Sequence[Answer]) -> str:
@@ -116,12 +117,10 @@ def _table(answers: Sequence[Answer]) -> str:
 
 def _inputs(answers: Sequence[Answer]) -> dict[str, list[str]]:
     region, given = answers[0].region, [settings(answer.scenario) for answer in answers]
-    changed = {
-        setting for answer in answers for setting in differences(answer.scenario, Scenario())
-    }
+    changed = [differences(answer.scenario, Scenario()) for answer in answers]
     rows = {}
     for setting, baseline in given[0].items():
-        if setting in ("centers", "objective", *changed):
+        if setting in ("centers", "objective") or any(setting in each for each in changed):
             cells = rows[label(setting, region.currency)] = []
             for own in given:
                 text = escape(value_text(setting, own[setting], region)) or "–"

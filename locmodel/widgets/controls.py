@@ -38,8 +38,8 @@ SLIDERS = {
     },
 }
 HINTS = {
-    "Prices": "Transport runs into a center, and delivery out of it. A center's cost rises as its size "
-    "to the power in the last box, so at 1 there are no economies of scale.",
+    "Prices": "Transport runs into a center, and delivery out of it. The last box is the exponent of a "
+    "center's size in its cost: at 1, there are no economies of scale.",
     "Trucks": "<b>For electric trucks, set their CO₂ to 0.</b> That counts the tailpipe only. Fuller "
     "trucks cut CO₂ but not the cost: to pass a saving on, lower the rates under Prices.",
     "Areas": "Choose an area to see it on the map. The core is the innermost half of the demand, and "

@@ -141,7 +141,7 @@ class Panel(w.VBox):
 
     def _advise(self, advice: Advice | None) -> None:
         self._advice, hint = advice, MAP_HINT if self._map else ""
-        self._advice_text.value = message(advice.text, "var(--jp-brand-color0)") if advice else hint
+        self._advice_text.value = message(advice.text, views.ADVICE) if advice else hint
         self._advice_button.description = advice.button if advice else ""
         self._advice_button.layout.display = None if advice and advice.button else "none"
 

@@ -12,24 +12,23 @@ from .controls import Controls
 from .display import message, table_html
 from .worker import GiveWay
 
+ADVICE = "var(--jp-brand-color0)"  # its colour
 CHARTS = ("By number of centers", "Which assumption matters?")
 
 
 def totals_html(answer: Answer, controls: Controls) -> str:
     """The table, and under it what has changed and what it is measured from."""
-    baseline, lines = answer.baseline.scenario, []
+    baseline = answer.baseline.scenario
+    which = f"the cheapest plan with {counted(baseline.centers, 'center')}, on the same data"
+    if baseline != controls.default:
+        which = f"the first plan shown ({controls.describe(baseline)})"
+    lines = [f"Baseline: {which}."]
     if changes := controls.describe(answer.scenario):
         lines.append(f"Changed: {changes}.")
-    if baseline == controls.default:
-        lines.append(
-            f"Baseline: {counted(baseline.centers, 'center')} at least cost, on the same data."
-        )
-    else:
-        lines.append(f"Baseline: the first plan shown ({controls.describe(baseline)}).")
     if answer.scenario.objective == "carbon":
         lines.append("The costs leave out the carbon charge.")
-    tie = message(near_tie(answer), "var(--jp-brand-color0)")
-    return table_html(split_totals(answer)) + tie + message(" ".join(lines), "inherit")
+    notes = "".join(message(line, "inherit") for line in lines)
+    return table_html(split_totals(answer)) + message(near_tie(answer), ADVICE) + notes
 
 
 def chart_html(tab: int, answer: Answer, planner: Planner, give_way: GiveWay) -> str:

@@ -499,7 +499,7 @@ def test_a_change_is_told_apart_from_the_move_that_it_causes(
 @pytest.mark.parametrize("change", [{}, {"centers": 1}, {"objective": "co2"}])
 def test_no_tie_is_claimed_where_there_is_none(tokyo, quick, change):
     totals = words(settled(lm.explore(tokyo, lm.Scenario(**change)))._totals.value)
-    assert "tie" not in totals and "Baseline: 4 centers at least cost" in totals
+    assert "tie" not in totals and "Baseline: the cheapest plan with 4 centers" in totals
 
 
 def test_the_baseline_s_sites_follow_the_rule_and_may_have_no_plan(toy, quick):
