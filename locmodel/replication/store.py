@@ -2,12 +2,13 @@
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..files.disk import committed, set_aside, to_json, write_file
+from ..problem import Problem
 
 FORMAT_VERSION = 1
 
@@ -15,6 +16,12 @@ FORMAT_VERSION = 1
 def digest(*parts: Any) -> str:
     """A short hash of any values that JSON can hold, for use in a fingerprint."""
     return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()[:20]
+
+
+def inputs_of(data: Problem | Iterable[Problem], algorithm: Any, **budget: Any) -> dict[str, Any]:
+    """The fingerprint of a search: its problem or problems, its algorithm's version, and the rest."""
+    hashes = data.fingerprint if isinstance(data, Problem) else [p.fingerprint for p in data]
+    return {"data_and_parameters": hashes, "algorithm": algorithm, **budget}
 
 
 class StaleResultError(ValueError):

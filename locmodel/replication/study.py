@@ -24,7 +24,7 @@ from ..tokyo.build import NAMES, read_tokyo
 from .claims import SIZES
 from .gallery import FURTHER_RESULTS
 from .results import save_result
-from .store import Store
+from .store import Store, inputs_of
 
 STARTS, SEED = 2_500_000, 1  # the paper's budget for each size and model, and our seed
 Fitted = bool | str  # which Tokyo, as for `load_tokyo`
@@ -131,10 +131,7 @@ class Study:
     def frontier(self, fitted: Fitted = "all") -> list[Solution]:
         """The corners of the cost–CO2 frontier, over plans of 1 to 20 centers."""
         cmp = self.problem("cost", fitted)
-        fingerprint = {
-            "data_and_parameters": [self.problem(model, fitted).fingerprint for model in MODELS],
-            "algorithm": swap.VERSION,
-        }
+        fingerprint = inputs_of([self.problem(model, fitted) for model in MODELS], swap.VERSION)
 
         def trace() -> list[Any]:
             plans = carbon_sweep(Freight.of(self.region(fitted)), SIZES)
@@ -180,13 +177,7 @@ def saved_rmln(
     store: Store, name: str, problem: Problem, centers: int, starts: int, seed: int
 ) -> Solution:
     """`rmln`, unless the store has this run and its winning start still ends at the same plan."""
-    fingerprint = {
-        "data_and_parameters": problem.fingerprint,
-        "algorithm": rmln_kernel.VERSION,
-        "centers": centers,
-        "seed": seed,
-        "starts": starts,
-    }
+    fingerprint = inputs_of(problem, rmln_kernel.VERSION, centers=centers, seed=seed, starts=starts)
 
     def search() -> list[Any]:
         return to_rows(rmln(problem, centers, starts, seed).history)
@@ -202,12 +193,7 @@ def saved_solve(
     store: Store, name: str, problem: Problem, centers: int, effort: float, seed: int = SEED
 ) -> Solution:
     """`solve` under the nearest rule, unless the store has a plan that still has its saved value."""
-    fingerprint = {
-        "data_and_parameters": problem.fingerprint,
-        "algorithm": [swap.VERSION, solver.VERSION],
-        "centers": centers,
-        "effort": effort,
-    }
+    fingerprint = inputs_of(problem, [swap.VERSION, solver.VERSION], centers=centers, effort=effort)
 
     def search() -> dict[str, Any]:
         best = solver.solve(problem, centers, "nearest", seed, effort=effort)

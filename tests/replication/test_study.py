@@ -117,8 +117,10 @@ def test_the_printed_reading_wins_where_it_fits_alike(printed_loss, chosen):
 
 
 @pytest.fixture
-def small(tmp_path):
-    shutil.copytree(TOY / "region", tmp_path / "data" / "tokyo")
+def small(tmp_path, monkeypatch):
+    """Makes a study with the toy region in Tokyo's place."""
+    folder = shutil.copytree(TOY / "region", tmp_path / "data" / "tokyo")
+    monkeypatch.setattr("locmodel.replication.study.read_tokyo", lambda *_: lm.read_region(folder))
     return lambda: Study(200, 1, tmp_path)
 
 
