@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from .canvas import AREAS, COLOURS, Page, page
 
 KEPT = "(% change)\nBars: centers kept in place"
-AXES = {"cost": f"Cost {KEPT}", "co2": f"CO₂ {KEPT}", "centers": "Best number of centers"}
+AXES = {"cost": f"Cost {KEPT}", "co2": f"CO₂ {KEPT}", "centers": "Best number of\ncenters"}
 MOVES = {"down": (-0.2, AREAS[0], "Assumption down"), "up": (0.2, AREAS[1], "Assumption up")}
 
 
@@ -25,7 +25,7 @@ def plot_sensitivity(table: pd.DataFrame, caveat: str = "") -> Page:
     for ax, (effect, rows) in zip(axes, felt.items(), strict=True):
         _bars(ax, rows, effect, centers)
         ax.set(xlabel=AXES[effect], ylim=(most - 0.4, -0.6))
-    axes[2].set(xlim=(0, None), xlabel=f"{AXES['centers']}\n({centers:.0f} at present)")
+    axes[2].set(xlim=(0, None), xlabel=f"{AXES['centers']} ({centers:.0f} now)")
     axes[2].xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     for _, colour, label in MOVES.values():
         axes[0].plot([], [], "s", ms=8, color=colour, label=label)
