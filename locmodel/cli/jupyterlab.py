@@ -36,11 +36,9 @@ def prepare(folder: Path) -> str:
     if is_study(folder):  # Tokyo's notebooks and data do not belong among its results
         name = f"notebooks/{REGION_NOTEBOOK}"
         return name if (folder / name).exists() else ""
-    # A teacher's handout needs nothing more, and the full series would bring the solutions.
-    if handed_out := sorted(folder.glob("09_*.ipynb")):
-        return handed_out[0].name
-    if (folder / REGION_NOTEBOOK).exists():  # a study's own folder of notebooks
-        return REGION_NOTEBOOK
+    # A folder of notebooks needs nothing more. In a handout, the series would bring the solutions.
+    if here := sorted([*folder.glob("09_*.ipynb"), *folder.glob(REGION_NOTEBOOK)]):
+        return here[0].name
     if folder != HOME.resolve():
         runner.copy_project(folder, overwrite=False)
     return f"notebooks/{PART_ONE}"

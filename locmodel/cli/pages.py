@@ -54,10 +54,7 @@ def read_notebooks(folder: Path) -> dict[str, Any]:
     """The numbered notebooks by name, with a line of text in the place of each widget."""
     import nbformat
 
-    books = {path.stem: nbformat.read(path, 4) for path in numbered_notebooks(folder)}
-    for book in books.values():
-        tidy(book)
-    return books
+    return {path.stem: tidy(nbformat.read(path, 4)) for path in numbered_notebooks(folder)}
 
 
 def write_pages(books: dict[str, Any], folder: Path) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..checks import counted, warn
-from ..files.disk import refuse_overwrite, write_together
+from ..files.disk import refuse_overwrite, set_aside, write_together
 from ..files.template import TEMPLATE, region_files
 from ..home import HOME
 from ..models import cost_problem
@@ -16,14 +16,7 @@ from ..replication.gallery import REGION_NOTEBOOK
 from ..replication.study import SEED, STARTS, is_study, output_folder
 from ..tokyo.build import FITS, NAMES, load_tokyo
 from . import runner
-from .solve import (
-    TABLE_OPTIONS,
-    parameters_of,
-    read_options,
-    region_flags,
-    region_of,
-    set_flag,
-)
+from .solve import TABLE_OPTIONS, parameters_of, read_options, region_flags, region_of, set_flag
 
 
 def reproduce_flags(add: Any) -> None:
@@ -76,9 +69,9 @@ def _reproduce_tokyo(args: argparse.Namespace) -> Path:
         )
     if not args.in_place:
         parts = [root / part for part in ("notebooks", "data", "figures", "runs")]
-        _refuse(parts, args.force, "To run the notebooks that are there, add --in-place.")
+        refuse_overwrite(parts, args.force, "To run the notebooks that are there, add --in-place.")
         runner.copy_project(root)
-    return runner.reproduce(root, args.starts, args.seed, args.only, announce=True)
+    return runner.reproduce(root, args.starts, args.seed, args.only, announce=not args.only)
 
 
 def _reproduce_region(args: argparse.Namespace) -> Path:
@@ -92,7 +85,7 @@ def _reproduce_region(args: argparse.Namespace) -> Path:
     target = study.out / "notebooks" / REGION_NOTEBOOK
     if not study.begun:
         advice = "Only a run with the same data, parameters, starts and seed resumes there."
-        _refuse([study.out / "figures", study.store.folder, target], args.force, advice)
+        refuse_overwrite([study.out / "figures", study.store.folder, target], args.force, advice)
     print(region)
     _warn_of_our_settings(region)
 
@@ -129,13 +122,6 @@ def _absolute(path: str | Path) -> str:
     return os.path.join(os.getcwd(), os.path.expanduser(path))
 
 
-def _refuse(paths: list[Path], force: bool, advice: str) -> None:
-    try:
-        refuse_overwrite(paths, force)
-    except ValueError as error:
-        raise ValueError(f"{error} {advice}") from None
-
-
 def _warn_of_our_settings(region: Region) -> None:
     """Someone who replaces the tables of `template --fit` can easily forget its settings."""
     for fit in [fit for fit, name in NAMES.items() if region.name == name]:
@@ -150,8 +136,9 @@ def _warn_of_our_settings(region: Region) -> None:
 def template(args: argparse.Namespace) -> None:
     """Write a region as a folder to edit: a small example, or with --fit one of our Tokyos."""
     files = region_files(load_tokyo(args.fit)) if args.fit else TEMPLATE
+    # The example lacks these, and those of another region would be read as part of it.
+    strays = [args.folder / name for name in ("flows.csv", "outline.geojson") if name not in files]
     write_together(args.folder, files, args.force)
-    command = (
-        f"reproduce --region {args.folder}" if args.fit else f"solve {args.folder} --centers 1-5"
-    )
-    print(f"Wrote {args.folder}. Edit it, then run: locmodel {command}")
+    set_aside(args.folder, strays if args.force else [])
+    command = "reproduce --region {}" if args.fit else "solve {} --centers 1-5"
+    print(f"Wrote {args.folder}. Edit it, then run: locmodel {command.format(args.folder)}")

@@ -6,7 +6,7 @@ import re
 import sys
 import textwrap
 import time
-from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +63,7 @@ def _lasting(metadata: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in metadata.items() if key not in passing and value != []}
 
 
-def tidy(notebook: Any) -> None:
+def tidy(notebook: Any) -> Any:
     """Remove what differs from run to run or names this machine: times, paths and widget state."""
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
     language = {"kernelspec": kernel, "language_info": {"name": "python"}}
@@ -82,6 +82,7 @@ def tidy(notebook: Any) -> None:
             else:
                 outputs.append(output)
         cell.outputs = outputs
+    return notebook
 
 
 class _Notices(io.StringIO):
@@ -93,29 +94,22 @@ class _Notices(io.StringIO):
         return len(text)
 
 
-def _failure(source: Path, index: int, code: str, name: str, value: str) -> ValueError:
+def _failure(source: Path, place: str, name: str, value: str) -> ValueError:
     return ValueError(
-        f"{source.name} failed in cell {index + 1}:\n{textwrap.indent(code, '    ')}\n"
-        f"{name}: {value}\nThe notebook file is unchanged."
+        f"{source.name} failed in {place}\n{name}: {value}\nThe notebook file is unchanged."
     )
 
 
-def _errors(book: Any) -> Iterator[tuple[int, Any]]:
-    """The errors that papermill does not raise, each with the index of its cell.
+def _cell(index: int, code: str) -> str:
+    return f"cell {index + 1}:\n{textwrap.indent(code, '    ')}"
 
-    They come from `sys.exit()`, and from exceptions in a widget's callback.
-    """
+
+def _outputs(book: Any) -> list[tuple[str, Any]]:
+    """Each output with its place. An Output widget keeps its own, and names no cell."""
     saved = book.metadata.get("widgets", {}).get(WIDGET.replace("view", "state"), {})
-    models = saved.get("state", {})
-    in_widgets = [o for model in models.values() for o in model["state"].get("outputs", ())]
-    code = [(n, cell.outputs) for n, cell in enumerate(book.cells) if cell.cell_type == "code"]
-    for index, outputs in code:
-        yield from ((index, o) for o in outputs if o["output_type"] == "error")
-    # An Output widget keeps its errors to itself, and does not say which cell ran the callback.
-    # We blame the last cell that shows a widget.
-    widget_cells = [n for n, outputs in code if any(WIDGET in o.get("data", {}) for o in outputs)]
-    blamed = max(widget_cells, default=0)
-    yield from ((blamed, o) for o in in_widgets if o["output_type"] == "error")
+    holders = [(_cell(n, cell.source), cell) for n, cell in enumerate(book.cells)]
+    holders += [("a widget's callback:", m["state"]) for m in saved.get("state", {}).values()]
+    return [(place, output) for place, holder in holders for output in holder.get("outputs", ())]
 
 
 def _executed(source: Path, parameters: dict[str, Any]) -> str:
@@ -139,12 +133,12 @@ def _executed(source: Path, parameters: dict[str, Any]) -> str:
             stdout_file=_Notices(),
         )
     except papermill.PapermillExecutionError as error:
-        raise _failure(source, error.cell_index, error.source, error.ename, error.evalue) from None
-    if first_error := next(_errors(done), None):
-        index, output = first_error
-        raise _failure(source, index, done.cells[index].source, output["ename"], output["evalue"])
-    tidy(done)
-    return f"{nbformat.writes(nbformat.from_dict(done))}\n"
+        place = _cell(error.cell_index, error.source)
+        raise _failure(source, place, error.ename, error.evalue) from None
+    for place, output in _outputs(done):  # papermill lets sys.exit() and a callback's error pass
+        if output["output_type"] == "error":
+            raise _failure(source, place, output["ename"], output["evalue"])
+    return f"{nbformat.writes(nbformat.from_dict(tidy(done)))}\n"
 
 
 def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None:
@@ -155,15 +149,12 @@ def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None
 def run_and_time(source: Path, out: Path, target: Path, parameters: dict[str, Any]) -> None:
     """Execute `source` into `target`, which lies under `out`, and say how long it took."""
     print(f"{source.name} ...", end="", flush=True)
-    began, before = time.monotonic(), source.read_bytes()
+    began = time.monotonic()
     try:
         text = _executed(source, parameters)
     finally:
         print(f" {time.monotonic() - began:.0f} s", flush=True)
-    if target == source and source.read_bytes() == before:  # the text has every cell of the user's
-        write_file(target, text)
-    else:
-        write_ours(out, target, text)
+    write_ours(out, target, text)
 
 
 def numbered_notebooks(folder: Path) -> list[Path]:
@@ -178,10 +169,11 @@ def reproduce(
     """Run root/notebooks, or those whose names begin with `only`. Returns the output folder.
 
     The notebook for a user's own region makes none of Tokyo's results, so it runs only if named.
-    With `announce`, a full run says when the series has ended.
+    With `announce`, it says when the series has ended.
     """
     root = root.resolve()
-    out, parameters = output_folder(root, starts, seed), {}
+    out = output_folder(root, starts, seed)
+    parameters = {} if out == root else {"STARTS": starts, "SEED": seed}
     notebooks = [
         path
         for path in numbered_notebooks(root / "notebooks")
@@ -189,13 +181,10 @@ def reproduce(
     ]
     if not notebooks:
         raise ValueError(f"{root / 'notebooks'} holds no numbered notebook {only}".strip())
-    if out != root:
-        parameters = {"STARTS": starts, "SEED": seed}
-    for notebook in notebooks:
-        if announce and not only and notebook.parent.name == "supplement":
-            write_tokyo_page(out, starts, seed)
+    for folder, group in groupby(notebooks, lambda path: path.parent.name):
+        if announce and folder == "supplement":
             print(f"The paper's figures are ready in {out / 'figures'}. The supplement follows.")
-            announce = False
-        run_and_time(notebook, out, out / notebook.relative_to(root), parameters)
-    write_tokyo_page(out, starts, seed)
+        for notebook in group:
+            run_and_time(notebook, out, out / notebook.relative_to(root), parameters)
+        write_tokyo_page(out, starts, seed)
     return out

@@ -14,7 +14,7 @@ import shutil
 import subprocess
 import uuid
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -48,15 +48,22 @@ def write_file(path: Path, content: str | bytes) -> None:
 def write_ours(root: Path, path: Path, content: str | bytes) -> None:
     """Write a file under `root`. What is there is first set aside, unless it is as we left it."""
     data = content.encode() if isinstance(content, str) else content
-    name, digest = path.relative_to(root).as_posix(), hashlib.sha256(data).hexdigest()
-    if path.is_file():
-        found = hashlib.sha256(path.read_bytes()).hexdigest()
-        if found not in (digest, _written(root).get(name)) and not committed(path):
-            set_aside(root, [path])
+    name, digest = path.relative_to(root).as_posix(), _digest(path, data)
+    found = _digest(path, path.read_bytes()) if path.is_file() else digest
+    if found not in (digest, _written(root).get(name)) and not committed(path):
+        set_aside(root, [path])
     write_file(path, data)
     write_file(root / RECORD.with_name(".gitignore"), "*\n")
     record = {"format_version": RECORD_VERSION, "sha256": _written(root) | {name: digest}}
     write_file(root / RECORD, to_json(record))
+
+
+def _digest(path: Path, data: bytes) -> str:
+    """Only the text of a notebook's cells counts, so running it or saving it is no change."""
+    if path.suffix == ".ipynb":
+        with suppress(ValueError, LookupError, TypeError):
+            data = json.dumps(["".join(c["source"]) for c in json.loads(data)["cells"]]).encode()
+    return hashlib.sha256(data).hexdigest()
 
 
 def _written(root: Path) -> dict[str, str]:
@@ -99,9 +106,10 @@ def _move_all(moves: Iterable[tuple[Path, Path]]) -> None:
         undo.pop_all()
 
 
-def refuse_overwrite(paths: Iterable[Path], force: bool) -> None:
+def refuse_overwrite(paths: Iterable[Path], force: bool, advice: str = "") -> None:
     if not force and (present := [path for path in paths if path.exists()]):
-        raise ValueError(f"{present[0]} exists already. Choose another folder, or add --force.")
+        message = f"{present[0]} exists already. Choose another folder, or add --force. {advice}"
+        raise ValueError(message.rstrip())
 
 
 def write_together(folder: Path, files: Mapping[str, str | bytes], force: bool) -> None:

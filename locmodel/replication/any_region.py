@@ -57,11 +57,9 @@ class RegionStudy:
         elif cmp.freight is not None and cmp.freight.no_route is not None:
             self.rmln_obstacle = "pairs of places with no route"
 
-        record: dict[str, Any] = {
-            model: problem.fingerprint for model, problem in self.problems.items()
-        }
-        record |= {"format_version": FORMAT_VERSION, "starts": self.starts, "seed": self.seed}
-        self._record = to_json(record)
+        data = {model: problem.fingerprint for model, problem in self.problems.items()}
+        settings = {"format_version": FORMAT_VERSION, "starts": self.starts, "seed": self.seed}
+        self._record = to_json(data | settings)
 
     @property
     def begun(self) -> bool:
@@ -76,8 +74,8 @@ class RegionStudy:
 
     def _take_folder(self) -> None:
         """Set aside whatever would pass for one of this study's results, and is not."""
-        shown = self._files(["README"], "md") + self._files(PAPER_RESULTS, "csv", "png", "pdf")
         if not self.begun:
+            shown = self._files(["README"], "md") + self._files(PAPER_RESULTS, "csv", "png", "pdf")
             searches = self.store.folder.glob(SEARCHES) if is_study(self.out) else []
             set_aside(self.out, [self.out / STUDY_RECORD, *searches, *shown])
             for earlier in filter(self._is_in, self.out.glob(f"{SET_ASIDE}/*")):
@@ -85,7 +83,7 @@ class RegionStudy:
                     write_file(self.store.folder / search.name, search.read_bytes())
             write_file(self.out / STUDY_RECORD, self._record)
         elif is_project(self.out) and not (self.out / RECORD).exists():
-            set_aside(self.out, shown)  # Tokyo's notebooks may have written some of them
+            set_aside(self.out, sorted(self.out.glob("figures/*")))  # any of them may be Tokyo's
         elif not self.region.located:
             maps = [name for name, entry in PAPER_RESULTS.items() if entry.get("map")]
             set_aside(self.out, self._files(maps, "png", "pdf"))
@@ -176,12 +174,10 @@ class RegionStudy:
         parts.append("## The paper's figures and tables")
         notebooks = list(self.out.glob(f"notebooks/{REGION_NOTEBOOK}"))
         for name, entry in PAPER_RESULTS.items():
-            is_undrawn_map = entry.get("map") and not self.region.located
+            if entry.get("map") and not self.region.located:
+                entry = entry | {"caption": "There is no map, as the region has no coordinates."}
             if (self.out / "figures" / f"{name}.csv").exists():
-                undrawn = {"caption": "There is no map, as the region has no coordinates."}
-                parts.append(
-                    section(self.out, name, entry | undrawn if is_undrawn_map else entry, notebooks)
-                )
+                parts.append(section(self.out, name, entry, notebooks))
         page = "\n\n".join(filter(None, parts)) + "\n"
         write_ours(self.out, self.out / "figures" / "README.md", page)
 

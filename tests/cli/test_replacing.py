@@ -64,6 +64,17 @@ def test_a_record_that_we_cannot_read_vouches_for_nothing(tmp_path, spoil):
     assert contents(tmp_path) == {"a": b"second", "set-aside/1/a": b"first"}
 
 
+def test_a_notebook_that_was_only_run_and_saved_is_still_ours(tmp_path):
+    def notebook(code, **state):
+        cell = nbformat.v4.new_code_cell(code, **state)
+        return nbformat.writes(nbformat.v4.new_notebook(cells=[cell]))
+
+    write_ours(tmp_path, path := tmp_path / "a.ipynb", notebook("first"))
+    path.write_text(notebook("first", execution_count=3, metadata={"scrolled": True}))
+    write_ours(tmp_path, path, notebook("second"))
+    assert list(contents(tmp_path)) == ["a.ipynb"] and "second" in path.read_text()
+
+
 def test_a_clone_gains_no_file_and_keeps_only_what_git_lacks(tmp_path):
     make_project(tmp_path)
     write_file(table := tmp_path / "figures" / "table_1.csv", "as committed")
@@ -100,6 +111,13 @@ def test_a_locked_file_costs_neither_the_old_files_nor_the_new(tmp_path, monkeyp
     assert contents(tmp_path, "*") == dict.fromkeys("abc", b"old")
     kept = Path(str(raised.value).split("are in ")[1])
     assert contents(kept) == dict.fromkeys("abc", b"new")
+
+
+def test_the_example_takes_no_table_from_the_region_that_it_replaces(tmp_path):
+    write_file(tmp_path / "flows.csv", "zone,tons\nElsewhere,1\n")
+    assert main(["template", str(tmp_path), "--force"]) == 0
+    assert len(lm.read_region(tmp_path).zones) == 16
+    assert list(contents(tmp_path / "set-aside")) == ["1/flows.csv"]
 
 
 def test_a_stale_result_is_set_aside_unless_we_were_told_to_redo_it(tmp_path):
@@ -193,10 +211,10 @@ def test_a_study_opens_as_a_study_and_tokyo_stays_out(study_command, tmp_path, m
 def test_a_study_that_was_mixed_with_the_project_resumes(study_command, toy, tmp_path, capsys):
     RegionStudy(toy, out := tmp_path / "S", starts=5).protocol()
     make_project(out)
-    write_file(out / "figures" / "figure_01_search.csv", "Tokyo's")
+    write_file(out / "figures" / "best_known_plans.csv", "Tokyo's")
     assert main([*study_command, "5"]) == 0
     assert "0 searched now, and 16 reused" in capsys.readouterr().out
-    assert contents(out / "set-aside") == {"1/figures/figure_01_search.csv": b"Tokyo's"}
+    assert contents(out / "set-aside") == {"1/figures/best_known_plans.csv": b"Tokyo's"}
     before = contents(out / "figures")
     Study(root=out).save("table_1", TABLE)  # as one of Tokyo's notebooks there would
     assert contents(out / "figures") == before

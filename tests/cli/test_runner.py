@@ -99,19 +99,20 @@ def test_the_kernel_is_this_python_and_our_process_is_left_alone(tmp_path, monke
 
 
 FAILING = {
-    "exit": "import sys; sys.exit()",
-    "click": "import ipywidgets as w; b = w.Button(); b.on_click(lambda _: 1 / 0); b.click()",
-    "interact": "import ipywidgets as w; w.interact(lambda x: 1 / 0, x=1)",
+    "exit": ("import sys; sys.exit()", "in cell 2", "SystemExit"),
+    "click": ("b = w.Button(); b.on_click(lambda _: 1 / 0); b.click()", "in cell 2", "ZeroDiv"),
+    "interact": ("w.interact(lambda x: 1 / 0, x=1)", "in a widget's callback", "ZeroDiv"),
 }
 
 
 @pytest.mark.parametrize("kind", FAILING)
 def test_failures_that_papermill_lets_pass(tmp_path, capsys, kind):
-    path = write_notebook(tmp_path, "x = 1", FAILING[kind], "print('after')")
+    path = write_notebook(tmp_path, "import ipywidgets as w", FAILING[kind][0], "print('after')")
     before = path.read_bytes()
     assert main(["reproduce", "--out", str(tmp_path), "--in-place"]) == 1
     error = capsys.readouterr().err
-    assert "failed in cell 2" in error and ("SystemExit" if kind == "exit" else "ZeroDiv") in error
+    said = FAILING[kind][1:]
+    assert all(words in error for words in said)
     assert path.read_bytes() == before
 
 
@@ -120,6 +121,7 @@ def test_a_folder_may_have_braces_in_its_name(tmp_path):
     path = write_notebook(folder, "print(6 * 7)")
     assert main(["reproduce", "--out", str(folder), "--in-place"]) == 0
     assert nbformat.read(path, 4).cells[0].outputs[0].text == "42\n"
+    assert not (folder / "set-aside").exists()  # every cell of the user's is still there
 
 
 def test_tidying_keeps_the_users_metadata_and_drops_the_times():

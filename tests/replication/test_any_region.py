@@ -34,7 +34,7 @@ def test_a_small_region_gets_every_figure_and_no_word_of_our_fit(tmp_path, capsy
     assert not re.search(r"\]\((?!http)", str(book["cells"]))  # such a link would be dead here
 
 
-def test_it_says_what_it_left_out(tmp_path):
+def test_it_says_what_it_left_out_and_the_notebook_gets_our_prices(tmp_path):
     (tmp_path / "zones.csv").write_text("id,demand\nA,5\nB,9\nC,2\n")
     (tmp_path / "od.csv").write_text("from,to,km\nA,B,4\nA,C,9\nB,C,6\n")
     flags = "--distances", tmp_path / "od.csv", "--starts", 20, "--set", "floor_price=0.3"
@@ -42,6 +42,11 @@ def test_it_says_what_it_left_out(tmp_path):
     page = (tmp_path / "out" / "figures" / "README.md").read_text("utf-8")
     assert all(said in page for said in ("no supply points", "no coordinates", "price = 0.3"))
     assert not (tmp_path / "out" / "figures" / "figure_05_four_centers.png").exists()
+    # With a center in each zone there is only Appendix A's operating cost, at the lowest land price.
+    cost = (3.03 * 135 + 0.3 * 107) * 16**0.25 * (5**0.75 + 9**0.75 + 2**0.75)
+    costs = pd.read_csv(tmp_path / "out" / "figures" / "figure_03_costs.csv")
+    assert costs["total_yen"][2] == pytest.approx(cost)
+    assert not (tmp_path / "out" / "set-aside").exists()
 
 
 def test_an_interrupted_study_resumes(toy, tmp_path):
