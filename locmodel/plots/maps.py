@@ -21,14 +21,7 @@ SIZE = (7, 6)
 WHOLE_RING = 1000  # the area, in points², of the ring of a center that handles all the freight
 
 
-def _draw_plan(
-    base: BaseMap,
-    plan: Solution,
-    small: bool,
-    demand: bool = False,
-    named: bool = True,
-    total: float = 0,
-) -> None:
+def _draw_plan(base: BaseMap, plan: Solution, small: bool, demand: bool, total: float = 0) -> None:
     """Territories and centers. Maps that are given the same `total` volume share a scale of rings."""
     ax, volume = base.ax, plan.problem.volume
     unit = "t/day" if plan.freight.priced else "units"
@@ -53,12 +46,11 @@ def _draw_plan(
     if not used.all():
         ax.scatter(*centers[~used].T, 20, INK, marker="x", zorder=8, label="Empty center")
 
-    if named:
-        largest = np.argsort(-plan.shares, kind="stable")[:MOST_NAMES]
-        names = drawable(base.region.zones.iloc[plan.sites[largest]])
-        size = 7.5 if small or len(plan.sites) > 9 else 9
-        radii = np.sqrt(areas[largest]) / 2
-        base.labels.add(centers[largest], names, radii, size=size, weight="bold")
+    largest = np.argsort(-plan.shares, kind="stable")[:MOST_NAMES]
+    names = drawable(base.region.zones.iloc[plan.sites[largest]])
+    size = 7.5 if small or len(plan.sites) > 9 else 9
+    radii = np.sqrt(areas[largest]) / 2
+    base.labels.add(centers[largest], names, radii, size=size, weight="bold")
 
 
 def plot_map(
@@ -110,13 +102,15 @@ def plot_step(
     region = plan.freight.region
     candidates = plane(region, region.zones)[np.concatenate(step.candidates)]
     base = BaseMap(ax, region, title, candidates if close else None)
-    _draw_plan(base, plan, small=True, named=phase == 0)
+    _draw_plan(base, plan, small=True, demand=False)
     if phase > 0:
         ax.scatter(*candidates.T, 22, "w", ec=accent, linewidths=0.9, zorder=5, label="Candidate")
+        base.labels.avoid(candidates, 3)
     arrow = {"arrowstyle": "-|>", "color": accent, "lw": 1.6, "shrinkA": 0, "shrinkB": 0}
     for old, new in zip(step.sites, step.moves, strict=True):
         if phase == 2 and old != new:
             ax.annotate("", base.points[new], base.points[old], arrowprops=arrow, zorder=10)
+            base.labels.avoid(np.linspace(base.points[old], base.points[new], 15), 3)
     base.legend(columns=2)
 
 

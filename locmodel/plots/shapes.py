@@ -1,8 +1,6 @@
 """A region on the plane, in km: its points, its outline, and a cell of land for each zone."""
 
 import json
-from collections import defaultdict
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,69 +11,52 @@ from ..checks import Floats
 from ..region import EARTH_RADIUS_KM, Region
 
 
-def _project(points: Floats, origin: tuple[float, float] | None) -> Floats:
-    """(lon, lat) to km, true in proportion at the origin's latitude. Plane points pass through."""
-    if origin is None:
+def _project(region: Region, points: Floats) -> Floats:
+    """(lon, lat) to km, true in proportion at the zones' mean latitude. Plane points pass through."""
+    if not region.spherical:
         return points
-    degrees = (points - origin + 180) % 360 - 180
-    return np.radians(degrees) * EARTH_RADIUS_KM * [np.cos(np.radians(origin[1])), 1]
-
-
-def _origin(region: Region) -> tuple[float, float] | None:
-    zones = region.zones
-    return (float(zones["lon"].iloc[0]), float(zones["lat"].mean())) if region.spherical else None
+    lon, lat = region.zones["lon"].iloc[0], region.zones["lat"].mean()
+    degrees = (points - [lon, lat] + 180) % 360 - 180
+    return np.radians(degrees) * EARTH_RADIUS_KM * [np.cos(np.radians(lat)), 1]
 
 
 def plane(region: Region, places: pd.DataFrame) -> Floats:
     if not region.located:
         raise ValueError("this region has no coordinates, so it has no map")
     points = region.points(places)
-    return _project(points[:, ::-1] if region.spherical else points, _origin(region))
+    return _project(region, points[:, ::-1] if region.spherical else points)
+
+
+def _in_km(region: Region, shapes: Any) -> Any:
+    return shapely.make_valid(shapely.transform(shapes, lambda points: _project(region, points)))
+
+
+def _features(region: Region) -> list[Any]:
+    """Each zone's feature in the region's borders. A zone with none gets one with no land."""
+    found = {f["properties"]["id"]: f for f in (region.borders or {}).get("features", ())}
+    blank = {"properties": {}, "geometry": shapely.Polygon()}
+    return [found.get(key, blank) for key in region.zones["id"]]
+
+
+def border_marks(region: Region) -> pd.DataFrame:
+    """Each zone's "group", such as its prefecture, and whether its border is "approximate"."""
+    marks = (feature["properties"] for feature in _features(region))
+    rows = [(mark.get("group"), bool(mark.get("approximate"))) for mark in marks]
+    return pd.DataFrame(rows, columns=["group", "approximate"])
 
 
 def land(region: Region) -> tuple[Any, Any]:
     """The outline's parts, and each zone's land: its border, or else all that is nearest to it."""
     points = plane(region, region.zones)
     if region.borders:
-        return _bordered(json.dumps(region.borders), tuple(region.zones["id"]), _origin(region))
-    outline = json.dumps(region.outline) if region.outline else None
-    return _land(points.tobytes(), outline, _origin(region))
+        cells = _in_km(region, [shapely.geometry.shape(f["geometry"]) for f in _features(region)])
+        groups = border_marks(region).groupby("group", sort=False, dropna=False)
+        return np.array([shapely.union_all(cells[zones.index]) for _, zones in groups]), cells
 
-
-def border_marks(region: Region) -> pd.DataFrame:
-    """Each zone's "group", such as its prefecture, and whether its border is "approximate"."""
-    marks = {
-        f["properties"]["id"]: f["properties"] for f in (region.borders or {}).get("features", ())
-    }
-    rows = [marks.get(key, {}) for key in region.zones["id"]]
-    return pd.DataFrame(
-        [(row.get("group"), bool(row.get("approximate"))) for row in rows],
-        columns=["group", "approximate"],
-    )
-
-
-@lru_cache(maxsize=4)
-def _bordered(borders: str, ids: tuple[str, ...], origin: Any) -> tuple[Any, Any]:
-    """A zone with no feature has no land. The features of one "group" make one part."""
-    cells, groups = {}, defaultdict(list)
-    for feature in json.loads(borders)["features"]:
-        shape, about = shapely.geometry.shape(feature["geometry"]), feature["properties"]
-        cells[about["id"]] = shapely.make_valid(
-            shapely.transform(shape, lambda p: _project(p, origin))
-        )
-        groups[about.get("group")].append(cells[about["id"]])
-    parts = np.array([shapely.union_all(group) for group in groups.values()])
-    return parts, np.array([cells.get(key, shapely.Polygon()) for key in ids])
-
-
-@lru_cache(maxsize=4)
-def _land(coordinates: bytes, outline: str | None, origin: Any) -> tuple[Any, Any]:
-    points = np.frombuffer(coordinates).reshape(-1, 2)
     distinct, cell = np.unique(points.round(4), axis=0, return_inverse=True)
     dots = shapely.multipoints(distinct)
-    if outline:
-        drawn = shapely.transform(shapely.from_geojson(outline), lambda p: _project(p, origin))
-        parts = shapely.make_valid(shapely.get_parts(drawn))
+    if region.outline:
+        parts = _in_km(region, shapely.get_parts(shapely.from_geojson(json.dumps(region.outline))))
     else:
         parts = np.array([dots.convex_hull.buffer(0.07 * np.ptp(points, axis=0).max() or 1)])
     whole = shapely.union_all(parts)

@@ -85,6 +85,7 @@ def figure_3(plans: Plans) -> Result:
     extra = 100 * (cost.nsmallest(5) - cost.min()) / (cost.min() or 1)
     bars = cheapest.bar(extra.index, extra, 0.6, color=plots.COLOURS["cost"])
     cheapest.bar_label(bars, fmt="{:.2f}%", size=9, padding=2)
+    cheapest.margins(y=0.1)
     if {3, 4} <= set(extra.index):
         gap = CLAIMS["cost_4_over_3"].paper
         label = f"The paper: four {gap}% above three"

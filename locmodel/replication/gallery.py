@@ -36,7 +36,7 @@ def section(out: Path, name: str, entry: dict[str, Any], notebooks: Sequence[Pat
     if "title" not in entry:
         return f"- {caption} {sources}"
     shown = f"![{entry['title']}]({links['PNG']})" if "PNG" in links else ""
-    table = _markdown_table(csv, entry) if "columns" in entry else ""
+    table = _markdown_table(csv, entry["columns"]) if entry.get("columns") else ""
     return "\n\n".join(filter(None, [f"### {entry['title']}", shown, caption, table, sources]))
 
 
@@ -46,31 +46,20 @@ def _csv(out: Path, name: str) -> Path:
     return flat if flat.exists() else out / "figures" / "supplement" / flat.name
 
 
-def _markdown_table(path: Path, entry: dict[str, Any]) -> str:
-    """The entry's columns of a CSV file, under its headings, with numbers to two decimals."""
+def _markdown_table(path: Path, headings: dict[str, str]) -> str:
+    """Those columns of a CSV file that have a heading."""
     table = pd.read_csv(path, encoding="utf-8-sig", keep_default_na=False, na_values="")
-    if entry.get("side_by_side") in table:
-        groups = table.groupby(entry["side_by_side"])
-        table = pd.concat(
-            [rows.reset_index().add_prefix(f"{key}_") for key, rows in groups], axis=1
-        )
-    if not set(entry["columns"]) <= set(
-        table
-    ):  # such as a table from an earlier release's notebook
-        return ""
-    table = table[list(entry["columns"])]
-
-    def cell(value: Any) -> str:
-        if isinstance(value, str):
-            return escaped(
-                value.removeprefix("'")
-            )  # which only keeps a spreadsheet from running it
-        if pd.isna(value):
-            return ""
-        return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value:.3g}"
-
-    rows = [entry["columns"].values(), ["---"] * table.shape[1], *table.map(cell).values]
+    table = table.filter(list(headings)).rename(columns=headings)
+    rows = [table.columns, ["---"] * table.shape[1], *table.map(_cell).values]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):  # a leading apostrophe only keeps a spreadsheet from running it
+        return escaped(value.removeprefix("'"))
+    if pd.isna(value):
+        return ""
+    return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 else f"{value:.3g}"
 
 
 def write_tokyo_page(out: Path, starts: int, seed: int) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ..parameters import LAND_CURVES, Parameters
+from ..plots.shapes import border_marks
 from ..region import Region
 from ..tokyo.demand import COMMODITIES, TOTAL_DEMAND_T, Demand
 from .plausible import BOUNDS, FREEDOMS, SUPPLY_SHARE
@@ -14,8 +15,7 @@ def inputs(tokyo: Region, fit: Demand) -> pd.DataFrame:
     """Every input of a fitted Tokyo, labelled published, sourced, estimated, assumed or fitted."""
     zones, goods = tokyo.zones, COMMODITIES
     romanised = (zones["name_source"] == "model-labelled").sum()
-    borders = (tokyo.borders or {}).get("features", ())
-    rough = sum(bool(border["properties"].get("approximate")) for border in borders)
+    rough = border_marks(tokyo)["approximate"].sum()
     counts = f"{len(zones)}, {len(tokyo.supplies)}, {len(tokyo.commodities)}"
     rows = [
         ("Areas, prices, trucks, CO2 factors", "published", "Table 1", "the paper"),

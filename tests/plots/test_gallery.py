@@ -28,7 +28,11 @@ def test_an_older_copy_with_all_its_notebooks_in_one_folder_gets_its_pages(tmp_p
     write_tokyo_page(tmp_path, 10, 1)
     found = links(tmp_path / "figures/supplement/README.md")
     assert found == ["../README.md", "../pooled_curves.csv", "../../notebooks/12_pooled.ipynb"]
-    assert links(tmp_path / "figures/README.md") == ["supplement/README.md", "claims.csv"]
+    assert links(tmp_path / "figures/README.md") == [
+        "supplement/README.md",
+        "../notebooks/06_replication.ipynb",
+        "claims.csv",
+    ]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
