@@ -134,10 +134,10 @@ class BaseMap:
 
     def name_supplies(self) -> None:
         """Say how far each far supply point lies from the nearest zone, and name the near ones."""
-        region, style = self.region, {"size": 7.5, "color": "#444444", "style": "italic"}
-        km = straight_km(
-            region.points(region.supplies), region.points(region.zones), region.spherical
-        ).min(axis=1)
+        region = self.region
+        style: dict[str, Any] = {"size": 7.5, "color": "#444444", "style": "italic"}
+        supplies, zones = region.points(region.supplies), region.points(region.zones)
+        km = straight_km(supplies, zones, region.spherical).min(axis=1)
         for group in self.groups:
             [(name, _), *others] = drawable(region.supplies[group])
             who = f"{group.sum()} supply points" if others else name
