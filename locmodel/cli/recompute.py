@@ -15,8 +15,9 @@ from ..tokyo.municipalities import build_zones
 FITS = ("all", True)  # the fit to all claims, and the blind fit
 
 
-def _fit(study: Study) -> None:
-    replication.saved_fit(study.store, build_zones(study.root / "data" / "raw"))
+def _fit(study: Study, saved_fit: Callable[..., Any]) -> None:
+    """Each fit has its tables under data/, which must follow it."""
+    saved_fit(study.store, build_zones(study.root / "data" / "raw"))
     rebuild_tokyo(study.root / "data", study.root / "data")
 
 
@@ -28,8 +29,8 @@ def _unfitted(study: Study) -> None:
 
 # For each job: a pattern for the names in data/results that it replaces, and what it runs on a Study.
 JOBS: dict[str, tuple[str, Callable[[Study], Any]]] = {
-    "fit": ("fit", _fit),
-    "fit-all": ("fit_all", lambda s: replication.saved_fit_all(s.store, s.region(True).zones)),
+    "fit": ("fit", lambda s: _fit(s, replication.saved_fit)),
+    "fit-all": ("fit_all", lambda s: _fit(s, replication.saved_fit_all)),
     "paper": ("all/paper/.*", Study.protocol),
     "blind": ("paper/.*", lambda s: s.protocol(fitted=True)),
     "unfitted": ("unfitted/.*", _unfitted),

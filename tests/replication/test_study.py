@@ -13,7 +13,7 @@ from conftest import ROOT, TOY
 import locmodel as lm
 from locmodel.cli import recompute
 from locmodel.replication import convergence, plausible
-from locmodel.replication.calibrate import best_run, saved_fit
+from locmodel.replication.calibrate import best_run
 from locmodel.replication.claims import CLAIMS, measure, smallest_share
 from locmodel.replication.fit_all import REQUIRED
 from locmodel.replication.near_ties import TIE, near_optimal, saved_ties
@@ -45,11 +45,12 @@ def test_the_required_claims_hold_for_every_seed_and_at_the_best_plans(committed
         assert smallest_share(plans) >= 0.05
 
 
-def test_every_saved_result_matches_the_data_and_code(committed):
-    for job, (_, work) in recompute.JOBS.items():
-        if job != "fit":  # which writes data/tokyo
-            work(committed)
-    saved_fit(committed.store, committed.tokyo.zones)
+def test_every_saved_result_matches_the_data_and_code(committed, monkeypatch):
+    rebuilt = []
+    monkeypatch.setattr(recompute, "rebuild_tokyo", lambda *_: rebuilt.append(job))
+    for job in recompute.JOBS:
+        recompute.JOBS[job][1](committed)
+    assert rebuilt == ["fit", "fit-all"]  # so that data/tokyo and data/tokyo_all follow their fits
     folder = ROOT / "data" / "results"
     saved = {p.relative_to(folder).with_suffix("").as_posix() for p in folder.rglob("*.json")}
     assert saved == committed.store.reused
