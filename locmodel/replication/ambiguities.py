@@ -19,7 +19,7 @@ from ..solvers.exact import solver, swap
 from ..solvers.rmln import kernel as rmln_kernel
 from ..solvers.rmln import limited_search, replay
 from .claims import CLAIMS, PERCENTAGES, SIZES, Curves, rise
-from .store import Store
+from .store import Store, inputs_of
 from .trials import both_models, quick_plans
 
 VERSION = 1
@@ -114,11 +114,9 @@ def effects(tokyo: Region) -> Iterator[dict[str, Any]]:
 
 
 def saved_effects(store: Store, tokyo: Region, name: str = "all/ambiguities") -> pd.DataFrame:
-    fingerprint = {
-        "data_and_parameters": [build(tokyo).fingerprint for build in MODELS.values()],
-        "algorithm": [VERSION, rmln_kernel.VERSION, swap.VERSION, solver.VERSION],
-        "budget": [DESCENTS, STARTS],
-    }
+    versions = [VERSION, rmln_kernel.VERSION, swap.VERSION, solver.VERSION]
+    problems = [build(tokyo) for build in MODELS.values()]
+    fingerprint = inputs_of(problems, versions, budget=[DESCENTS, STARTS])
 
     def holds(rows: list[dict[str, Any]]) -> bool:
         return rows[0] == next(effects(tokyo))

@@ -6,6 +6,7 @@ from ..models import MODELS
 from ..solution import evaluate
 from ..solvers.exact import swap
 from ..tokyo.build import read_tokyo
+from .store import inputs_of
 from .study import PlanSet, Study
 from .trials import quick_plans
 
@@ -23,9 +24,6 @@ def saved_roads(study: Study) -> PlanSet:
     def holds(rows: list[Any]) -> bool:
         return all(abs(evaluate(problems[m], at).value - value) < 1e-3 for m, value, at in rows)
 
-    fingerprint = {
-        "data_and_parameters": [problem.fingerprint for problem in problems.values()],
-        "algorithm": [swap.VERSION, DESCENTS],
-    }
+    fingerprint = inputs_of(problems.values(), [swap.VERSION, DESCENTS])
     rows = study.store.get("all/roads", fingerprint, search, holds)
     return {(model, len(at)): evaluate(problems[model], at) for model, _, at in rows}

@@ -9,6 +9,7 @@ from ..solution import Solution
 from ..solvers.progress import in_order
 from ..solvers.rmln import kernel as rmln_kernel
 from ..solvers.rmln.multistart import Batch, run_starts
+from .store import inputs_of
 from .study import Study, from_rows, replays, to_rows
 
 CENTERS = 4
@@ -29,13 +30,8 @@ def run(study: Study, reading: str, seed: int) -> tuple[Solution, Floats]:
     def holds(saved: dict[str, Any]) -> bool:
         return replays(problem, saved["records"][-1], seed, reading)
 
-    fingerprint = {
-        "data_and_parameters": problem.fingerprint,
-        "algorithm": rmln_kernel.VERSION,
-        "seed": seed,
-        "starts": study.starts,
-        "limits": [f"{limit:.8g}" for limit in limits],
-    }
+    fingerprint = inputs_of(problem, rmln_kernel.VERSION, seed=seed, starts=study.starts)
+    fingerprint["limits"] = [f"{limit:.8g}" for limit in limits]
     name = f"all/convergence/{reading}_seed_{seed}"
     saved = study.store.get(name, fingerprint, search, holds, fall_back=False)
     return from_rows(problem, saved["records"]), np.array(saved["counts"]) / study.starts

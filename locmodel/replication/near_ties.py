@@ -8,6 +8,7 @@ from ..models import MODELS
 from ..solution import Solution, evaluate
 from ..solvers.exact import swap
 from ..solvers.progress import in_order
+from .store import inputs_of
 from .study import Fitted, Study, saved_as
 
 TIE = 0.001  # a plan nearly ties if its objective is within this fraction of the best
@@ -66,11 +67,7 @@ def saved_ties(study: Study, fitted: Fitted = "all") -> dict[tuple[str, int], li
         groups = plans(saved).values()
         return all(tie.value <= (1 + TIE) * best.value for best, *ties in groups for tie in ties)
 
-    fingerprint = {
-        "data_and_parameters": [study.problem(model, fitted).fingerprint for model in MODELS],
-        "algorithm": swap.VERSION,
-        "within": TIE,
-    }
+    fingerprint = inputs_of([study.problem(m, fitted) for m in MODELS], swap.VERSION, within=TIE)
     name = saved_as(fitted, "near_ties")
     saved = study.store.get(name, fingerprint, lambda: list(in_order(extremes, optima)), holds)
     return plans(saved)

@@ -13,7 +13,7 @@ from ..models import MODELS
 from ..problem import Problem
 from ..region import Region
 from ..solvers.pooled import TOLERANCE, VERSION, PooledPlan, replay_pooled, solve_pooled
-from .store import Store
+from .store import Store, inputs_of
 
 SIZES = (1, 2, 3, 4, 5, 6, 20)
 EFFORT = 2
@@ -25,12 +25,7 @@ def saved_pooled(store: Store, region: Region) -> dict[tuple[str, int], PooledPl
     for objective, build in MODELS.items():
         problem, smaller = build(region), None
         for centers in SIZES:
-            fingerprint = {
-                "data_and_parameters": problem.fingerprint,
-                "algorithm": VERSION,
-                "centers": centers,
-                "effort": EFFORT,
-            }
+            fingerprint = inputs_of(problem, VERSION, centers=centers, effort=EFFORT)
             search = partial(_solve, problem, centers, smaller)
             holds = partial(_holds, problem, centers)
             saved = store.get(f"pooled/{objective}_{centers:02}", fingerprint, search, holds)
