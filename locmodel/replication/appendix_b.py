@@ -77,6 +77,7 @@ def figure_9(runs: Mapping[str, Solution], starts: int) -> tuple[pd.DataFrame, P
     if not first.freight.region.located:
         return table, None
     figure = plot_maps(plans, columns=len(counts))
+    figure.set_figheight(figure.get_figheight() + 0.5)  # room for the title
     best = f"the best that {first_name} found in {counted(starts, 'start')}"
     title = f"The best plan so far. 100% is {first.value:,.0f} {first.problem.unit}, {best}"
     as_written(figure.suptitle(title, size=11, wrap=True))
