@@ -6,12 +6,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .checks import KM_IN as KM_IN
 from .checks import Bools, Floats, Ints, counted, frozen
-from .table_rules import READ_AGAIN, check_numbers, check_tables, refuse
+from .table_rules import (
+    READ_AGAIN,
+    REQUIRED_COLUMNS,
+    TableError,
+    check_numbers,
+    check_table,
+    refuse,
+)
 
 EARTH_RADIUS_KM = 6371.0088
+DEGREES, PLANE = ["lat", "lon"], ["x_km", "y_km"]
 # Assumed, in yen/t·km, for a region that gives no rates. The paper does not print its own.
 DEFAULT_RATES = {"transport_cost": 90.0, "delivery_cost": 320.0}
 
@@ -35,6 +44,40 @@ def straight_km(a: Floats, b: Floats, spherical: bool) -> Floats:
             km[first : first + 256] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(h, 1)))
         else:
             km[first : first + 256] = np.hypot(du, dv)
+    return km
+
+
+def axes_of(places: pd.DataFrame) -> list[str]:
+    """The columns that hold these places' coordinates, if there are any."""
+    return next(([*axes] for axes in (DEGREES, PLANE) if any(a in places for a in axes)), [])
+
+
+def km_between(
+    zones: pd.DataFrame, origins: pd.DataFrame, distances: pd.DataFrame | None, unit: str
+) -> Floats:
+    """`Region.km_from`, for tables that are not yet a region."""
+    axes = axes_of(zones)
+    if not axes or (distances is not None and unit not in KM_IN):
+        given = _given_km(zones, origins, distances)
+        return np.nan_to_num(given, copy=False, nan=np.inf, posinf=np.inf)
+    km = straight_km(zones[axes].to_numpy(float), origins[axes].to_numpy(float), axes == DEGREES)
+    if distances is not None:
+        given = _given_km(zones, origins, distances)
+        np.copyto(km, given, where=~np.isnan(given))
+    return km
+
+
+def _given_km(zones: pd.DataFrame, origins: pd.DataFrame, distances: pd.DataFrame | None) -> Floats:
+    km = np.full((len(zones), len(origins)), np.nan)
+    own_zone = _rows_of(zones, origins["id"])
+    km[own_zone[own_zone >= 0], own_zone >= 0] = 0
+    if distances is not None:
+        given = distances["km"].to_numpy(float)
+        # The reverse direction goes in first, so it stands only where the right one is absent.
+        for start, end in (("to", "from"), ("from", "to")):
+            i, l = _rows_of(origins, distances[start]), _rows_of(zones, distances[end])
+            known = (i >= 0) & (l >= 0)
+            km[l[known], i[known]] = given[known]
     return km
 
 
@@ -164,10 +207,7 @@ class Region:
     @property
     def axes(self) -> list[str]:
         """The columns that hold the coordinates, if there are any."""
-        for axes in (["lat", "lon"], ["x_km", "y_km"]):
-            if any(axis in self.zones for axis in axes):
-                return axes
-        return []
+        return axes_of(self.zones)
 
     @property
     def located(self) -> bool:
@@ -226,29 +266,11 @@ class Region:
 
     def given_km(self, origins: pd.DataFrame) -> Floats:
         """km[l, i] to zone l from origin i, by the distances table. NaN where it does not say."""
-        km = np.full((len(self.zones), len(origins)), np.nan)
-        own_zone = _rows_of(self.zones, origins["id"])
-        km[own_zone[own_zone >= 0], own_zone >= 0] = 0
-        if self.distances is not None:
-            given = self.distances["km"].to_numpy(float)
-            # The reverse direction goes in first, so it stands only where the right one is absent.
-            for start, end in (("to", "from"), ("from", "to")):
-                i = _rows_of(origins, self.distances[start])
-                l = _rows_of(self.zones, self.distances[end])
-                known = (i >= 0) & (l >= 0)
-                km[l[known], i[known]] = given[known]
-        return km
+        return _given_km(self.zones, origins, self.distances)
 
     def km_from(self, origins: pd.DataFrame) -> Floats:
         """km[l, i] to zone l from origin i: by the distances table, else in a straight line."""
-        in_other_unit = self.distances is not None and self.distance_unit not in KM_IN
-        if in_other_unit or not self.located:
-            return np.nan_to_num(self.given_km(origins), copy=False, nan=np.inf, posinf=np.inf)
-        km = straight_km(self.points(self.zones), self.points(origins), self.spherical)
-        if self.distances is not None:
-            given = self.given_km(origins)
-            np.copyto(km, given, where=~np.isnan(given))
-        return km
+        return km_between(self.zones, origins, self.distances, self.distance_unit)
 
     def km_from_center(self) -> Floats:
         """The straight line to each zone from the city center, or else from the demand's middle."""
@@ -276,3 +298,47 @@ def _rows_of(table: pd.DataFrame, ids: pd.Series) -> Ints:
     """The row of the table that has each of these ids, or −1."""
     codes, distinct = ids.factorize(use_na_sentinel=False)  # each distinct id is looked up once
     return pd.Index(table["id"]).get_indexer(distinct).astype(np.int64)[codes]
+
+
+def check_tables(region: Region) -> None:
+    """Raise a TableError at the first rule that the region's tables break, alone or together."""
+    for name in REQUIRED_COLUMNS:
+        if (table := getattr(region, name)) is not None:
+            check_table(name, table, region.axes)
+    if not region.candidate.any():
+        raise TableError("zones", None, "candidate", "no zone is a candidate", "Mark at least one")
+    if region.distances is not None:
+        _check_distances(region, region.distances)
+    elif not region.located:
+        what = "there are neither coordinates nor distances"
+        raise TableError("zones", None, "lat", what, "Give one or the other")
+
+
+def _check_distances(region: Region, distances: pd.DataFrame) -> None:
+    """Each leg that a plan may use is given once, so that no straight line stands in for a road."""
+    zones, supplies = region.zones, region.supplies
+    for end in ("from", "to"):
+        known = distances[end].isin([*zones["id"], *supplies["id"]])
+        refuse("distances", distances[end], ~known, "no place has the id {}", READ_AGAIN)
+    repeated = distances.duplicated(["from", "to"])
+    refuse("distances", distances["to"], repeated, "this leg to {} is given twice", "Keep one")
+
+    _require_legs(region, zones, np.outer(region.served, region.candidate))
+    # If the table names no supply point at all, the inbound legs are straight lines. Travel times
+    # serve only the p-median, which has no inbound leg.
+    # A supply point that has a zone's id lies in that zone, and shares its distances.
+    inbound_given = any(distances[end].isin(supplies["id"]).any() for end in ("from", "to"))
+    if inbound_given or (not region.located and region.distance_unit in KM_IN):
+        _require_legs(region, supplies, region.candidate[:, None])
+
+
+def _require_legs(region: Region, origins: pd.DataFrame, needed: ArrayLike) -> None:
+    """`needed[l, i]` marks the legs to zone l from origin i that must have a distance."""
+    missing = np.isnan(region.given_km(origins)) & np.asarray(needed)
+    if missing.any():
+        i, l = np.argwhere(missing.T)[0]
+        start, end = origins["id"].tolist()[i], region.zones["id"].tolist()[l]
+        count = counted(int(missing.sum()), "leg")
+        what = f"the distance from {start!r} to {end!r} is missing ({count} in all)"
+        remedy = "Give each candidate site its distances, with inf where there is no route"
+        raise TableError("distances", None, "km", what, remedy)

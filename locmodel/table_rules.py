@@ -1,15 +1,8 @@
-"""The rules that a region's tables must keep, whether they come from a file or from an edit."""
-
-from typing import TYPE_CHECKING
+"""The rules that each of a region's tables must keep, whether it comes from a file or from an edit."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-
-from .checks import KM_IN, counted
-
-if TYPE_CHECKING:
-    from .region import Region
 
 REQUIRED_COLUMNS = {
     "zones": ("id", "name"),
@@ -43,29 +36,17 @@ class TableError(ValueError):
         return f"{self.table}.{self.column}{row}: {self.what}. {self.remedy}"
 
 
-def check_tables(region: "Region") -> None:
-    """Raise a TableError at the first rule that the region's tables break."""
-    axes = region.axes
-    for name, required in REQUIRED_COLUMNS.items():
-        table = getattr(region, name)
-        if table is None:
-            continue
-        coordinates = axes if name in ("zones", "supplies") and len(table) else ()
-        for column in (*required, *coordinates):
-            if column not in table:
-                raise TableError(name, None, column, "this column is missing", "Add it")
-        if "id" in required:
-            _check_ids(name, table["id"])
-        for column in (*coordinates, *AMOUNTS.get(name, ())):
-            if column in table:
-                check_numbers(name, table[column])
-    if not region.candidate.any():
-        raise TableError("zones", None, "candidate", "no zone is a candidate", "Mark at least one")
-    if region.distances is not None:
-        _check_distances(region, region.distances)
-    elif not axes:
-        what = "there are neither coordinates nor distances"
-        raise TableError("zones", None, "lat", what, "Give one or the other")
+def check_table(name: str, table: pd.DataFrame, axes: list[str]) -> None:
+    """Raise a TableError at the first rule that it breaks. `axes` are the region's coordinates."""
+    coordinates = axes if name in ("zones", "supplies") and len(table) else ()
+    for column in (*REQUIRED_COLUMNS[name], *coordinates):
+        if column not in table:
+            raise TableError(name, None, column, "this column is missing", "Add it")
+    if "id" in REQUIRED_COLUMNS[name]:
+        _check_ids(name, table["id"])
+    for column in (*coordinates, *AMOUNTS.get(name, ())):
+        if column in table:
+            check_numbers(name, table[column])
 
 
 def refuse(table: str, cells: pd.Series, wrong: ArrayLike, what: str, remedy: str) -> None:
@@ -99,33 +80,3 @@ def check_numbers(table: str, cells: pd.Series) -> None:
         refuse(table, cells, abs(values) > limit, f"{{}} is outside −{limit} to {limit}", remedy)
     else:
         refuse(table, cells, values < 0, "{} is negative", "Write 0 or more")
-
-
-def _check_distances(region: "Region", distances: pd.DataFrame) -> None:
-    """Each leg that a plan may use is given once, so that no straight line stands in for a road."""
-    zones, supplies = region.zones, region.supplies
-    for end in ("from", "to"):
-        known = distances[end].isin([*zones["id"], *supplies["id"]])
-        refuse("distances", distances[end], ~known, "no place has the id {}", READ_AGAIN)
-    repeated = distances.duplicated(["from", "to"])
-    refuse("distances", distances["to"], repeated, "this leg to {} is given twice", "Keep one")
-
-    _require_legs(region, zones, np.outer(region.served, region.candidate))
-    # If the table names no supply point at all, the inbound legs are straight lines. Travel times
-    # serve only the p-median, which has no inbound leg.
-    # A supply point that has a zone's id lies in that zone, and shares its distances.
-    inbound_given = any(distances[end].isin(supplies["id"]).any() for end in ("from", "to"))
-    if inbound_given or (not region.located and region.distance_unit in KM_IN):
-        _require_legs(region, supplies, region.candidate[:, None])
-
-
-def _require_legs(region: "Region", origins: pd.DataFrame, needed: ArrayLike) -> None:
-    """`needed[l, i]` marks the legs to zone l from origin i that must have a distance."""
-    missing = np.isnan(region.given_km(origins)) & np.asarray(needed)
-    if missing.any():
-        i, l = np.argwhere(missing.T)[0]
-        start, end = origins["id"].tolist()[i], region.zones["id"].tolist()[l]
-        count = counted(int(missing.sum()), "leg")
-        what = f"the distance from {start!r} to {end!r} is missing ({count} in all)"
-        remedy = "Give each candidate site its distances, with inf where there is no route"
-        raise TableError("distances", None, "km", what, remedy)

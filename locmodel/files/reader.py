@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..checks import counted, one_of, warn
 from ..parameters import LAND_CURVES, Parameters
-from ..region import KM_IN, Region, listed
-from ..table_rules import TableError, check_tables
+from ..region import KM_IN, Region, check_tables, listed
+from ..table_rules import TableError
 from . import doubts
 from .columns import Table
 from .distances import Distances, distance_table, with_distances, zones_named_by
