@@ -11,23 +11,13 @@ import pandas as pd
 from ..checks import Floats, Ints, counted
 from ..region import listed
 from ..table_rules import TableError, check_numbers
-from .headers import (
-    DAYS_IN,
-    HEADERS,
-    flag,
-    likely,
-    loosely,
-    meaning,
-    plain,
-    split_period,
-    split_unit,
-    squeeze,
-    stated_unit,
-)
 from .layout import Layout, table_layout
-from .numbers import at_once, readings
 from .reading import Reading
-from .sheets import RegionError, Sheet, as_text
+from .sheets import RegionError, Sheet
+from .vocabulary.headers import HEADERS, flag, likely, meaning
+from .vocabulary.numbers import at_once, readings
+from .vocabulary.spelling import as_text, loosely, plain, squeeze
+from .vocabulary.units import DAYS_IN, split_period, split_unit, stated_unit
 
 NUMERIC = {"lat", "lon", "x_km", "y_km", "demand", "land_price", "transport_cost", "delivery_cost"}
 NUMERIC |= {"tons", "km", "value", "capacity_t", "minimum_t"}

@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..checks import Bools, Floats, Ints, counted
-from ..region import KM_IN, Region, listed
+from ..checks import KM_IN, Bools, Floats, Ints, counted
+from ..region import Region, listed
 from .columns import Matrix, Table
-from .headers import TIMES, likely, loosely, meaning, plain, split_unit, squeeze, stated_unit
 from .layout import SQUARE_DOUBT, Places, distance_layout, unlabelled_size
-from .numbers import NO_ROUTE, SPREADSHEET_ERROR
 from .reading import Reading
-from .sheets import Sheet, as_text
+from .sheets import Sheet
 from .sides import header_says, names_sites, overlap, zones_first
+from .vocabulary.headers import likely, meaning
+from .vocabulary.numbers import NO_ROUTE, SPREADSHEET_ERROR
+from .vocabulary.spelling import as_text, loosely, plain, squeeze
+from .vocabulary.units import TIMES, split_unit, stated_unit
 
 
 class Legs(NamedTuple):
@@ -66,7 +68,7 @@ def zones_named_by(sheet: Sheet, reading: Reading) -> Sheet:
     if size := unlabelled_size(sheet):
         reading.notes.append("no zones: they are the rows of the distances, numbered from 1")
         return Sheet(sheet.source, [["id", "name"], *([n + 1, n + 1] for n in range(size))])
-    table = distance_table(sheet, replace(reading, notes=[], warnings=[]))
+    table = distance_table(sheet, reading.quiet())
     origins, destinations = (table.coded(end)[1] for end in ("from", "to"))
     ids = list(dict.fromkeys([*origins, *destinations]))
     if len(ids) == len(origins) + len(destinations) > 2:  # so one side holds the sites

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..checks import Bools, Floats, Ints
-from ..region import KM_IN, Region, listed, straight_km
+from ..checks import KM_IN, Bools, Floats, Ints
+from ..region import Region, listed, straight_km
 from .columns import Table
 from .distances import Legs, leg_ends
 from .places import DEGREES, axes_of

@@ -1,59 +1,13 @@
-"""GeoJSON, GeoDataFrames and WKT, as sheets whose rows have a shape in longitude and latitude."""
+"""WKT and borders."""
 
-import json
-from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ..checks import Bools, Ints
-from ..region import listed
 from .columns import Table
-from .headers import likely, meaning
-from .sheets import WKT, RegionError, Sheet, as_text, from_frame
-
-
-def from_features(source: str, collection: Any) -> Sheet:
-    """A row for each feature. GeoJSON is in degrees, unless it names a `crs`, as GIS exports may."""
-    import shapely
-
-    try:
-        features = [collection] if collection["type"] == "Feature" else collection["features"]
-        records = [dict(feature.get("properties") or {}) for feature in features]
-        shapes = [f.get("geometry") and shapely.geometry.shape(f["geometry"]) for f in features]
-        crs = collection.get("crs")
-        if isinstance(crs, Mapping):
-            crs = crs["properties"].get("name") or f"EPSG:{crs['properties']['code']}"
-    except (LookupError, TypeError, AttributeError, ValueError, shapely.errors.ShapelyError) as e:
-        raise RegionError(
-            f"{source}: this is not a GeoJSON FeatureCollection ({e!r}). Export it as one, or as CSV."
-        ) from None
-    header = list(dict.fromkeys(key for record in records for key in record))
-    rows = [header, *([record.get(key) for key in header] for record in records)]
-    ids = [feature.get("id") for feature in features]
-    counted_off = list(map(str, ids)) == list(map(str, range(len(ids))))
-    has_id = any(meaning("zones", key) == "id" or likely("id", key) for key in header)
-    if not (None in ids or counted_off or has_id):
-        rows = [[*row, key] for row, key in zip(rows, ["feature_id", *ids], strict=True)]
-    return _placed(Sheet(source, rows, first=0), shapes, crs)
-
-
-def from_geoframe(name: str, frame: pd.DataFrame) -> Sheet:
-    """Any DataFrame. One with a `geometry` of Shapely shapes is placed by it, and by its `crs`."""
-    geometry = getattr(frame, "geometry", None)
-    if not isinstance(geometry, pd.Series) or not any(hasattr(g, "geom_type") for g in geometry):
-        return from_frame(name, frame)
-    sheet = from_frame(name, pd.DataFrame(frame).drop(columns=[geometry.name]))
-    shapes = [shape if hasattr(shape, "geom_type") else None for shape in geometry]
-    crs = getattr(frame, "crs", None)
-    try:
-        return _placed(sheet, shapes, None if isinstance(crs, pd.Series) else crs)
-    except RegionError:
-        if {meaning("zones", header) for header in frame} & {"lat", "x_km"}:
-            return sheet  # its own columns place it
-        raise
+from .sheets import Sheet
+from .vocabulary.numbers import WKT
+from .vocabulary.spelling import as_text
 
 
 def take_wkt(table: Table) -> None:
@@ -63,87 +17,13 @@ def take_wkt(table: Table) -> None:
         if any(map(WKT.match, texts)):
             import shapely
 
+            from .geometry import placed
+
             shapes = list(shapely.from_wkt(np.array(texts, object), on_invalid="ignore"))
-            table.sheet = _placed(table.sheet, shapes, None, table.row)
+            table.sheet = placed(table.sheet, shapes, None, table.row)
             table.take("geometry", [at])
             table.notes.append(f"{table.kind}: {header!r} is read as longitude and latitude")
             return
-
-
-def _placed(
-    sheet: Sheet, geometries: list[Any], crs: Any, number: Callable[[Any], int] = lambda n: n + 1
-) -> Sheet:
-    """A polygon stands at its centroid, found in its own coordinate system."""
-    import shapely
-
-    shapes = np.array([shape or None for shape in geometries], object)
-    if shapely.is_missing(shapes).all():
-        return sheet
-    if (is_line := shapely.get_dimensions(shapes) == 1).any():
-        row = is_line.argmax()
-        raise RegionError(
-            f"{sheet.source}, row {number(row)}: this is a line. Give points or polygons."
-        )
-    import pyproj
-
-    try:
-        system = pyproj.CRS(crs or "OGC:CRS84")
-        move = pyproj.Transformer.from_crs(system, "OGC:CRS84", always_xy=True).transform
-    except pyproj.exceptions.ProjError as error:
-        raise RegionError(
-            f"{sheet.source}: cannot use its coordinate system ({error}). Export it as EPSG:4326."
-        ) from None
-    unwrapped = np.zeros(len(shapes), bool)
-    if system.is_geographic:
-        shapes, unwrapped = _unwrap(shapes)
-    shapes, repaired = _repair(shapes)
-    if len(repaired):
-        warning = (
-            f"{sheet.source}, row {listed([str(number(row)) for row in repaired])}: the outline "
-            "crosses itself. It was repaired to find its centroid. Check its place on the map."
-        )
-        sheet = sheet._replace(warnings=[warning])
-    centroids = shapely.centroid(shapes)
-    lon, lat = shapely.get_x(centroids), shapely.get_y(centroids)
-    lon[unwrapped & (lon > 180)] -= 360
-    if crs is not None:
-        lon, lat = move(lon.tolist(), lat.tolist())
-        shapes = shapely.transform(shapes, lambda p: np.column_stack(move(*p.T.tolist())))
-    points = np.column_stack([lat, lon])
-    if (off_globe := (abs(points) > 180).any(axis=1) & ~shapely.is_missing(shapes)).any():
-        row = off_globe.argmax()
-        raise RegionError(
-            f"{sheet.source}, row {number(row)}: the coordinates are not degrees, nor in a coordinate "
-            "system that it states. State the right crs, or export it as EPSG:4326."
-        )
-    return sheet._replace(shapes=shapes, points=points)
-
-
-def _unwrap(shapes: Any) -> tuple[Any, Bools]:
-    """A shape that lies on both sides of 180° gets longitudes from 0° to 360°, and is marked."""
-    import shapely
-
-    shifted = shapely.transform(shapes, lambda p: p + np.outer(p[:, 0] < 0, [360, 0]))
-    west, _, east, _ = shapely.bounds(shapes).T
-    new_west, _, new_east, _ = shapely.bounds(shifted).T
-    crosses = (east - west > 180) & (east <= 180.001) & (new_east - new_west < east - west)
-    return np.where(crosses, shifted, shapes), crosses
-
-
-def _repair(shapes: Any) -> tuple[Any, Ints]:
-    """Mend the invalid polygons, and return their rows, where that moves the centroid.
-
-    The two loops of a ring that crosses itself count against each other, which can throw its
-    centroid far away. Most invalid polygons only touch themselves, which does no harm.
-    """
-    import shapely
-
-    rows = np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes))
-    mended = shapely.make_valid(shapes[rows], method="structure", keep_collapsed=False)
-    moved = shapely.distance(shapely.centroid(mended), shapely.centroid(shapes[rows]))
-    matters = moved > 0.01 * np.sqrt(shapely.area(mended))
-    shapes[rows[matters]] = mended[matters]
-    return shapes, rows[matters]
 
 
 def borders(sheet: Sheet, ids: list[str]) -> dict[str, Any] | None:
@@ -156,17 +36,3 @@ def borders(sheet: Sheet, ids: list[str]) -> dict[str, Any] | None:
         if shape is not None and shape.area
     ]
     return {"type": "FeatureCollection", "features": features} if features else None
-
-
-def read_outline(path: Path) -> dict[str, Any] | None:
-    if not path.is_file():
-        return None
-    import shapely
-
-    try:
-        text = path.read_text("utf-8-sig")
-        if not shapely.from_geojson(text).area:
-            raise ValueError("it holds no polygon")
-        return json.loads(text)
-    except (ValueError, shapely.errors.ShapelyError) as error:
-        raise RegionError(f"{path}: not a GeoJSON outline ({error}). Mend or remove it.") from None

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 
 from ..checks import counted
 from ..region import listed
-from .headers import HEADERS, likely, loosely, meaning, split_unit
-from .numbers import NO_ROUTE, readings
-from .reading import Reading, is_value
-from .sheets import WKT, RegionError, Sheet, as_text
+from .reading import Reading
+from .sheets import RegionError, Sheet
+from .vocabulary.headers import HEADERS, likely, meaning
+from .vocabulary.numbers import NO_ROUTE, WKT, is_value, readings
+from .vocabulary.spelling import as_text, loosely
+from .vocabulary.units import split_unit
 
 Row = Sequence[Any]
 _MARGIN = "min(imum)?|max(imum)?|mean|average|avg|median|supply|capacity|fixedcosts?"

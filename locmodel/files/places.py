@@ -6,14 +6,16 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from ..checks import counted
-from ..region import KM_IN, listed
+from ..checks import KM_IN, counted
+from ..region import listed
 from .columns import YES, Table
 from .geo import take_wkt
-from .headers import flag, meaning, squeeze, stated_unit
-from .numbers import readings
-from .reading import EQUAL_DEMAND
-from .sheets import RegionError, as_text
+from .options import EQUAL_DEMAND
+from .sheets import RegionError
+from .vocabulary.headers import flag, meaning
+from .vocabulary.numbers import readings
+from .vocabulary.spelling import as_text, squeeze
+from .vocabulary.units import stated_unit
 
 DEGREES, PLANE = ["lat", "lon"], ["x_km", "y_km"]
 FARTHEST_KM = 100_000  # beyond any grid's false origin
@@ -77,7 +79,11 @@ def _geometry(table: Table, routed: bool) -> pd.DataFrame:
         raise table.error(
             unplaced.argmax(), None, "it has no geometry", "Give it one, or delete it"
         )
-    table.reading.warnings += table.sheet.warnings
+    if table.sheet.repaired:
+        table.reading.warnings.append(
+            f"{table.sheet.source}, row {listed(table.sheet.repaired)}: the outline crosses itself. "
+            "It was repaired to find its centroid. Check its place on the map."
+        )
     if polygons := sum(shape.area > 0 for shape in table.sheet.shapes):
         table.notes.append(
             f"{table.kind}: {counted(polygons, 'polygon')}, each placed at its centroid"

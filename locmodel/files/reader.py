@@ -3,27 +3,28 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from ..checks import counted, one_of, warn
+from ..checks import KM_IN, counted, warn
 from ..parameters import LAND_CURVES, Parameters
-from ..region import KM_IN, Region, check_tables, listed
+from ..region import Region, check_tables, listed
 from ..table_rules import TableError
 from . import doubts
 from .columns import Table
 from .distances import Distances, distance_table, with_distances, zones_named_by
-from .geo import borders, read_outline
-from .headers import HEADERS
+from .geo import borders
+from .opening.folders import open_outline, open_sheets
+from .opening.sources import Opener
+from .options import Log, Options, role_pairs
 from .places import DEGREES, OR_DISTANCES, axes_of, read_places, read_sites, read_zones
-from .reading import EQUAL_DEMAND, Reading, role_pairs
+from .reading import Reading
 from .sheets import RegionError, Sheet
 from .sites import join_sites
-from .sources import is_geojson, open_region, open_table
 from .tables import flows_from_demand, read_commodities, read_flows, read_settings
+from .vocabulary.units import unit_called
 
 MAX_ZONES = 10_000  # each zones × zones matrix then takes 800 MB
 _EMPTY = "no rows under the header, so it has no effect. Fill it in, or leave it out."
@@ -81,32 +82,11 @@ def read_region(
     >>> lm.read_region(towns, columns={"demand": "Sold"}, per="year").demand
     array([2., 1.])
     """
-    reading = Reading(
-        encoding, decimal, distance_unit, rows, per, blank_demand, role_pairs(columns)
-    )
-    if isinstance(source, Mapping) and not is_geojson(source):
-        tables, source = {**source, **tables}, None
-    is_path = isinstance(source, str | PathLike)
-    if source is not None and not is_path:
-        if tables.get("zones") is not None:
-            reading.warnings.append("zones= has no effect, as the first argument holds the zones.")
-        tables["zones"] = source
-    sheets = {
-        kind: open_table(one_of("a table's name", kind, HEADERS), table, reading)
-        for kind, table in tables.items()
-        if table is not None
-    }
-    outline = None
-    if isinstance(source, str | PathLike):
-        sheets = open_region(source, sheets, reading) | sheets
-        outline = read_outline(Path(source).expanduser() / "outline.geojson")
+    unit, log = unit_called(distance_unit), Log()
+    options = Options(encoding, decimal, unit, rows, per, blank_demand, role_pairs(columns))
+    sheets, outline = open_sheets(source, tables, Opener(options, log)), open_outline(source)
+    reading = Reading(options, log)
     if "zones" not in sheets:
-        if "distances" not in sheets or EQUAL_DEMAND not in reading.columns:
-            raise RegionError(
-                f"{source if is_path else 'the region'} has no zones table. Add zones.csv, or a "
-                "sheet called zones. To take the zones from a table of distances and count them "
-                "alike, give --distances and --column demand=1."
-            )
         sheets["zones"] = zones_named_by(sheets["distances"], reading)
 
     region = _assemble(sheets, reading)
@@ -114,7 +94,7 @@ def read_region(
         check_tables(region)  # the same rules as for an edited region
     except TableError as error:
         raise RegionError(f"{sheets[error.table].source}: {error.what}. {error.remedy}.") from None
-    reading.report_unused(sheets)
+    log.report_unused(options, sheets)
     for warning in reading.warnings:
         warn(warning)
     notes, cost_warnings = tuple(reading.notes), tuple(reading.cost_warnings)

@@ -1,105 +1,12 @@
-"""The options of one call to `read_region`, and what it has to tell the user."""
+"""The options and the log, as the later stages still take them."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import replace
 
-from ..checks import number, one_of
-from .headers import DAYS_IN, HEADERS, UNITS, likely, meaning, squeeze
-from .numbers import readings
-from .sheets import WKT, RegionError, Sheet, as_text
-
-EQUAL_DEMAND = ("demand", "1")  # the role and header that count every zone alike
-_ROLES = {squeeze(role): role for columns in HEADERS.values() for role in columns}
-_ROLES |= {"distance": "km", "x": "x_km", "y": "y_km"}
-_ROLES |= {"capacity": "capacity_t", "minimum": "minimum_t"}
-_WHY_UNUSED = {
-    "encoding": "no text file was read",
-    "decimal": "no number was written as text",
-    "distance_unit": "there are no distances, and the coordinates have a unit of their own",
-    "rows": "there are no distances",
-    "per": "no demand was read",
-    "blank_demand": "no demand was read",
-}
+from .options import Log, Options
 
 
-@dataclass
 class Reading:
-    """The first fields are the arguments of `read_region`. The rest are filled in as it reads."""
-
-    encoding: str | None = None
-    decimal: str | None = None
-    distance_unit: str | None = None
-    rows: str | None = None
-    per: str | None = None
-    blank_demand: float | None = None
-    columns: Sequence[tuple[str, str]] = ()  # role and header
-    plane_unit: str | None = None  # of x and y, once found
-    matched_by_position: bool = False  # a matrix has no ids, and takes the order of the tables
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    cost_warnings: list[str] = field(default_factory=list)  # these do not concern a p-median
-    skipped: list[str] = field(default_factory=list)  # tables that were seen, and perhaps not read
-    used: set[Any] = field(default_factory=set)  # the options and `columns` that had an effect
-
-    def __post_init__(self) -> None:
-        for unit, spellings in UNITS.items():
-            if re.fullmatch(spellings, str(self.distance_unit).casefold()):
-                self.distance_unit = unit
-        choices: dict[str, Any] = {"decimal": (".", ","), "rows": ("zones", "sites")}
-        choices |= {"distance_unit": UNITS, "per": DAYS_IN}
-        for name, allowed in choices.items():
-            if getattr(self, name) is not None:
-                one_of(name, getattr(self, name), allowed)
-        if self.blank_demand is not None:
-            number("blank_demand", self.blank_demand)
-
-    def roles(self, kind: str, row: Sequence[Any]) -> set[str]:
-        """The columns of this kind of table that the row's cells could name."""
-        cells = [cell for cell in row[:200] if not is_value(cell)]
-        found = {role for role in HEADERS[kind] for cell in cells if likely(role, cell)}
-        found |= {role for cell in cells if (role := meaning(kind, cell))}
-        for role, header in set(self.columns) - {EQUAL_DEMAND}:
-            if role in HEADERS[kind] and squeeze(header) in map(squeeze, row):
-                found.add(role)
-        return found
-
-    def report_unused(self, sheets: Mapping[str, Sheet]) -> None:
-        """Each option that had no effect on these sheets, and each table that was not read."""
-        for role, header in self.columns:
-            if (role, header) not in self.used:
-                having = " or ".join(kind for kind in sheets if role in HEADERS[kind])
-                why = f"no header {header!r} is in the {having}"
-                raise RegionError(
-                    f"the column {role}={header} has no effect: "
-                    f"{why if having else 'no table has that role'}. Correct it, or leave it out."
-                )
-        for name, why in _WHY_UNUSED.items():
-            if getattr(self, name) is not None and name not in self.used:
-                option = f"--{name.replace('_', '-')} ({name})"
-                self.warnings.append(f"{option} has no effect, as {why}. Leave it out.")
-        read = {sheet.source for sheet in sheets.values()}
-        for source in [source for source in dict.fromkeys(self.skipped) if source not in read]:
-            self.warnings.append(
-                f"{source}: this table was not read. If it belongs to the region, give it with a flag "
-                f"such as --distances, or name it one of {', '.join(HEADERS)}. If not, move it away."
-            )
-
-
-def is_value(cell: Any) -> bool:
-    """Whether the cell holds a number or a shape, as a header seldom does."""
-    return bool(readings(cell) or WKT.match(as_text(cell)))
-
-
-def role_pairs(columns: Mapping[str, str | Sequence[str]] | None) -> list[tuple[str, str]]:
-    """The argument `columns`, as pairs of a role and a header."""
-    if not isinstance(columns, Mapping | None):
-        raise ValueError(f"columns must be like {{'demand': 'POP'}}, got {columns!r}")
-    pairs = []
-    for name, headers in (columns or {}).items():
-        role = _ROLES.get(squeeze(name), name)
-        one_of("a column's role", role, dict.fromkeys(_ROLES.values()))
-        several = headers if isinstance(headers, list | tuple) else [headers]
-        pairs += [(role, as_text(header)) for header in several]
-    return pairs
+    def __init__(self, options: Options, log: Log) -> None:
+        vars(self).update(vars(options) | vars(log), roles=options.roles)
+        self.plane_unit, self.matched_by_position = None, False
+        self.quiet = lambda: Reading(options, replace(log, notes=[], warnings=[]))

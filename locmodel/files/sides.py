@@ -6,7 +6,8 @@ These functions see only ids and headers. A matrix's first side is its rows.
 import re
 from collections.abc import Set
 
-from .headers import SITE, ZONE, loosely, squeeze
+from .vocabulary.headers import SITE, ZONE
+from .vocabulary.spelling import loosely, squeeze
 
 Sides = tuple[Set[str], Set[str]]
 

@@ -9,9 +9,10 @@ import pandas as pd
 from ..parameters import LAND_CURVES
 from ..region import DEFAULT_RATES, listed
 from .columns import Table
-from .headers import flag, is_code, squeeze
-from .numbers import readings
 from .places import read_names
+from .vocabulary.headers import flag, is_code
+from .vocabulary.numbers import readings
+from .vocabulary.spelling import squeeze
 
 FORMAT_VERSION = 1
 

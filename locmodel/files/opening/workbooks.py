@@ -13,7 +13,7 @@ from openpyxl.cell.read_only import ReadOnlyCell
 # row as far as its last formatted cell. So we use the parser behind them.
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-from .sheets import RegionError, Sheet
+from ..sheets import RegionError, Sheet
 
 
 class _Parser(WorkSheetParser):
@@ -51,7 +51,7 @@ def _sheet(path: Path, page: Any, pending: bool) -> Sheet:
                 if is_formula and (cell["value"] is not None or cell["data_type"] == "n"):
                     formulas[number - 1, at] = cell["value"]
     placeholders = (None, 0) if pending and not any(formulas.values()) else (None,)
-    unsaved = [cell for cell, value in formulas.items() if value in placeholders]
+    unsaved = {cell: _name(*cell) for cell, value in formulas.items() if value in placeholders}
     for row, at in unsaved:
         rows.setdefault(row, {}).pop(at, None)
     merged = _fill_merged(rows, parser.merged_cells.mergeCell if parser.merged_cells else [])
@@ -59,6 +59,10 @@ def _sheet(path: Path, page: Any, pending: bool) -> Sheet:
     for number, row_cells in rows.items():
         dense[number] = [row_cells.get(at) for at in range(max(row_cells, default=-1) + 1)]
     return Sheet(f"{path}, sheet {page.title}", dense, unsaved=unsaved, merged=merged)
+
+
+def _name(row: int, at: int) -> str:
+    return f"{openpyxl.utils.get_column_letter(at + 1)}{row + 1}"
 
 
 def _shown(cell: Any) -> Any:

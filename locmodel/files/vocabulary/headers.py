@@ -1,11 +1,11 @@
-"""What a header may be called, and the unit that it states."""
+"""What a header may be called. A new synonym goes in LIKELY."""
 
 import re
 import shlex
-import unicodedata
 from typing import Any
 
-from .sheets import as_text
+from .spelling import as_text, squeeze, words_of
+from .units import UNITS, split_unit
 
 _PLACE = {
     "id": "id code zoneid zonecode supplyid jiscode コード 市区町村コード 番号",
@@ -47,20 +47,6 @@ _MEANING = {
     for kind, columns in HEADERS.items()
 }
 
-# Each unit's spellings. "time" and "other" are for numbers that say no more about themselves.
-UNITS = {
-    "km": "kms?|kilomet(re|er)s?", "m": "m|met(re|er)s?", "mi": "mi|miles?", "ft": "ft|feet",
-    "yd": "yds?|yards", "nmi": "nmi|nautical", "s": "s|secs?|seconds?|秒", "h": "h|hrs?|hours?",
-    "min": "mins?|minutes?|分", "time": "(travel|drive)?time|duration|(所要)?時間", "other": "other|cost",
-}  # fmt: skip
-DAYS_IN = {"day": 1, "week": 7, "month": 365 / 12, "year": 365}
-_PERIODS = {
-    "day": "d|day|daily|日",
-    "week": "wk|week|weekly|週間?",
-    "month": "month|monthly|monat|月間?",
-    "year": "yr|year|yearly|annual|annually|annum|pa|jahr|年間?",
-}
-TIMES = ("s", "min", "h", "time")
 SITE = "site|facility|warehouse|depot|dc|hub|candidate|plant|cent(er|re)|候補地|拠点|倉庫"
 ZONE = "zone|customer|cust|client|demand(point|node)?|需要地|顧客|配送先"
 _THING = (
@@ -96,27 +82,6 @@ LIKELY = {
 }  # fmt: skip
 
 
-def squeeze(cell: Any) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", as_text(cell)).casefold())
-
-
-def plain(key: str) -> str:
-    """Full-width digits match their plain forms, and so does a 7 that was saved as 7.0."""
-    return re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFKC", key))
-
-
-def loosely(key: str) -> str:
-    """Ids that are alike in this form are worth a hint, but are not the same."""
-    return key.lstrip("0").casefold()
-
-
-def split_unit(cell: Any) -> tuple[str, str]:
-    """A header, and what follows it in brackets, as in "Demand (t/day)"."""
-    text = unicodedata.normalize("NFKC", as_text(cell))
-    found = re.fullmatch(r"(.*?)[(\[](.*)[)\]]", text)
-    return (squeeze(found[1]), squeeze(found[2])) if found else (squeeze(text), "")
-
-
 def meaning(kind: str, cell: Any) -> str | None:
     """The column that a header names for certain."""
     return _MEANING[kind].get(squeeze(cell)) or _MEANING[kind].get(split_unit(cell)[0])
@@ -127,37 +92,12 @@ def likely(column: str, cell: Any) -> bool:
     return column in LIKELY and any(re.fullmatch(LIKELY[column], form) for form in forms)
 
 
-def _words(cell: Any) -> list[str]:
-    """A header's words, however they are joined: "tons_per_year", "TotalMiles" or "年間需要"."""
-    text = re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", as_text(cell)))
-    text = re.sub(
-        r"^(dist(ance)?|length|time|duration|距離|[xy](?!ear|r))", r"\1 ", text.casefold()
-    )
-    text = re.sub("[年月週]間", r" \g<0> ", text.replace("nautical miles", "nmi"))
-    return re.findall(r"[^\W_]+", re.sub(r"\bt/[ay]\b", "t year", text))
-
-
-def stated_unit(cell: Any) -> str | None:
-    """The unit in a header such as "Distance (m)", "dist_km" or "TotalMiles"."""
-    units = [unit for unit in UNITS if any(re.fullmatch(UNITS[unit], w) for w in _words(cell))]
-    return "min" if units == ["m", "time"] else next(iter(units), None)
-
-
-def split_period(cell: Any) -> tuple[str, str | None]:
-    """A header such as "Tonnes per year" without its period, and that period, if it has one."""
-    words = _words(cell)
-    for period, forms in _PERIODS.items():
-        if any(re.fullmatch(forms, word) for word in words):
-            return " ".join(w for w in words if not re.fullmatch(f"{forms}|per|a", w)), period
-    return as_text(cell), None
-
-
 def is_code(cell: Any) -> bool:
     """Whether the numbers under this header are labels, and not amounts."""
     labels = {"id", "no", "code", "key", "zip", "index", "number", "phone", "year"}
     return (
         likely("id", cell)
-        or bool(labels & {*_words(cell)})
+        or bool(labels & {*words_of(cell)})
         or squeeze(cell).endswith(("id", "code"))
     )
 

@@ -1,0 +1,73 @@
+"""A sheet placed by its shapes. Import this late, as Shapely and pyproj are slow to load."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from ..checks import Bools, Ints
+from .sheets import RegionError, Sheet
+
+
+def placed(
+    sheet: Sheet, geometries: list[Any], crs: Any, number: Callable[[Any], int] = lambda n: n + 1
+) -> Sheet:
+    """A polygon stands at its centroid, found in its own coordinate system."""
+    shapes = np.array([shape or None for shape in geometries], object)
+    if shapely.is_missing(shapes).all():
+        return sheet
+    if (is_line := shapely.get_dimensions(shapes) == 1).any():
+        row = is_line.argmax()
+        raise RegionError(
+            f"{sheet.source}, row {number(row)}: this is a line. Give points or polygons."
+        )
+    try:
+        system = pyproj.CRS(crs or "OGC:CRS84")
+        move = pyproj.Transformer.from_crs(system, "OGC:CRS84", always_xy=True).transform
+    except pyproj.exceptions.ProjError as error:
+        raise RegionError(
+            f"{sheet.source}: cannot use its coordinate system ({error}). Export it as EPSG:4326."
+        ) from None
+    unwrapped = np.zeros(len(shapes), bool)
+    if system.is_geographic:
+        shapes, unwrapped = _unwrap(shapes)
+    shapes, repaired = _repair(shapes)
+    centroids = shapely.centroid(shapes)
+    lon, lat = shapely.get_x(centroids), shapely.get_y(centroids)
+    lon[unwrapped & (lon > 180)] -= 360
+    if crs is not None:
+        lon, lat = move(lon.tolist(), lat.tolist())
+        shapes = shapely.transform(shapes, lambda p: np.column_stack(move(*p.T.tolist())))
+    points = np.column_stack([lat, lon])
+    if (off_globe := (abs(points) > 180).any(axis=1) & ~shapely.is_missing(shapes)).any():
+        row = off_globe.argmax()
+        raise RegionError(
+            f"{sheet.source}, row {number(row)}: the coordinates are not degrees, nor in a coordinate "
+            "system that it states. State the right crs, or export it as EPSG:4326."
+        )
+    return sheet._replace(shapes=shapes, points=points, repaired=[str(number(r)) for r in repaired])
+
+
+def _unwrap(shapes: Any) -> tuple[Any, Bools]:
+    """A shape that lies on both sides of 180° gets longitudes from 0° to 360°, and is marked."""
+    shifted = shapely.transform(shapes, lambda p: p + np.outer(p[:, 0] < 0, [360, 0]))
+    west, _, east, _ = shapely.bounds(shapes).T
+    new_west, _, new_east, _ = shapely.bounds(shifted).T
+    crosses = (east - west > 180) & (east <= 180.001) & (new_east - new_west < east - west)
+    return np.where(crosses, shifted, shapes), crosses
+
+
+def _repair(shapes: Any) -> tuple[Any, Ints]:
+    """Mend the invalid polygons, and return their rows, where that moves the centroid.
+
+    The two loops of a ring that crosses itself count against each other, which can throw its
+    centroid far away. Most invalid polygons only touch themselves, which does no harm.
+    """
+    rows = np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes))
+    mended = shapely.make_valid(shapes[rows], method="structure", keep_collapsed=False)
+    moved = shapely.distance(shapely.centroid(mended), shapely.centroid(shapes[rows]))
+    matters = moved > 0.01 * np.sqrt(shapely.area(mended))
+    shapes[rows[matters]] = mended[matters]
+    return shapes, rows[matters]
