@@ -13,7 +13,7 @@ from ..checks import number, warn
 from ..files import read_region
 from ..files.disk import refuse_overwrite, write_together
 from ..files.export import plan_csv, plan_geojson, plan_record, to_csv
-from ..files.vocabulary.units import DAYS_IN, UNITS
+from ..files.vocabulary import DAYS_IN, UNITS
 from ..models import MODELS, distance_problem
 from ..parameters import Parameters
 from ..problem import Problem

@@ -1,345 +1,317 @@
-"""One table of a region: its columns found by their headers, and read as text, numbers or yes and no."""
+"""From a `Sheet` to a `Table`: its header row, and the column that has each role."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
-from typing import Any, SupportsIndex
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from ..checks import Floats, Ints, counted
-from ..region import listed
-from ..table_rules import TableError, check_numbers
-from .layout import Layout, table_layout
-from .reading import Reading
-from .sheets import RegionError, Sheet
-from .vocabulary.headers import HEADERS, flag, likely, meaning
-from .vocabulary.numbers import at_once, readings
-from .vocabulary.spelling import as_text, loosely, plain, squeeze
-from .vocabulary.units import DAYS_IN, split_period, split_unit, stated_unit
+from ..checks import counted
+from ..region import DEGREES, PLANE, listed
+from .options import EQUAL_DEMAND, Log, Options
+from .table import NUMERIC, RegionError, Sheet, Table
+from .vocabulary import (
+    HEADERS,
+    LIMITS,
+    OWN_UNITS,
+    TIMES,
+    WKT,
+    YES,
+    as_text,
+    flag,
+    is_value,
+    likely,
+    meaning,
+    readings,
+    split_period,
+    split_unit,
+    squeeze,
+    stated_unit,
+)
 
-NUMERIC = {"lat", "lon", "x_km", "y_km", "demand", "land_price", "transport_cost", "delivery_cost"}
-NUMERIC |= {"tons", "km", "value", "capacity_t", "minimum_t"}
-TOTAL = re.compile(r"((grand|sub)? ?totals?|sum|summe|gesamt|合計|総計|小計|計):?", re.IGNORECASE)
-YES = dict.fromkeys(["1", "1.0", "true", "yes", "y", "はい", "○"], True)
-YES |= dict.fromkeys(["0", "0.0", "false", "no", "n", "いいえ", "×"], False)
-_TONNES = r"(in)?(t|tons?|tonnes?|トン)?((per|a)?(d|day|日|week|month|year|yr|y|a|annum|年|月))?"
-# A header that states another unit is refused, unless the user names it.
-_UNITS = {
-    "demand": _TONNES,
-    "tons": _TONNES,
-    "land_price": "(yen|jpy|円)?(per)?m2(per|a)?(d|day|日)",
-}
+_OTHER_FILES = (
+    " A table of distances goes after --distances, and a benchmark file of OR-Library or TSPLIB "
+    "is read by locmodel.read_instance, in Python."
+)
 
 
-class Table:
-    """A sheet's data rows under its header. Whatever is skipped or assumed goes into `notes`."""
-
-    # With these delimiters a decimal comma is unlikely, so 1.234 is not a thousand and more.
-    DECIMAL_POINT_DELIMITERS: tuple[str, ...] = (",", " ", "")
-
-    def __init__(
-        self, kind: str, sheet: Sheet, reading: Reading, layout: Layout | None = None
-    ) -> None:
-        self.kind, self.sheet, self.reading, self.notes = kind, sheet, reading, reading.notes
-        self.layout = layout or table_layout(kind, sheet, reading)
-        self.header = sheet.rows[self.layout.header_row]
-        self.rows = [sheet.rows[n] for n in self.layout.rows]
-        self.at: dict[str, int] = {}  # the position of each column that has a role
-        self.chosen: set[str] = set()  # the columns that the user named
-        self._coded: dict[str, tuple[Ints, list[str]]] = {}
-        self.notes += sheet.notes
-        self._find_columns()
-
-    def _find_columns(self) -> None:
-        roles, width = HEADERS[self.kind], len(self.header)
-        for role, header in self.reading.columns:
-            exact = [at for at, cell in enumerate(self.header) if as_text(cell) == header.strip()]
-            alike = [at for at, cell in enumerate(self.header) if squeeze(cell) == squeeze(header)]
-            if role in roles and alike:
-                self.take(role, [*([self.at[role]] if role in self else []), *(exact or alike)])
-                self.chosen.add(role)
-                self.reading.used.add((role, header))
-        for role in [role for role in roles if role not in self]:
-            places = [at for at in self.spare if meaning(self.kind, self.header[at]) == role]
-            exact = [at for at in places if squeeze(self.header[at]) == squeeze(role)]
-            if places:
-                self.take(role, exact or places)
-                self._check_unit(role)
-        for index, row in enumerate(self.rows):
-            if len(row) > width and self.sheet.delimiter and any(map(as_text, row[width:])):
-                raise self.error(
-                    index, None, f"{len(row)} cells under {width} headers",
-                    f"Put quotes round any value that holds {self.sheet.delimiter!r}, or add a header",
-                )  # fmt: skip
-
-    def _check_unit(self, column: str) -> None:
-        header = self.title(column)
-        unit = split_unit(header)[1]
-        if column == "km" and unit and not (stated_unit(f"({unit})") or self.reading.distance_unit):
-            raise self.error(None, None, f"{header!r} is in another unit", "Give --distance-unit")
-        if unit and not re.fullmatch(_UNITS.get(column, ".*"), unit):
-            remedy = f"Use t/day and yen/m²·day, or take it as it is with {flag(column, header)}"
-            raise self.error(None, None, f"{header!r} is in another unit", remedy)
-
-    def take(self, column: str, places: Sequence[int]) -> None:
-        """Read the column from this place, if there is only one."""
-        headers = [as_text(self.header[at]) for at in dict.fromkeys(places)]
-        if len(headers) > 1:
-            remedy = f"Choose one, as with {flag(column, headers[0])}"
-            if len(set(headers)) == 1:
-                remedy = "Rename or delete one"
-            what = f"{' and '.join(map(repr, headers))} could each be {column}"
-            raise self.error(None, None, what, remedy)
-        self.at[column] = places[0]
-        self._coded.pop(column, None)
-        if column not in NUMERIC:
-            self.refuse_totals(column)
-
-    def refuse_totals(self, column: str) -> None:
-        if text := next(filter(TOTAL.fullmatch, self.coded(column, blank=True)[1]), None):
-            index = self.text(column, blank=True).index(text)
-            raise self.error(index, column, f"{text!r} marks a totals row", "Delete it")
-
-    def guesses(self, column: str) -> list[int]:
-        return [at for at in self.spare if likely(column, self.header[at])]
-
-    def guess(self, column: str) -> bool:
-        """Whether the table has a column that it needs, if only under a likely header."""
-        if column not in self and (places := self.guesses(column)):
-            self.take(column, places)
-            if column == "tons":  # demand may be in any unit, but flows are in tonnes
-                self._check_unit(column)
-        if column in ("demand", "tons") and column not in self:  # as in "Tonnes per year"
-            bare = {at: split_period(self.header[at])[0] for at in self.spare}
-            places = [
-                a for a, h in bare.items() if likely(column, h) or meaning(self.kind, h) == column
-            ]
-            if places:
-                self.take(column, places)
-                self._check_unit(column)
-        return column in self
-
-    @property
-    def spare(self) -> list[int]:
-        return [at for at in range(len(self.header)) if at not in self.at.values()]
-
-    @property
-    def extra(self) -> dict[str, int]:
-        return {as_text(self.header[at]): at for at in self.spare if as_text(self.header[at])}
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __contains__(self, column: str) -> bool:
-        return column in self.at
-
-    def title(self, column: str) -> str:
-        return as_text(self.header[self.at[column]])
-
-    def row(self, index: SupportsIndex) -> int:
-        """The number of a data row, as a spreadsheet shows it."""
-        return self.layout.rows[index] + self.sheet.first
-
-    def error(
-        self, index: SupportsIndex | None, column: str | None, what: str, remedy: str
-    ) -> RegionError:
-        """An error at a data row, or at the header if `index` is None."""
-        row = self.layout.header_row if index is None else self.row(index) - self.sheet.first
-        return self.sheet.error(
-            row, f"{what}. {remedy}", self.title(column) if column in self.at else ""
+def find_header(kind: str, sheet: Sheet, options: Options, log: Log) -> Table:
+    """The table under the row that names the most columns. None of them has a role yet."""
+    if sheet.shapes is not None:
+        return Table(kind, sheet, options, log, 0, range(1, len(sheet.rows)))
+    filled = sheet.filled()
+    scores = [_header_score(kind, sheet, filled[:51], n, options) for n in range(len(filled[:50]))]
+    if not any(scores):
+        sheet.refuse_unsaved()
+        first = list(filter(None, map(as_text, sheet.rows[filled[0]]))) if filled else ["nothing"]
+        raise RegionError(
+            f"{sheet.source}: found no header row with a known name; it starts with {listed(first)}. "
+            f"Name the columns, from: {', '.join(HEADERS[kind])}. "
+            "Or say which is which, with --column ROLE=HEADER."
+            + (_OTHER_FILES if kind == "zones" else "")
         )
+    top = scores.index(max(scores))
+    table = Table(kind, sheet, options, log, filled[top], filled[top + 1 :])
+    if top:
+        table.note(f"skipped {counted(top, 'title row')} above the header")
+    if top and scores[top] == 1 and sheet.width(filled[top - 1]) >= sheet.width(filled[top]):
+        table.warn(
+            f"row {filled[top] + sheet.first} is taken for the header, and the rows above it for "
+            "titles. If the header is one of those, name a column of it with --column ROLE=HEADER"
+        )
+    return table
 
-    def warn(self, message: str) -> None:
-        self.reading.warnings.append(f"{self.sheet.source}: {message}.")
 
-    def lacks(self, column: str, other: str = "") -> RegionError:
-        has = ", ".join(filter(None, map(as_text, self.header)))
-        remedy = f"Add one, or say which it is with {flag(column)}{other}"
-        return self.error(None, None, f"no column {column} among: {has}", remedy)
+def _header_score(kind: str, sheet: Sheet, filled: list[int], n: int, options: Options) -> int:
+    """How many columns the nth filled row names. A sure name counts twice: data may hold a likely one."""
+    rows = [sheet.rows[each][:200] for each in filled]
+    roles = options.roles(kind, sheet.rows[filled[n]])
+    if any(map(is_value, rows[n])) and len(roles) == 1:
+        for above, cells in zip(filled, rows[:n], strict=False):
+            if sheet.width(above) >= sheet.width(filled[n]) and not any(map(is_value, cells)):
+                return 0  # a row of data, under a header that we do not know
+    shapes = [any(WKT.match(as_text(cell)) for cell in row) for row in rows[n : n + 2]]
+    sure = {meaning(kind, cell) for cell in rows[n] if not is_value(cell)} - {None}
+    return len(roles) + len(sure) + 2 * (shapes == [False, True])
 
-    def cells(self, column: str | int) -> list[Any]:
-        """A column, by its role or its position."""
-        if isinstance(column, str) and column not in self:
-            raise self.lacks(column)
-        at = self.at[column] if isinstance(column, str) else column
-        if isinstance(column, str):
-            self.sheet.refuse_unsaved(range(self.layout.header_row, len(self.sheet.rows)), [at])
-        return [row[at] if at < len(row) else "" for row in self.rows]
 
-    def coded(self, column: str, blank: bool = False) -> tuple[Ints, list[str]]:
-        """The column's distinct texts, and which of them each row has."""
-        if column not in self._coded:
-            cells = self.cells(column)
-            if not set(map(type, cells)) <= {str, int}:
-                cells = list(map(as_text, cells))
-            written, distinct = pd.factorize(np.array(cells, object))
-            codes, tidied = pd.factorize(np.array(list(map(as_text, distinct)), object))
-            self._coded[column] = codes[written], tidied.tolist()
-        codes, texts = self._coded[column]
-        if not blank and "" in texts:
-            remedy = "Fill it in, or delete the row if it is a total or a remark"
-            raise self.error(
-                np.argmax(codes == texts.index("")), column, "the cell is empty", remedy
+def find_table(kind: str, sheet: Sheet, options: Options, log: Log) -> Table:
+    """The sheet under its header, with the roles that leave no doubt."""
+    table = find_header(kind, sheet, options, log)
+    log.notes.extend(sheet.notes)
+    for role, header in options.columns:
+        exact = [at for at, text in enumerate(table.header) if text == header.strip()]
+        alike = [at for at, text in enumerate(table.header) if squeeze(text) == squeeze(header)]
+        if role in HEADERS[kind] and alike:
+            earlier = [table.at[role]] if role in table else []
+            table = take(
+                replace(table, chosen=table.chosen | {role}), role, earlier + (exact or alike)
             )
-        return codes, texts
-
-    def text(self, column: str, blank: bool = False) -> list[str]:
-        codes, texts = self.coded(column, blank)
-        return [texts[code] for code in codes.tolist()]
-
-    def look_up(self, column: str, row_of: dict[str, int], where: str) -> Ints:
-        """The row that each cell names, in another table."""
-        codes, texts = self.coded(column)
-        row_of = {plain(key): row for key, row in row_of.items()} | row_of
-        rows = np.array([row_of.get(t, row_of.get(plain(t), -1)) for t in texts], np.int64)[codes]
-        if (rows < 0).any():
-            index = np.argmax(rows < 0)
-            text, remedy = texts[codes[index]], "Correct it, or add it there"
-            for key in row_of:
-                if loosely(key) == loosely(text):
-                    remedy = f"Did you mean {key!r}? Write it so"
-                elif key.startswith(f"{text} ("):
-                    remedy = f"Several places have that name: write one such as {key!r}, or use ids"
-            raise self.error(index, column, f"unknown id {text!r}: it is not in {where}", remedy)
-        return rows
-
-    def unique(self, column: str, values: Sequence[Any], remedy: str) -> None:
-        first: dict[Any, int] = {}
-        for index, value in enumerate(values):
-            if first.setdefault(value, index) != index:
-                what = f"{value!r} is a duplicate of row {self.row(first[value])}"
-                raise self.error(index, column, what, remedy)
-
-    def yes_no(self, column: str) -> list[bool]:
-        words = [unicodedata.normalize("NFKC", text).casefold() for text in self.text(column, True)]
-        for index, word in enumerate(words):
-            if word not in YES:
-                raise self.error(index, column, f"{word!r} is not yes or no", "Write 1 or 0")
-        return [YES[word] for word in words]
-
-    def numbers(
-        self, column: str, blank: float | None = None, cells: list[Any] | None = None
-    ) -> Floats:
-        """A column of numbers. `blank` stands for an empty cell, and `cells` for tidied ones."""
-        cells = self.cells(column) if cells is None else cells
-        if str in set(map(type, cells)):
-            self.reading.used.add("decimal")
-        values = at_once(cells, self.reading.decimal)
-        if values is None:
-            values = self._one_by_one(column, cells)
-        empty = np.flatnonzero(np.isnan(values))
-        if len(empty) and blank is None:
-            rows = listed([str(self.row(index)) for index in empty])
-            what = f"the number is missing in {counted(len(empty), 'row')} ({rows})"
-            remedy = "Fill each in, or delete the row if it is a total or a remark"
-            if column in ("demand", "tons"):
-                remedy = "If a blank means none, give --blank-demand 0. If not, fill each in"
-            raise self.error(empty[0], column, what, remedy)
-        values[empty] = blank
-        try:
-            check_numbers(self.kind, pd.Series(values, name=column))
-        except TableError as error:
-            hint = ", or leave it blank for no route" if column == "km" else ""
-            raise self.error(error.row, column, error.what, error.remedy + hint) from None
-        return values
-
-    def tons_a_day(self, column: str) -> Floats:
-        """A column of demand, with the options `blank_demand` and `per` applied."""
-        if column not in self:
-            raise self.lacks(column)
-        reading, header = self.reading, self.title(column)
-        reading.used |= {"blank_demand", "per"}
-        for index, row in enumerate(self.layout.rows if self.sheet.merged else ()):
-            if (row, self.at[column]) in self.sheet.merged:
-                what = "a merged cell could be each row's demand, or their sum"
-                raise self.error(index, column, what, "Give each row its own")
-        stated = split_period(header)[1]
-        if reading.per and stated not in (None, reading.per):
-            self.warn(f"{header!r} is read as tonnes a {reading.per}, as --per says. Check that")
-        elif not reading.per and stated not in (None, "day"):
-            self.warn(
-                f"{header!r} looks like a {stated}'s freight, but is read as a day's. Give --per "
-                f"{stated} (per={stated!r}) to convert it, or --per day to keep it"
-            )
-        if (days := DAYS_IN[reading.per or "day"]) != 1:
-            self.notes.append(
-                f"{self.kind}: {header!r} is for a {reading.per}, and divided by {days:.4g}"
-            )
-        return self.numbers(column, reading.blank_demand) / days
-
-    def _one_by_one(self, column: str, cells: list[Any]) -> Floats:
-        """1,234 is read by the decimal mark that the other cells show."""
-        decimal, found = self.reading.decimal, _all_readings(cells)
-        marks = {decimal} if decimal else _marks(column, found)
-        if not marks:
-            for other in NUMERIC & self.at.keys() - {column}:
-                marks |= _marks(other, _all_readings(self.cells(other)))
-        values = np.full(len(cells), np.nan)
-        for index, each in enumerate(found):
-            options = set(each.values())
-            if len(options) > 1 and len(marks) == 1:
-                options = {each[next(iter(marks))]}
-            elif (
-                len(options) > 1
-                and not marks
-                and self.sheet.delimiter in self.DECIMAL_POINT_DELIMITERS
-            ):
-                options = {each["."]} if "." in cells[index] else options
-            if len(options) == 1:
-                values[index] = options.pop()
-            elif text := as_text(cells[index]):
-                what, remedy = f"{text!r} is not a number", "Write a plain number, with no unit"
-                if options:
-                    what = f"{text!r} could be {min(options):g} or {max(options):g}"
-                    remedy = "Remove the thousands separators, or give the decimal mark (--decimal)"
-                raise self.error(index, column, what, remedy)
-        return values
+            log.used.add((role, header))
+    for role in [role for role in HEADERS[kind] if role not in table]:
+        if places := [at for at, text in table.spare.items() if meaning(kind, text) == role]:
+            exact = [at for at in places if squeeze(table.header[at]) == squeeze(role)]
+            table = _in_our_unit(take(table, role, exact or places), role)
+    width = len(table.header)
+    for index, n in enumerate(table.body if sheet.delimiter else ()):
+        if len(sheet.rows[n]) > width and sheet.width(n) > width:
+            what = f"{len(sheet.rows[n])} cells under {width} headers"
+            remedy = f"Put quotes round any value that holds {sheet.delimiter!r}, or add a header"
+            raise table.error(index, None, what, remedy)
+    return table
 
 
-class Matrix(Table):
-    """A matrix of distances, read as a long table: an entry for each cell, with the rows as `from`."""
-
-    DECIMAL_POINT_DELIMITERS = (",", " ")
-
-    def _find_columns(self) -> None:
-        down, across = list(self.layout.down), list(self.layout.across)
-        rows, columns = np.divmod(np.arange(len(self)), len(across))
-        self._coded = {"from": (rows, down), "to": (columns, across)}
-        for side, ids, step in (("from", down, len(across)), ("to", across, 1)):
-            self.refuse_totals(side)
-            if len(repeats := np.flatnonzero(pd.Index(ids).duplicated())):
-                what = f"{ids[repeats[0]]!r} comes twice" if ids[repeats[0]] else "an id is missing"
-                raise self.error(repeats[0] * step, side, what, "Give each place its own id")
-
-    def __len__(self) -> int:
-        return len(self.rows) * len(self.layout.columns)
-
-    def title(self, column: str) -> str:
-        return self.layout.corner
-
-    def row(self, index: SupportsIndex) -> int:
-        return super().row(int(index) // len(self.layout.columns))
-
-    def cells(self, column: str | int) -> list[Any]:
-        return [row[at] if at < len(row) else "" for row in self.rows for at in self.layout.columns]
-
-    def error(
-        self, index: SupportsIndex | None, column: str | None, what: str, remedy: str
-    ) -> RegionError:
-        if index is not None and column == "km":
-            what = f"under {self.layout.across[int(index) % len(self.layout.across)]!r}, {what}"
-        return super().error(None if column == "to" else index, None, what, remedy)
+def take(table: Table, role: str, places: Sequence[int]) -> Table:
+    """The table with this role at this place, if there is only one."""
+    headers = [table.header[at] for at in dict.fromkeys(places)]
+    if len(headers) > 1:
+        remedy = f"Choose one, as with {flag(role, headers[0])}"
+        what = f"{' and '.join(map(repr, headers))} could each be {role}"
+        raise table.error(
+            None, None, what, remedy if len({*headers}) > 1 else "Rename or delete one"
+        )
+    table = replace(table, at={**table.at, role: places[0]})
+    if role not in NUMERIC:
+        table.refuse_totals(role)
+    return table
 
 
-def _all_readings(cells: list[Any]) -> list[dict[str, float]]:
-    texts = {text: readings(text) for text in {cell for cell in cells if type(cell) is str}}
-    return [texts[cell] if type(cell) is str else readings(cell) for cell in cells]
+def guesses(table: Table, role: str) -> list[int]:
+    return [at for at, text in table.spare.items() if likely(role, text)]
 
 
-def _marks(column: str, found: list[dict[str, float]]) -> set[str]:
-    """The decimal marks that some cell shows beyond doubt."""
-    if column in ("lat", "lon"):  # 35,681 degrees can only be 35.681
-        found = [{m: value for m, value in each.items() if abs(value) <= 360} for each in found]
-    return {mark for each in found if len(each) == 1 for mark in each}
+def guess(table: Table, *roles: str) -> Table:
+    """The table with each of these roles that it lacks, if a header is likely to mean it."""
+    for role in [role for role in roles if role not in table]:
+        if places := guesses(table, role):
+            table = take(table, role, places)
+            if role == "tons":  # demand may be in any unit, but flows are in tonnes
+                table = _in_our_unit(table, role)
+        elif role in ("demand", "tons") and (places := _with_a_period(table, role)):
+            table = _in_our_unit(take(table, role, places), role)
+    return table
+
+
+def _with_a_period(table: Table, role: str) -> list[int]:
+    """The columns that have the role but for a period, as in "Tonnes per year"."""
+    bare = {at: split_period(text)[0] for at, text in table.spare.items()}
+    return [at for at, h in bare.items() if likely(role, h) or meaning(table.kind, h) == role]
+
+
+def _in_our_unit(table: Table, role: str) -> Table:
+    header = table.title(role)
+    unit, what = split_unit(header)[1], f"{header!r} is in another unit"
+    if role == "km" and unit and not (stated_unit(f"({unit})") or table.options.distance_unit):
+        raise table.error(None, None, what, "Give --distance-unit")
+    if unit and not re.fullmatch(OWN_UNITS.get(role, ".*"), unit):
+        remedy = f"Use t/day and yen/m²·day, or take it as it is with {flag(role, header)}"
+        raise table.error(None, None, what, remedy)
+    return table
+
+
+def trip_roles(table: Table, keys: set[str]) -> Table:
+    """A long table of distances, with `from`, `to` and `km`. `keys` are the places' ids and names."""
+    table = guess(_km_by_unit(_other_end(guess(table, "from", "to"), keys)), "km")
+    for role in ("from", "to", "km"):
+        if role not in table and len(table):
+            raise table.lacks(role)
+    return table
+
+
+def _other_end(table: Table, keys: set[str]) -> Table:
+    """One end of each trip may be headed as in the places' own table, such as GEOID or name."""
+    missing = [end for end in ("from", "to") if end not in table]
+    places = [
+        at
+        for header, at in table.extra.items()
+        if len(missing) == 1
+        and any(likely(key, header) or meaning("zones", header) == key for key in ("id", "name"))
+        and {*table.texts_at(at)} <= keys
+    ]
+    if places:
+        table = take(table, missing[0], places)
+        table.note(f"{table.title(missing[0])!r} is taken as {missing[0]}")
+    return table
+
+
+def _km_by_unit(table: Table) -> Table:
+    """Where a table has both lengths and times, the unit that was asked for tells which to read."""
+    given = table.options.distance_unit
+    if given in (None, "other") or "km" in table.chosen:
+        return table
+    places = [table.at["km"]] if "km" in table else []
+    units = {at: stated_unit(table.header[at]) for at in places + guesses(table, "km")}
+    alike = [at for at, unit in units.items() if (unit in TIMES) == (given in TIMES)]
+    fitting = [at for at in alike if units[at] == given] or alike
+    if len(units) > 1 and fitting and not {*places} & {*fitting}:
+        table = take(table, "km", fitting)
+        table.note(f"read from {table.title('km')!r}, as the unit is {given}")
+    return table
+
+
+def place_roles(table: Table, routed: bool, has_flows: bool, wanted: list[str]) -> Table:
+    """Places that are `routed` by distances need no coordinates. `wanted` are the zones' axes."""
+    if table.kind == "zones" and not has_flows and not counts_zones_alike(table):
+        table = guess(table, "demand")
+    if table.kind == "sites" and _candidate_heads_names(table):
+        table = table.without("candidate")
+    table = label_roles(_coordinates(_without_blank_labels(table), routed, wanted))
+    for limit in LIMITS if table.kind != "supplies" else ():
+        table = _limit(table, limit)
+    return table
+
+
+def counts_zones_alike(zones: Table) -> bool:
+    return EQUAL_DEMAND in zones.options.columns and "demand" not in zones.chosen
+
+
+def _candidate_heads_names(table: Table) -> bool:
+    """Whether a column headed "Candidate" lists the candidates, and does not mark them yes or no."""
+    if "candidate" not in table or squeeze(table.title("candidate")) != "candidate":
+        return False
+    return any(mark.casefold() not in YES for mark in table.text("candidate", blank=True))
+
+
+def _without_blank_labels(table: Table) -> Table:
+    """An empty column of ids or names is not used, and a full column of names beats one with blanks."""
+    for label in ("id", "name"):
+        if label in table and label not in table.chosen and not any(table.text(label, blank=True)):
+            table = take(table.without(label), f"empty {label}", [table.at[label]])
+    if "id" in table:
+        table.coded("id")  # a row with no id is a remark or a total: say that before all else
+    elif "name" in table and "name" not in table.chosen and "" in table.text("name", blank=True):
+        full = [at for at in guesses(table, "name") if all(table.texts_at(at))]
+        table = take(table, "name", full[:1]) if full else table
+    return table
+
+
+def _coordinates(table: Table, routed: bool, wanted: list[str]) -> Table:
+    """The table with one pair of coordinates, or else with shapes, if it has either."""
+    if axes_in(table, wanted) or table.sheet.points is not None:
+        return table
+    found = {axis for axis in DEGREES + PLANE if axis in table or guesses(table, axis)}
+    on_a_plane = "x_km" in table or (found >= {*PLANE} and not found >= {*DEGREES})
+    if not on_a_plane and not found & {*DEGREES}:
+        return _placed_by_wkt(table, routed)
+    for axis in PLANE if on_a_plane else DEGREES:
+        if axis not in (table := guess(table, axis)):
+            raise table.lacks(axis)
+    return table
+
+
+def axes_in(table: Table, wanted: list[str]) -> list[str]:
+    """Of two pairs of coordinates, that which the user named counts, or else that of the zones."""
+    kinds = sorted([DEGREES, PLANE], key=lambda axes: (axes[0] not in table.chosen, axes != wanted))
+    return next((axes for axes in kinds if all(axis in table for axis in axes)), [])
+
+
+def _placed_by_wkt(table: Table, routed: bool) -> Table:
+    """By its first column of well-known text, as in POINT (139.7 35.7), if it has one."""
+    at = next((at for at in table.extra.values() if any(map(WKT.match, table.texts_at(at)))), None)
+    if at is None:
+        return table
+    import shapely
+
+    from .geometry import placed
+
+    shapes = shapely.from_wkt(np.array(table.texts_at(at), object), on_invalid="ignore")
+    try:
+        sheet = placed(table.sheet, list(shapes), None, table.row)
+    except RegionError as error:
+        if not routed:
+            raise
+        table.note(f"the geometry is not used. {error}")
+        return table
+    table.note(f"{table.header[at]!r} is read as longitude and latitude")
+    return take(replace(table, sheet=sheet), "geometry", [at])
+
+
+def label_roles(table: Table) -> Table:
+    """The table with an id, a name, both or neither."""
+    if "name" not in table:
+        table = guess(table, "id")
+    # Beside an id a name is only a label, so two that could be meant are not worth an error.
+    if "id" not in table or (is_new(table) and len(guesses(table, "name")) == 1):
+        table = guess(table, "name")
+    if "id" in table or "name" in table or index_ids(table) or not _begins_with_ids(table):
+        return table
+    table.note("the first column is taken for the ids")
+    return take(table, "id", [0])
+
+
+def index_ids(table: Table) -> list[str]:
+    """A DataFrame's index, if it has a different word for each row."""
+    index = table.sheet.labels or []
+    return (
+        index if len(index) == len(table) == len({k for k in index if isinstance(k, str)}) else []
+    )
+
+
+def _begins_with_ids(table: Table) -> bool:
+    """Whether the first column has no role, and a different word or whole number in each row."""
+    texts = table.texts_at(0)
+    labels = all(text.isdigit() or (text and not readings(text)) for text in texts)
+    return 0 in table.spare and labels and len(set(texts)) == len(texts)
+
+
+def is_new(table: Table) -> bool:
+    """Whether the first release refused this table.
+
+    Only then may a likely header add an optional column, since a file that was read must keep its answer.
+    """
+    guessed = any(
+        meaning(table.kind, table.title(column)) != column
+        for column in table.at.keys() - {*LIMITS, "empty id", "empty name"}
+    )
+    unplaced = "lat" not in table and "x_km" not in table
+    return table.kind == "sites" or guessed or (unplaced and table.kind != "commodities")
+
+
+def _limit(table: Table, limit: str) -> Table:
+    """In a table of the first format only the exact header counts, and only over numbers."""
+    if limit in table or (at := table.extra.get(limit)) is None:
+        return guess(table, limit) if is_new(table) else table
+    if any(table.texts_at(at)) and not any(map(readings, table.cells(at))):
+        table.warn(f"{limit} holds no number, so it sets no limit. Write t/day, or rename it")
+        return table
+    return take(table, limit, [at])

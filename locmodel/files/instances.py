@@ -8,7 +8,7 @@ import numpy as np
 from ..checks import Floats, frozen, warn, whole
 from ..problem import Problem
 from ..region import straight_km
-from .sheets import RegionError
+from .table import RegionError
 
 
 def read_instance(

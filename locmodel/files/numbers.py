@@ -1,3 +1,3 @@
-"""Moved to `vocabulary.numbers`."""
+"""Moved to `vocabulary`."""
 
-from .vocabulary.numbers import readings as readings
+from .vocabulary import readings as readings

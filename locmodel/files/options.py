@@ -5,24 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..checks import number, one_of
-from .sheets import RegionError, Sheet
-from .vocabulary.headers import HEADERS, likely, meaning
-from .vocabulary.numbers import is_value
-from .vocabulary.spelling import as_text, squeeze
-from .vocabulary.units import DAYS_IN, UNITS
+from .vocabulary import DAYS_IN, HEADERS, UNITS, as_text, is_value, likely, meaning, squeeze
 
 EQUAL_DEMAND = ("demand", "1")  # the role and header that count every zone alike
 _ROLES = {squeeze(role): role for columns in HEADERS.values() for role in columns}
 _ROLES |= {"distance": "km", "x": "x_km", "y": "y_km"}
 _ROLES |= {"capacity": "capacity_t", "minimum": "minimum_t"}
-_WHY_UNUSED = {
-    "encoding": "no text file was read",
-    "decimal": "no number was written as text",
-    "distance_unit": "there are no distances, and the coordinates have a unit of their own",
-    "rows": "there are no distances",
-    "per": "no demand was read",
-    "blank_demand": "no demand was read",
-}
 
 
 @dataclass(frozen=True)
@@ -66,27 +54,6 @@ class Log:
     cost_warnings: list[str] = field(default_factory=list)  # these do not concern a p-median
     skipped: list[str] = field(default_factory=list)  # tables that were seen, and perhaps not read
     used: set[Any] = field(default_factory=set)  # the options and `columns` that had an effect
-
-    def report_unused(self, options: Options, sheets: Mapping[str, Sheet]) -> None:
-        """Each option that had no effect on these sheets, and each table that was not read."""
-        for role, header in options.columns:
-            if (role, header) not in self.used:
-                having = " or ".join(kind for kind in sheets if role in HEADERS[kind])
-                why = f"no header {header!r} is in the {having}"
-                raise RegionError(
-                    f"the column {role}={header} has no effect: "
-                    f"{why if having else 'no table has that role'}. Correct it, or leave it out."
-                )
-        for name, why in _WHY_UNUSED.items():
-            if getattr(options, name) is not None and name not in self.used:
-                option = f"--{name.replace('_', '-')} ({name})"
-                self.warnings.append(f"{option} has no effect, as {why}. Leave it out.")
-        read = {sheet.source for sheet in sheets.values()}
-        for source in [source for source in dict.fromkeys(self.skipped) if source not in read]:
-            self.warnings.append(
-                f"{source}: this table was not read. If it belongs to the region, give it with a flag "
-                f"such as --distances, or name it one of {', '.join(HEADERS)}. If not, move it away."
-            )
 
 
 def role_pairs(columns: Mapping[str, str | Sequence[str]] | None) -> list[tuple[str, str]]:

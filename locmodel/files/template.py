@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..region import Region
 from .reader import read_region
-from .tables import FORMAT_VERSION
+from .values import FORMAT_VERSION
 
 # Real towns of Kansai, placed to about a kilometre. The demand and the rates are made up.
 TEMPLATE = {

@@ -13,7 +13,9 @@ STRAIGHT, ROADS, TOWNS = 1_160_113, 1_236_241, ["Alder", "Damson"]
 
 
 @pytest.fixture
-def run(capsys):
+def run(capsys, monkeypatch):
+    monkeypatch.setenv("LOCMODEL_QUIET", "1")  # whichever test solves first would get the notice
+
     def run(case, *flags):
         assert main(["solve", str(INPUTS / case), "--centers", "2", "--json", *flags]) == 0
         printed = capsys.readouterr()

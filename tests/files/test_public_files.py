@@ -12,9 +12,10 @@ import pytest
 
 import locmodel as lm
 from locmodel.cli import main
-from locmodel.files.layout import Places, distance_layout, table_layout
-from locmodel.files.reading import Reading
-from locmodel.files.sheets import Sheet
+from locmodel.files.columns import find_header
+from locmodel.files.matrices.layout import Known, find_matrix
+from locmodel.files.options import Log, Options
+from locmodel.files.table import Sheet
 
 INPUTS = Path(__file__).parent / "inputs"
 FLOWS = (
@@ -158,10 +159,12 @@ def test_memory_follows_the_cells_that_hold_values(tmp_path):
 
 def test_the_layout_is_decided_without_reading_a_value():
     rows = [["Road distances"], ["from/to", "P", "Q", "Min"], ["A", 1, "x", 1], ["B", 3, 4, 3]]
-    places = Places(["A", "B"], [], {"A", "B"}, {"A", "B"})
-    _, layout = distance_layout(Sheet("", rows), places, Reading())
-    assert layout == (1, [2, 3], [1, 2], ["A", "B"], ["P", "Q"], "from/to")
-    assert table_layout("zones", Sheet("", [["Towns"], [], *TOWNS]), Reading())[:2] == (2, [3, 4])
+    known = Known(["A", "B"], [], {"A", "B"}, {"A", "B"})
+    found = find_matrix("distances", Sheet("", rows), known, Options(), Log())
+    assert (found.top, found.body, found.columns) == (1, [2, 3], [1, 2])
+    assert (found.down, found.across, found.corner) == (["A", "B"], ["P", "Q"], "from/to")
+    table = find_header("zones", Sheet("", [["Towns"], [], *TOWNS]), Options(), Log())
+    assert (table.top, table.body) == (2, [3, 4])
 
 
 ZONES = pd.DataFrame({"id": ["N", "S"], "x_km": 0, "y_km": [0, 30]})

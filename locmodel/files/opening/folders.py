@@ -7,9 +7,8 @@ from typing import Any
 
 from ...checks import one_of
 from ..options import EQUAL_DEMAND, Log
-from ..sheets import RegionError, Sheet
-from ..vocabulary.headers import HEADERS
-from ..vocabulary.spelling import squeeze
+from ..table import RegionError, Sheet
+from ..vocabulary import HEADERS, squeeze
 from .sources import (
     JSON,
     NAMES,
@@ -61,7 +60,7 @@ def open_outline(source: Any) -> dict[str, Any] | None:
         return None
     if not (path := Path(source).expanduser() / "outline.geojson").is_file():
         return None
-    from .geojson import read_outline
+    from ..geometry import read_outline
 
     return read_outline(path)
 

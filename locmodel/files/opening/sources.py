@@ -12,12 +12,8 @@ import numpy as np
 import pandas as pd
 
 from ..options import Log, Options
-from ..sheets import RegionError, Sheet
-from ..vocabulary.headers import HEADERS, SITE, ZONE
-from ..vocabulary.numbers import readings
-from ..vocabulary.spelling import as_text, squeeze
-from .frames import from_array, from_geoframe
-from .routers import from_router
+from ..table import RegionError, Sheet
+from ..vocabulary import HEADERS, SITE, TIMES, ZONE, as_text, meaning, readings, squeeze
 from .text_files import decode, read_text
 
 TEXT_FILES, WORKBOOKS, JSON = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm"), (".geojson", ".json")
@@ -81,7 +77,7 @@ class Opener:
     def _from_json(self, kind: str, source: str, content: Any) -> Sheet:
         if kind == "distances" and not is_geojson(content):
             return from_router(source, content, self.options.distance_unit)
-        from .geojson import from_features
+        from ..geometry import from_features
 
         return from_features(source, content)
 
@@ -160,3 +156,48 @@ def is_table(item: Item) -> bool:
         return True
     filled = [[cell for cell in row if as_text(cell)] for row in rows]
     return sum(len(row) > 1 and any(map(readings, row)) for row in filled) > 1
+
+
+def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
+    names = frame.index.names
+    named = all(level is not None and level not in frame for level in names)
+    if named and (len(names) == 1 or name == "distances"):
+        frame = frame.reset_index()
+    cells = zip(*frame.astype(object).where(frame.notna(), None).to_numpy().T.tolist(), strict=True)
+    index = None if named else frame.index.tolist()
+    return Sheet(f"the {name} DataFrame", [list(frame.columns), *cells], first=0, labels=index)
+
+
+def from_array(source: str, array: Any) -> Sheet:
+    """A matrix of distances with no ids, from NumPy or from lists."""
+    return Sheet(source, from_frame("", pd.DataFrame(array)).rows[1:], bare=True)
+
+
+def from_geoframe(name: str, frame: pd.DataFrame) -> Sheet:
+    """Any DataFrame. One with a `geometry` of Shapely shapes is placed by it, and by its `crs`."""
+    geometry = getattr(frame, "geometry", None)
+    if not isinstance(geometry, pd.Series) or not any(hasattr(g, "geom_type") for g in geometry):
+        return from_frame(name, frame)
+    from ..geometry import placed
+
+    sheet = from_frame(name, pd.DataFrame(frame).drop(columns=[geometry.name]))
+    shapes = [shape if hasattr(shape, "geom_type") else None for shape in geometry]
+    crs = getattr(frame, "crs", None)
+    try:
+        return placed(sheet, shapes, None if isinstance(crs, pd.Series) else crs)
+    except RegionError:
+        if {meaning("zones", header) for header in frame} & {"lat", "x_km"}:
+            return sheet  # its own columns place it
+        raise
+
+
+def from_router(source: str, content: Any, unit: str | None) -> Sheet:
+    key = "durations" if unit in TIMES else "distances"
+    matrix = content.get(key) if isinstance(content, Mapping) else None
+    if unit is None or not isinstance(matrix, list):
+        raise RegionError(
+            f"{source}: JSON is read as a router's table, which does not state its unit. Give "
+            "--distance-unit s to read its `durations`, or --distance-unit m to read its `distances`."
+            + (f" This file has no `{key}`." if unit else "")
+        )
+    return from_array(source, matrix)

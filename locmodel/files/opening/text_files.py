@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..sheets import RegionError, Sheet
+from ..table import RegionError, Sheet
 
 
 def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:

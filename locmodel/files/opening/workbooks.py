@@ -13,7 +13,7 @@ from openpyxl.cell.read_only import ReadOnlyCell
 # row as far as its last formatted cell. So we use the parser behind them.
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
-from ..sheets import RegionError, Sheet
+from ..table import RegionError, Sheet
 
 
 class _Parser(WorkSheetParser):

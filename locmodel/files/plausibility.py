@@ -4,17 +4,18 @@ A false alarm teaches people to ignore the true ones, so one large city or a far
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from ..checks import KM_IN, Bools, Floats, Ints
-from ..region import Region, listed, straight_km
-from .columns import Table
-from .distances import Legs, leg_ends
-from .places import DEGREES, axes_of
-from .sheets import Sheet
+from ..region import DEGREES, Region, axes_of, listed, straight_km
+from .building import Parts, leg_ends
+from .matrices.distances import Legs
+from .options import Log, Options
+from .table import Matrix, RegionError, Sheet, Table
+from .vocabulary import HEADERS
 
 DEAREST_RENT = 2000  # yen/m²·day: 13 times the top of the paper's curve
 DETOURS = 0.95, 4  # the least and the most that a typical road can be, in straight lines
@@ -22,6 +23,14 @@ _SUMS = re.compile(
     r"\b(all|(sub)?total[es]?|sum(me)?|overall|whole|entire|combined|\w+wide|\w*gesamt\w*)\b|計|総数|全",
     re.IGNORECASE,
 )
+_WHY_UNUSED = {
+    "encoding": "no text file was read",
+    "decimal": "no number was written as text",
+    "distance_unit": "there are no distances, and the coordinates have a unit of their own",
+    "rows": "there are no distances",
+    "per": "no demand was read",
+    "blank_demand": "no demand was read",
+}
 _SLIPS = {
     "lost a minus sign on its longitude": lambda p: p * [1, -1],
     "lost a minus sign on its latitude": lambda p: p * [-1, 1],
@@ -30,13 +39,49 @@ _SLIPS = {
 }
 
 
+def implausible(region: Region, parts: Parts) -> Iterator[str]:
+    zones, legs = parts.places["zones"], parts.legs
+    yield from _totals(zones.table, zones.frame, region.demand[: len(zones.frame)])
+    for frame, table, _ in parts.places.values():
+        yield from _geocodes(table, frame, zones.frame)
+        yield from _rents(table, frame)
+        if legs and table.kind == "supplies":
+            yield from _shared_ids(table, region)
+        elif legs and isinstance(legs.table, Matrix) and legs.table.by_position:
+            yield from _reordered(table.sheet)
+    if legs:
+        yield from _distances(legs, region)
+
+
+def unused(options: Options, log: Log, sheets: Mapping[str, Sheet]) -> Iterator[str]:
+    """A warning for each option that had no effect on these sheets, and each table that was not read."""
+    for role, header in options.columns:
+        if (role, header) not in log.used:
+            having = " or ".join(kind for kind in sheets if role in HEADERS[kind])
+            why = f"no header {header!r} is in the {having}"
+            raise RegionError(
+                f"the column {role}={header} has no effect: "
+                f"{why if having else 'no table has that role'}. Correct it, or leave it out."
+            )
+    for name, why in _WHY_UNUSED.items():
+        if getattr(options, name) is not None and name not in log.used:
+            option = f"--{name.replace('_', '-')} ({name})"
+            yield f"{option} has no effect, as {why}. Leave it out."
+    read = {sheet.source for sheet in sheets.values()}
+    for source in [source for source in dict.fromkeys(log.skipped) if source not in read]:
+        yield (
+            f"{source}: this table was not read. If it belongs to the region, give it with a flag "
+            f"such as --distances, or name it one of {', '.join(HEADERS)}. If not, move it away."
+        )
+
+
 def _rows(table: Table, places: pd.DataFrame, marks: Bools) -> str:
     rows = np.flatnonzero(marks)
     named = [f"row {table.row(row)} ({places['name'].iloc[row]})" for row in rows[:5]]
     return f"{table.sheet.source}, {listed(named, len(rows))}"
 
 
-def reordered(sheet: Sheet) -> Iterator[str]:
+def _reordered(sheet: Sheet) -> Iterator[str]:
     """A DataFrame that was sorted or shuffled, whose rows give a matrix with no ids its order."""
     index = pd.Index(sheet.labels or [])
     if pd.api.types.is_integer_dtype(index) and not index.is_monotonic_increasing:
@@ -47,7 +92,7 @@ def reordered(sheet: Sheet) -> Iterator[str]:
         )
 
 
-def geocodes(table: Table, places: pd.DataFrame, zones: pd.DataFrame) -> Iterator[str]:
+def _geocodes(table: Table, places: pd.DataFrame, zones: pd.DataFrame) -> Iterator[str]:
     """A place at 0, 0, or one that is far from the zones and would be among them but for a slip."""
     if not (axes := axes_of(places)) or not axes_of(zones):
         return
@@ -92,7 +137,7 @@ def geocodes(table: Table, places: pd.DataFrame, zones: pd.DataFrame) -> Iterato
             )
 
 
-def totals(table: Table, zones: pd.DataFrame, demand: Floats) -> Iterator[str]:
+def _totals(table: Table, zones: pd.DataFrame, demand: Floats) -> Iterator[str]:
     """A row whose demand is the sum of the others. Beyond rounding, its name must say so too."""
     named = np.array([bool(_SUMS.search(name)) for name in zones["name"]])
     top = demand == demand.max()
@@ -113,7 +158,7 @@ def totals(table: Table, zones: pd.DataFrame, demand: Floats) -> Iterator[str]:
         )
 
 
-def rents(table: Table, places: pd.DataFrame) -> Iterator[str]:
+def _rents(table: Table, places: pd.DataFrame) -> Iterator[str]:
     if "land_price" not in places or places["land_price"].isna().all():
         return
     price = places["land_price"].to_numpy()
@@ -127,7 +172,7 @@ def rents(table: Table, places: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def shared_ids(table: Table, region: Region) -> Iterator[str]:
+def _shared_ids(table: Table, region: Region) -> Iterator[str]:
     """A supply point with a zone's id takes that zone's distances, but two tables may just both count from 1."""
     supplies, zone_ids = region.supplies, region.zones["id"]
     doubtful = supplies["id"].str.isdigit().to_numpy()
@@ -141,13 +186,13 @@ def shared_ids(table: Table, region: Region) -> Iterator[str]:
         )
 
 
-def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
+def _distances(legs: Legs, region: Region) -> Iterator[str]:
     """Stand-ins for "no route", and lengths that disagree with the coordinates."""
     real = np.isfinite(legs.length) & ((legs.start != legs.end) | (legs.length > 0))
-    start, end, length, index = (array[real] for array in legs)
+    start, end, length, index = (a[real] for a in (legs.start, legs.end, legs.length, legs.entry))
     if not len(length):
         return
-    places, unit = leg_ends(region), region.distance_unit
+    table, places, unit = legs.table, leg_ends(region.zones, region.supplies), legs.unit
     names, source = places["name"].tolist(), table.sheet.source
 
     def pairs(marks: Bools) -> str:
@@ -182,7 +227,8 @@ def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
                         f"places' coordinates.{hint}"
                     )
     else:
-        zero &= ~_one_spot(start, end, length, region)
+        site = np.append(~region.served, np.ones(len(places) - len(region.zones), bool))
+        zero &= ~_one_spot(start, end, length, site)
         if unit in KM_IN and (long := ~huge & (length * KM_IN[unit] > 25_000)).any():
             yield (
                 f"{pairs(long)}: in {unit}, that is more than half way round the Earth. If these are "
@@ -200,9 +246,8 @@ def distances(table: Table, legs: Legs, region: Region) -> Iterator[str]:
         )
 
 
-def _one_spot(start: Ints, end: Ints, length: Floats, region: Region) -> Bools:
-    """The legs that may well be 0, though no coordinates say so."""
-    site = np.append(~region.served, np.ones(len(leg_ends(region)) - len(region.zones), bool))
+def _one_spot(start: Ints, end: Ints, length: Floats, site: Bools) -> Bools:
+    """The legs that may well be 0, though no coordinates say so. A `site` is no zone."""
     zeros = np.bincount(np.append(start, end), np.tile(length == 0, 2), len(site))
     both_ways = site[start].any() and site[end].any()
     in_one_zone = site & (zeros <= 1 + both_ways)

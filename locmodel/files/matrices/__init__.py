@@ -1,0 +1,1 @@
+"""From a matrix, or a long table of distances, to trips between places that we know."""

@@ -1,0 +1,289 @@
+"""Whether a sheet is a matrix, and where its ids and its numbers are. No number is read here."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from ...region import listed
+from ..options import Log, Options
+from ..table import Matrix, Sheet
+from ..vocabulary import (
+    MARGIN,
+    NO_ROUTE,
+    REMARKS,
+    as_text,
+    likely,
+    loosely,
+    meaning,
+    readings,
+    split_unit,
+)
+
+
+class Known(NamedTuple):
+    """It is empty where the zones are to be taken from the distances."""
+
+    zones: list[str]  # their ids, in order
+    sites: list[str]  # likewise, if a table lists them
+    zone_keys: set[str]  # every id and name of a zone
+    keys: set[str]  # every id and name of a zone, site or supply point
+
+
+def known_places(frames: Mapping[str, pd.DataFrame]) -> Known:
+    """`frames` are those of the zones, sites and supplies that there are."""
+    ids = {kind: frame["id"].tolist() for kind, frame in frames.items()}
+    zones, sites = ids.get("zones", []), ids.get("sites", [])
+    keys = {k: {key for column in keys_of(frame) for key in column} for k, frame in frames.items()}
+    return Known(zones, sites, keys.get("zones", set()), set().union(*keys.values()))
+
+
+def keys_of(places: pd.DataFrame) -> list[list[str]]:
+    """The columns by which another table could name these places, the id first."""
+    columns = [c for c in places if c in ("id", "name") or likely("id", c) or likely("name", c)]
+    return [list(map(str, places[c])) for c in columns if c != "demand" and places[c].is_unique]
+
+
+_SPOILT_NUMBER = re.compile(r"#.+|\d[\d.,]* ?[^\W\d]+\.?")  # such as #REF! or 5 km
+
+
+class _Line(NamedTuple):
+    """A column of a matrix. Its `texts` are read only if it may not hold numbers."""
+
+    at: int
+    label: str
+    texts: list[str]
+
+
+def is_long(sheet: Sheet, known: Known, options: Options) -> bool:
+    """A long table of distances has headers for its columns, or else repeats ids down its side."""
+    if sheet.bare:
+        return False
+    rows = [row for row in sheet.rows[:2000] if any(map(as_text, row))]
+    tall = len(rows) > len(known.zones) + len(known.sites) + 5
+    for row in rows[:50]:
+        # A matrix may have "zone" in its corner, and a site called "Depot".
+        roles = options.roles("distances", [c for c in row[:200] if as_text(c) not in known.keys])
+        sure = {meaning("distances", cell) for cell in row[:200]}
+        if sure >= {"from", "to"} or (len(roles) > 1 and ("km" in roles or tall)):
+            return True
+    side = [next(filter(None, map(as_text, row))) for row in rows]
+    ids_on_top = any(sum(as_text(cell) in known.keys for cell in row) > 2 for row in rows[:1])
+    return not rows or (tall and not ids_on_top and len(side) > 1.5 * len(set(side)))
+
+
+def find_matrix(kind: str, sheet: Sheet, known: Known, options: Options, log: Log) -> Matrix:
+    """The matrix, with the ids that the sheet gives it. `sides.label` adds any that it lacks."""
+    log.notes.extend(sheet.notes)
+    if sheet.labels and not _are_words([as_text(row[0]) for row in sheet.rows[1:]]):
+        index = ["", *sheet.labels]  # a DataFrame is read as the file that pandas would save
+        sheet = sheet._replace(rows=[[k, *row] for k, row in zip(index, sheet.rows, strict=True)])
+    rows = list(range(len(sheet.rows))) if sheet.bare else sheet.filled()
+    width = max((len(sheet.rows[n]) for n in rows), default=0)
+    whole = Matrix(kind, sheet, options, log, -sheet.first, rows, columns=range(width))
+    if not sheet.bare and not _has_no_ids(whole, known):
+        return _with_ids(_without_titles(whole, known), known)
+    sheet.refuse_unsaved()
+    return whole
+
+
+def _has_no_ids(whole: Matrix, known: Known) -> bool:
+    """Whether it begins with numbers, and has the size of the tables of places."""
+    cells = list(map(as_text, whole.sheet.rows[whole.body[0]]))
+    numbers = all(readings(cell) or cell in NO_ROUTE or not cell for cell in cells)
+    ids = not cells[0] and ({*cells[1:]} <= known.keys or is_counter(cells[1:]))
+    return numbers and not ids and fits(whole, known)
+
+
+def fits(matrix: Matrix, known: Known) -> bool:
+    """Whether one side is as long as the table of zones, and the other as that of the sites."""
+    size = len(known.zones), len(known.sites or known.zones)
+    return (len(matrix.body), len(matrix.columns)) in (size, size[::-1])
+
+
+def unlabelled_size(sheet: Sheet) -> int:
+    """The number of places, if the sheet is a square of numbers with no ids. Otherwise 0."""
+    rows = [sheet.rows[n] for n in sheet.filled()]
+    first = list(map(as_text, rows[0])) if rows else []
+    all_numbers = all(map(readings, first)) and not is_counter(first)
+    return len(rows) if len(rows) == len(first) and (sheet.bare or all_numbers) else 0
+
+
+def is_counter(labels: Sequence[str]) -> bool:
+    """Whether a program numbered these columns: 0, 1, 2 as pandas does, or V1, V2, V3 as R does."""
+    named = [re.sub(r"(?i)^(x|v|var|col|column)[ _.]?(?=\d)", "#", label) for label in labels]
+    count = range(len(labels))
+    return bool(named) and named in ([str(n) for n in count], [f"#{n + 1}" for n in count])
+
+
+def _are_words(cells: Sequence[str]) -> bool:
+    return not any(map(readings, cells)) and bool({*cells} - NO_ROUTE - {""})
+
+
+def _without_titles(whole: Matrix, known: Known) -> Matrix:
+    """Nor footnotes, nor empty columns. The rows' ids are still among its `columns`."""
+    sheet, widths = whole.sheet, {n: whole.sheet.width(n) for n in whole.body}
+    top = _top_row(sheet, whole.body)
+    rows, header = [n for n in whole.body if n > top], sheet.rows[top]
+    while rows and widths[rows[-1]] == 1 and sheet.text(rows[-1], 0) not in known.keys:
+        whole.note(f"skipped row {rows.pop() + sheet.first}, as a footnote")
+    narrowest = min((widths[n] for n in rows), default=0)
+    if all(map(as_text, header)) and narrowest == len(header) + 1:  # R writes no corner
+        header = ["", *header]
+        sheet = sheet._replace(rows=[*sheet.rows[:top], header, *sheet.rows[top + 1 :]])
+    for n in rows:
+        if widths[n] > len(header):
+            what = f"{widths[n]} cells under {len(header)} headers"
+            raise sheet.error(n, f"{what}. Give each column an id, and quote decimal commas")
+    columns = [at for at in range(len(header)) if any(sheet.text(n, at) for n in [top, *rows])]
+    sheet.refuse_unsaved([top])
+    sheet.refuse_unsaved(range(top, len(sheet.rows)), columns[:1])
+    return replace(whole, sheet=sheet, top=top, body=rows, columns=columns)
+
+
+def _top_row(sheet: Sheet, filled: Sequence[int]) -> int:
+    """The first row that spans the matrix, but perhaps for its corner."""
+    full = max(2, max(map(sheet.width, filled[:50])) - 1)
+    return next((n for n in filled if sheet.width(n) >= full), filled[0])
+
+
+def _with_ids(body: Matrix, known: Known) -> Matrix:
+    """Take the rows' ids out of the body, and then its remarks and its margins."""
+    every = _lines(body)
+    indexed = _is_pandas_index(every[0])
+    lines = every[1:] if indexed and len(every) > 1 else every
+    side = _id_column(lines, known)
+    if side is None and not indexed and not _begins_with_distances(body, every, known):
+        side = lines[0]
+    lines = [line for line in lines if line is not side]
+    if side is None:
+        matrix = _without_margins(body, lines, known)
+        numbered = _rows_count_from_0(matrix, indexed, known)
+        return replace(matrix, down=_from_0(len(matrix.body))) if numbered else matrix
+    if _lost_its_top_row(side, lines, known):
+        what = "this row holds distances"
+        raise body.error(None, None, what, "Add a row above it, with the columns' ids")
+    if any(_is_other_end(line, side) for line in lines if line.label not in known.keys):
+        what = f"no column from among: {', '.join(line.label for line in every)}"
+        raise body.error(None, None, what, "Give --column from=HEADER, and likewise to and km")
+    return _without_margins(replace(body, down=side.texts, corner=side.label), lines, known)
+
+
+def _lines(body: Matrix) -> list[_Line]:
+    """Only the first two columns are read, and any that begins with a word."""
+    text, first_row = body.sheet.text, [*body.body, body.top][0]
+    read = {*body.columns[:2], *(at for at in body.columns if not readings(text(first_row, at)))}
+    return [
+        _Line(at, text(body.top, at), [text(n, at) for n in body.body] if at in read else [])
+        for at in body.columns
+    ]
+
+
+def _from_0(count: int) -> list[str]:
+    return list(map(str, range(count)))
+
+
+def _is_pandas_index(line: _Line) -> bool:
+    """0, 1, 2 under no header, as pandas saves a frame that has no ids."""
+    return not line.label and line.texts == _from_0(len(line.texts))
+
+
+def _id_column(lines: list[_Line], known: Known) -> _Line | None:
+    """The column that clearly holds the rows' ids: the first, unless only a later one does."""
+    first, words = lines[0], [line for line in lines if _are_words(line.texts)]
+    may_be_ids = first.label not in known.keys or len({*first.texts} - {""}) == len(first.texts)
+    if _names_places(first, known) and may_be_ids and not is_counter([c.label for c in lines]):
+        return first
+    if not known.keys:  # the zones are to come from the matrix, so only its top can vouch for them
+        known = known._replace(keys={line.label for line in lines})
+    later = [c for c in words if _names_places(c, known) or meaning("zones", c.label) == "id"]
+    if later and not meaning("zones", first.label):
+        return later[0]
+    is_words = first in words and not _SPOILT_NUMBER.fullmatch(first.label and first.texts[0])
+    return first if is_words else None
+
+
+def _names_places(line: _Line, known: Known) -> bool:
+    return any(line.texts) and {*line.texts} - {""} <= known.keys
+
+
+def _begins_with_distances(body: Matrix, lines: list[_Line], known: Known) -> bool:
+    """Whether a first column of numbers holds distances like the others, and not ids."""
+    labels, side, rows = [line.label for line in lines], lines[0].texts, body.options.rows
+    if is_counter(labels) or ({*labels} <= known.keys and len({*labels}) == len(labels)):
+        return True
+    # Otherwise it is so only where neither side names a zone, and there is a row for each.
+    near_misses = {*map(loosely, side)} & {*map(loosely, known.zone_keys)}
+    names_zones = {*labels} & known.keys or 2 * len(near_misses) > len(side)
+    heads_ids = meaning("zones", labels[0]) or any(likely(r, labels[0]) for r in ("id", "to"))
+    if names_zones or heads_ids or not labels[0] or len(side) != len(known.zones):
+        return False
+    if all(map(str.isdigit, side)) and len({*side}) == len(side) and rows != "zones":
+        body.warn(
+            f"the numbers under {labels[0]!r} are no zone's ids, so they are read as the distances "
+            "from a site of that name. Confirm that with --rows zones"
+        )
+    return True
+
+
+def _rows_count_from_0(matrix: Matrix, indexed: bool, known: Known) -> bool:
+    """Whether rows with no ids are places 0, 1, 2, because that is how the zones are numbered."""
+    if matrix.across == _from_0(len(matrix.across)):
+        return {*known.zones} in ({*matrix.across}, {*_from_0(len(matrix.body))})
+    return indexed and "0" in known.keys
+
+
+def _lost_its_top_row(side: _Line, lines: list[_Line], known: Known) -> bool:
+    """Whether the top row is like the others: one more place, and then numbers."""
+    labels = {line.label for line in lines}
+    numbers = all(map(readings, labels)) and not labels & known.keys
+    return numbers and side.label in known.keys - {*side.texts}
+
+
+def _is_other_end(line: _Line, side: _Line) -> bool:
+    """The side's ids in another order, as in a long table whose headers we do not know."""
+    return _are_words(line.texts) and {*line.texts} <= {*side.texts} and line.texts != side.texts
+
+
+def _without_margins(body: Matrix, lines: list[_Line], known: Known) -> Matrix:
+    """Leave out each row and column that is about the places, and would pass for one more."""
+    remarks = {c.at: c.label for c in lines if c.label not in known.keys and _is_remark(c)}
+    across = {line.at: line.label for line in lines if line.at not in remarks}
+    if not across:
+        remedy = "Give columns from, to and km, or a matrix with ids along its top and its side"
+        raise body.error(None, None, "found no distances", remedy)
+    down = dict(zip(body.body, body.down, strict=False))
+    margins = {n: key for n, key in down.items() if key not in known.keys and _is_margin(key)}
+    keys = known.keys or {*across.values()} & {*body.down}
+    _report_unused(body, [*remarks.values()], names_sites=not keys & {*across.values()})
+    _report_unused(body, [*margins.values()], names_sites=not keys & {*body.down})
+    rows, ids = [n for n in body.body if n not in margins], [*across.values()]
+    body.sheet.refuse_unsaved(rows, across)
+    kept = [key for n, key in down.items() if n not in margins]
+    return replace(body, body=rows, columns=[*across], down=kept, across=ids)
+
+
+def _is_remark(line: _Line) -> bool:
+    """A column of words, a serial number, or one that is headed as in a table of places."""
+    is_text = _are_words(line.texts) and not any(map(_SPOILT_NUMBER.fullmatch, line.texts))
+    is_serial = len(line.texts) > 2 and line.texts == _from_0(len(line.texts) + 1)[1:]
+    return is_text or is_serial or _is_margin(line.label) or bool(meaning("zones", line.label))
+
+
+def _is_margin(label: str) -> bool:
+    """Whether this heads figures about the places, such as their demand or their least distance."""
+    return likely("demand", label) or bool(re.fullmatch(MARGIN, split_unit(label)[0]))
+
+
+def _report_unused(matrix: Matrix, unused: list[str], names_sites: bool) -> None:
+    """On the side that names the sites, a row or a column that is left out could be one of them."""
+    if unused:
+        matrix.note(f"not used: {', '.join(unused)}")
+    unclear = [u for u in unused if not (meaning("zones", u) or re.fullmatch(REMARKS, u.lower()))]
+    if unclear and names_sites:
+        matrix.warn(
+            f"{listed(list(map(repr, unclear)))} is not taken for a site, as it looks like a "
+            "remark or a summary. To settle which are sites, list them with --sites"
+        )

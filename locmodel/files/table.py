@@ -1,0 +1,320 @@
+"""A `Sheet` of cells from any kind of file, and a `Table`, which is one whose columns are known."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple, SupportsIndex
+
+import numpy as np
+import pandas as pd
+
+from ..checks import Floats, Ints, counted
+from ..region import listed
+from ..table_rules import TableError, check_numbers
+from .options import Log, Options
+from .vocabulary import TOTAL, as_text, at_once, flag, loosely, plain, readings
+
+
+class RegionError(ValueError):
+    """A region's files are wrong or ambiguous. It is a ValueError.
+
+    The message gives the file, the row as a spreadsheet numbers it, the column, and a remedy.
+
+    Examples
+    --------
+    >>> import locmodel as lm
+    >>> import pandas as pd
+    >>> towns = pd.DataFrame({"name": ["A", "B"], "x_km": [0, 4], "y_km": 0, "demand": [9, "few"]})
+    >>> try:
+    ...     lm.read_region(towns)
+    ... except lm.RegionError as error:
+    ...     print(error)
+    the zones DataFrame, row 2, column demand: 'few' is not a number. Write a plain number, with no unit.
+    """
+
+
+class Sheet(NamedTuple):
+    source: str  # for messages
+    rows: Sequence[Sequence[Any]]
+    delimiter: str = ""
+    notes: Sequence[str] = ()
+    first: int = 1  # the number of rows[0], as a spreadsheet shows it; 0 for a DataFrame's header
+    labels: list[Any] | None = None  # a DataFrame's unnamed index
+    bare: bool = False  # it is an array of distances, with no ids
+    shapes: Any = None  # a Shapely geometry for each row after the first, in lon and lat
+    points: Any = None  # and its (lat, lon)
+    repaired: Sequence[str] = ()  # the numbers of the rows whose outline crossed itself
+    unsaved: Mapping[tuple[int, int], str] = {}  # each formula with no value, and its cell's name
+    merged: Collection[tuple[int, int]] = ()  # the cells that repeat a merged cell's value
+
+    def text(self, row: int, column: int) -> str:
+        return as_text(self.rows[row][column]) if column < len(self.rows[row]) else ""
+
+    def width(self, row: int) -> int:
+        """Up to the row's last cell that holds anything."""
+        return next(
+            (at + 1 for at in reversed(range(len(self.rows[row]))) if self.text(row, at)), 0
+        )
+
+    def filled(self) -> list[int]:
+        """The rows that hold anything."""
+        filled = [n for n, row in enumerate(self.rows) if any(map(as_text, row))]
+        if not filled:
+            self.refuse_unsaved()
+        return filled
+
+    def error(self, row: int, message: str, column: str = "") -> RegionError:
+        """An error at `rows[row]`, under the header `column`."""
+        where = f", row {row + self.first}" if row + self.first else ""
+        return RegionError(f"{self.source}{where}{column and f', column {column}'}: {message}.")
+
+    def refuse_unsaved(
+        self, rows: Collection[int] | None = None, columns: Collection[int] | None = None
+    ) -> None:
+        """Refuse a formula with no stored value, in these rows and columns, or else anywhere."""
+        for (row, at), cell in self.unsaved.items():
+            if (rows is None or row in rows) and (columns is None or at in columns):
+                raise RegionError(
+                    f"{self.source}, cell {cell}: this formula has no stored value. "
+                    "Open the workbook in a spreadsheet, and save it."
+                )
+
+
+NUMERIC = {"lat", "lon", "x_km", "y_km", "demand", "land_price", "transport_cost", "delivery_cost"}
+NUMERIC |= {"tons", "km", "value", "capacity_t", "minimum_t"}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """An `index` counts its data rows from 0. `top`, `body` and `at` are positions in the sheet."""
+
+    kind: str
+    sheet: Sheet
+    options: Options
+    log: Log
+    top: int  # the header's row
+    body: Sequence[int]  # the rows that hold data
+    at: Mapping[str, int] = field(default_factory=dict)  # the column that has each role
+    chosen: frozenset[str] = frozenset()  # the roles that the user named
+    _coded: dict[int, tuple[Ints, list[str]]] = field(default_factory=dict)  # a memo for `coded`
+
+    # With these delimiters a decimal comma is unlikely, so 1.234 is not a thousand and more.
+    POINT_DELIMITERS: ClassVar[tuple[str, ...]] = (",", " ", "")
+
+    def __len__(self) -> int:
+        return len(self.body)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.at
+
+    @property
+    def header(self) -> list[str]:
+        return list(map(as_text, self.sheet.rows[self.top]))
+
+    @property
+    def spare(self) -> dict[int, str]:
+        """The header of each column that has no role."""
+        return {at: text for at, text in enumerate(self.header) if at not in self.at.values()}
+
+    @property
+    def extra(self) -> dict[str, int]:
+        return {text: at for at, text in self.spare.items() if text}
+
+    def without(self, *columns: str) -> "Table":
+        return replace(self, at={role: at for role, at in self.at.items() if role not in columns})
+
+    def title(self, column: str) -> str:
+        if column not in self:
+            raise self.lacks(column)
+        return self.sheet.text(self.top, self.at[column])
+
+    def row(self, index: SupportsIndex) -> int:
+        """The number of a data row, as a spreadsheet shows it."""
+        return self.body[int(index)] + self.sheet.first
+
+    def note(self, message: str) -> None:
+        self.log.notes.append(f"{self.kind}: {message}")
+
+    def warn(self, message: str, only_for_cost: bool = False) -> None:
+        warnings = self.log.cost_warnings if only_for_cost else self.log.warnings
+        warnings.append(f"{self.sheet.source}: {message}.")
+
+    def error(
+        self, index: SupportsIndex | None, column: str | None, what: str, remedy: str
+    ) -> RegionError:
+        """An error at a data row, or at the header if `index` is None."""
+        row = self.top if index is None else self.row(index) - self.sheet.first
+        title = self.title(column) if column and column in self else ""
+        return self.sheet.error(row, f"{what}. {remedy}", title)
+
+    def lacks(self, column: str, other: str = "") -> RegionError:
+        has = ", ".join(filter(None, self.header))
+        remedy = f"Add one, or say which it is with {flag(column)}{other}"
+        return self.error(None, None, f"no column {column} among: {has}", remedy)
+
+    def cells(self, column: str | int) -> list[Any]:
+        """A column, by its role or its position."""
+        if isinstance(column, str) and column not in self:
+            raise self.lacks(column)
+        at = self.at[column] if isinstance(column, str) else column
+        if isinstance(column, str):
+            self.sheet.refuse_unsaved(range(self.top, len(self.sheet.rows)), [at])
+        rows = map(self.sheet.rows.__getitem__, self.body)
+        return [row[at] if at < len(row) else "" for row in rows]
+
+    def texts_at(self, at: int) -> list[str]:
+        return list(map(as_text, self.cells(at)))
+
+    def coded(self, column: str, blank: bool = False) -> tuple[Ints, list[str]]:
+        """Which of the column's distinct texts each row has, and those texts."""
+        if self.at.get(column) not in self._coded:
+            self._coded[self.at[column]] = self._encode(column)
+        codes, texts = self._coded[self.at[column]]
+        if not blank and "" in texts:
+            remedy = "Fill it in, or delete the row if it is a total or a remark"
+            index = np.argmax(codes == texts.index(""))
+            raise self.error(index, column, "the cell is empty", remedy)
+        return codes, texts
+
+    def _encode(self, column: str) -> tuple[Ints, list[str]]:
+        cells = self.cells(column)
+        if not set(map(type, cells)) <= {str, int}:
+            cells = list(map(as_text, cells))
+        written, distinct = pd.factorize(np.array(cells, object))
+        codes, tidied = pd.factorize(np.array(list(map(as_text, distinct)), object))
+        return codes[written], tidied.tolist()
+
+    def text(self, column: str, blank: bool = False) -> list[str]:
+        codes, texts = self.coded(column, blank)
+        return [texts[code] for code in codes.tolist()]
+
+    def look_up(self, column: str, row_of: dict[str, int], where: str) -> Ints:
+        """The row that each cell names, in another table."""
+        codes, texts = self.coded(column)
+        row_of = {plain(key): row for key, row in row_of.items()} | row_of
+        rows = np.array([row_of.get(t, row_of.get(plain(t), -1)) for t in texts], np.int64)[codes]
+        if (rows < 0).any():
+            index = np.argmax(rows < 0)
+            text, remedy = texts[codes[index]], "Correct it, or add it there"
+            for key in row_of:
+                if loosely(key) == loosely(text):
+                    remedy = f"Did you mean {key!r}? Write it so"
+                elif key.startswith(f"{text} ("):
+                    remedy = f"Several places have that name: write one such as {key!r}, or use ids"
+            raise self.error(index, column, f"unknown id {text!r}: it is not in {where}", remedy)
+        return rows
+
+    def unique(self, column: str, values: Sequence[Any], remedy: str) -> None:
+        first: dict[Any, int] = {}
+        for index, value in enumerate(values):
+            if first.setdefault(value, index) != index:
+                what = f"{value!r} is a duplicate of row {self.row(first[value])}"
+                raise self.error(index, column, what, remedy)
+
+    def refuse_totals(self, column: str) -> None:
+        if text := next(filter(TOTAL.fullmatch, self.coded(column, blank=True)[1]), None):
+            index = self.text(column, blank=True).index(text)
+            raise self.error(index, column, f"{text!r} marks a totals row", "Delete it")
+
+    def numbers(
+        self, column: str, blank: float | None = None, cells: list[Any] | None = None
+    ) -> Floats:
+        """A column of numbers. `blank` stands for an empty cell, and `cells` for tidied ones."""
+        cells = self.cells(column) if cells is None else cells
+        if str in set(map(type, cells)):
+            self.log.used.add("decimal")
+        values = at_once(cells, self.options.decimal)
+        if values is None:
+            values = self._one_by_one(column, cells)
+        empty = np.flatnonzero(np.isnan(values))
+        if len(empty) and blank is None:
+            rows = listed([str(self.row(index)) for index in empty])
+            what = f"the number is missing in {counted(len(empty), 'row')} ({rows})"
+            remedy = "Fill each in, or delete the row if it is a total or a remark"
+            if column in ("demand", "tons"):
+                remedy = "If a blank means none, give --blank-demand 0. If not, fill each in"
+            raise self.error(empty[0], column, what, remedy)
+        values[empty] = blank
+        try:
+            check_numbers(self.kind, pd.Series(values, name=column))
+        except TableError as error:
+            hint = ", or leave it blank for no route" if column == "km" else ""
+            raise self.error(error.row, column, error.what, error.remedy + hint) from None
+        return values
+
+    def _one_by_one(self, column: str, cells: list[Any]) -> Floats:
+        """1,234 is read by the decimal mark that the other cells show."""
+        decimal, found = self.options.decimal, _all_readings(cells)
+        marks = {decimal} if decimal else _marks(column, found)
+        if not marks:
+            for other in NUMERIC & self.at.keys() - {column}:
+                marks |= _marks(other, _all_readings(self.cells(other)))
+        values = np.full(len(cells), np.nan)
+        for index, each in enumerate(found):
+            options = set(each.values())
+            if len(options) > 1 and len(marks) == 1:
+                options = {each[next(iter(marks))]}
+            elif len(options) > 1 and not marks and self.sheet.delimiter in self.POINT_DELIMITERS:
+                options = {each["."]} if "." in cells[index] else options
+            if len(options) == 1:
+                values[index] = options.pop()
+            elif text := as_text(cells[index]):
+                what, remedy = f"{text!r} is not a number", "Write a plain number, with no unit"
+                if options:
+                    what = f"{text!r} could be {min(options):g} or {max(options):g}"
+                    remedy = "Remove the thousands separators, or give the decimal mark (--decimal)"
+                raise self.error(index, column, what, remedy)
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix(Table):
+    """A matrix, read as a long table with an entry for each cell.
+
+    Its three columns, by their positions in `at`, are the row's id, the column's id and the cell.
+    """
+
+    columns: Sequence[int] = ()  # those of the sheet that hold its numbers
+    down: Sequence[str] = ()  # an id for each of its rows
+    across: Sequence[str] = ()  # and for each of its columns
+    corner: str = ""  # the header above the rows' ids
+    by_position: bool = False  # the file lacks some ids, so the order of the tables gave them
+
+    POINT_DELIMITERS = (",", " ")
+
+    def __len__(self) -> int:
+        return len(self.body) * len(self.columns)
+
+    def title(self, column: str) -> str:
+        return self.corner
+
+    def row(self, index: SupportsIndex) -> int:
+        return super().row(int(index) // len(self.columns))
+
+    def cells(self, column: str | int) -> list[Any]:
+        rows = [self.sheet.rows[n] for n in self.body]
+        return [row[at] if at < len(row) else "" for row in rows for at in self.columns]
+
+    def _encode(self, column: str) -> tuple[Ints, list[str]]:
+        if self.at[column] == 0:
+            return np.arange(len(self.down)).repeat(len(self.across)), list(self.down)
+        return np.tile(np.arange(len(self.across)), len(self.down)), list(self.across)
+
+    def error(
+        self, index: SupportsIndex | None, column: str | None, what: str, remedy: str
+    ) -> RegionError:
+        at = self.at.get(column or "")
+        if index is not None and at == 2:
+            what = f"under {self.across[int(index) % len(self.across)]!r}, {what}"
+        return super().error(None if at == 1 else index, None, what, remedy)
+
+
+def _all_readings(cells: list[Any]) -> list[dict[str, float]]:
+    texts = {text: readings(text) for text in {cell for cell in cells if type(cell) is str}}
+    return [texts[cell] if type(cell) is str else readings(cell) for cell in cells]
+
+
+def _marks(column: str, found: list[dict[str, float]]) -> set[str]:
+    """The decimal marks that some cell shows beyond doubt."""
+    if column in ("lat", "lon"):  # 35,681 degrees can only be 35.681
+        found = [{m: value for m, value in each.items() if abs(value) <= 360} for each in found]
+    return {mark for each in found if len(each) == 1 for mark in each}

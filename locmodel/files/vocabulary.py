@@ -1,0 +1,257 @@
+"""What one text means: a number, a unit or a column's role. A header's synonym goes in LIKELY."""
+
+import re
+import shlex
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..checks import Floats
+
+
+def as_text(cell: Any) -> str:
+    if type(cell) is str and cell.isascii():  # nearly every cell
+        return cell.strip()
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return "" if cell is None else unicodedata.normalize("NFC", str(cell)).strip().strip("\u200b")
+
+
+def squeeze(cell: Any) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", as_text(cell)).casefold())
+
+
+def plain(key: str) -> str:
+    """Full-width digits match their plain forms, and so does a 7 that was saved as 7.0."""
+    return re.sub(r"^(\d+)\.0$", r"\1", unicodedata.normalize("NFKC", key))
+
+
+def loosely(key: str) -> str:
+    """Ids that are alike in this form are worth a hint, but are not the same."""
+    return key.lstrip("0").casefold()
+
+
+def words_of(cell: Any) -> list[str]:
+    """A header's words, however they are joined: "tons_per_year", "TotalMiles" or "年間需要"."""
+    text = re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", as_text(cell)))
+    text = re.sub(
+        r"^(dist(ance)?|length|time|duration|距離|[xy](?!ear|r))", r"\1 ", text.casefold()
+    )
+    text = re.sub("[年月週]間", r" \g<0> ", text.replace("nautical miles", "nmi"))
+    return re.findall(r"[^\W_]+", re.sub(r"\bt/[ay]\b", "t year", text))
+
+
+WKT = re.compile(r"(?i)(multi)?(point|polygon)[ zm]*\(\s*[-+.\d(]")  # well-known text
+# What programs write in place of a blank distance.
+_NO_ROUTE = "NA N/A #N/A NaN NULL <Null> None Inf Infinity ∞ - – —"
+NO_ROUTE = {form for word in _NO_ROUTE.split() for form in (word, word.lower(), word.upper())}
+SPREADSHEET_ERROR = "#N/A"  # also what a lookup leaves when it fails
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def readings(cell: Any) -> dict[str, float]:
+    """What a cell could mean as a number, under each decimal mark that fits it."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return {".": float(cell), ",": float(cell)}
+    text, found = unicodedata.normalize("NFKC", as_text(cell)).replace("−", "-"), {}
+    for mark, pattern in _NUMBER.items():
+        if pattern.fullmatch(text):
+            digits = re.sub("[ '’]", "", text).replace("," if mark == "." else ".", "")
+            found[mark] = float(digits.replace(",", "."))
+    return found
+
+
+def is_value(cell: Any) -> bool:
+    """Whether the cell holds a number or a shape, as a header seldom does."""
+    return bool(readings(cell) or WKT.match(as_text(cell)))
+
+
+def at_once(cells: Sequence[Any], decimal: str | None) -> Floats | None:
+    """All the cells, with NaN for a blank, if each is a plain number and none is in doubt.
+
+    It gives what `readings` would, and is quick enough for millions of cells.
+    """
+    kinds = set(map(type, cells))
+    if kinds <= {int, float, type(None)}:
+        return np.array(cells, float)
+    if kinds != {str} or re.search(r"[^-+\d.,eE|]", text := "|".join(cells)):
+        return None
+    marks = [mark for mark in ".," if mark in text]
+    if len(marks) > 1 or (marks and decimal not in (None, marks[0])):
+        return None
+    if marks and not decimal and not any(len(readings(cell)) == 1 for cell in cells):
+        return None
+    try:
+        return np.array([float(cell.replace(",", ".") or "nan") for cell in cells])
+    except ValueError:
+        return None
+
+
+# Each unit's spellings. "time" and "other" are for numbers that say no more about themselves.
+UNITS = {
+    "km": "kms?|kilomet(re|er)s?", "m": "m|met(re|er)s?", "mi": "mi|miles?", "ft": "ft|feet",
+    "yd": "yds?|yards", "nmi": "nmi|nautical", "s": "s|secs?|seconds?|秒", "h": "h|hrs?|hours?",
+    "min": "mins?|minutes?|分", "time": "(travel|drive)?time|duration|(所要)?時間", "other": "other|cost",
+}  # fmt: skip
+DAYS_IN = {"day": 1, "week": 7, "month": 365 / 12, "year": 365}
+_PERIODS = {
+    "day": "d|day|daily|日",
+    "week": "wk|week|weekly|週間?",
+    "month": "month|monthly|monat|月間?",
+    "year": "yr|year|yearly|annual|annually|annum|pa|jahr|年間?",
+}
+TIMES = ("s", "min", "h", "time")
+
+
+_TONNES = r"(in)?(t|tons?|tonnes?|トン)?((per|a)?(d|day|日|week|month|year|yr|y|a|annum|年|月))?"
+# A header that states another unit is refused, unless the user names it.
+OWN_UNITS = {
+    "demand": _TONNES,
+    "tons": _TONNES,
+    "land_price": "(yen|jpy|円)?(per)?m2(per|a)?(d|day|日)",
+}
+
+
+def unit_called(spelling: Any) -> Any:
+    """ "mi" for "Miles". Whatever names no unit is returned as it is."""
+    return next((u for u in UNITS if re.fullmatch(UNITS[u], str(spelling).casefold())), spelling)
+
+
+def split_unit(cell: Any) -> tuple[str, str]:
+    """A header, and what follows it in brackets, as in "Demand (t/day)"."""
+    text = unicodedata.normalize("NFKC", as_text(cell))
+    found = re.fullmatch(r"(.*?)[(\[](.*)[)\]]", text)
+    return (squeeze(found[1]), squeeze(found[2])) if found else (squeeze(text), "")
+
+
+def stated_unit(cell: Any) -> str | None:
+    """The unit in a header such as "Distance (m)", "dist_km" or "TotalMiles"."""
+    units = [unit for unit in UNITS if any(re.fullmatch(UNITS[unit], w) for w in words_of(cell))]
+    return "min" if units == ["m", "time"] else next(iter(units), None)
+
+
+def split_period(cell: Any) -> tuple[str, str | None]:
+    """A header such as "Tonnes per year" without its period, and that period, if it has one."""
+    words = words_of(cell)
+    for period, forms in _PERIODS.items():
+        if any(re.fullmatch(forms, word) for word in words):
+            return " ".join(w for w in words if not re.fullmatch(f"{forms}|per|a", w)), period
+    return as_text(cell), None
+
+
+_PLACE = {
+    "id": "id code zoneid zonecode supplyid jiscode コード 市区町村コード 番号",
+    "name": "name place placename zonename city town municipality 名前 名称 地名 市区町村 市区町村名",
+    "lat": "lat latitude 緯度",
+    "lon": "lon lng long longitude 経度",
+    "x_km": "xkm",
+    "y_km": "ykm",
+}
+_SITE = {
+    "land_price": "landprice 地価",
+    "candidate": "candidate 候補",
+    "capacity_t": "",
+    "minimum_t": "",
+}
+LIMITS = ("capacity_t", "minimum_t")
+# For each table and column, the headers that always mean it, as `squeeze` leaves them.
+# A header added here would change what an old file means: add it to LIKELY.
+HEADERS = {
+    "zones": _PLACE | {"demand": "demand demandt demandtday tons tonnes 需要 需要量"} | _SITE,
+    "sites": _PLACE | _SITE,
+    "supplies": _PLACE,
+    "commodities": {
+        "id": "id code commodity 品目",
+        "name": "name 名称",
+        "transport_cost": "transportcost transportrate",
+        "delivery_cost": "deliverycost deliveryrate",
+    },
+    "flows": {
+        "supply": "supply supplyid origin from",
+        "zone": "zone zoneid destination to",
+        "commodity": "commodity commodityid 品目",
+        "tons": "tons tonnes tonsday",
+    },
+    "distances": {"from": "from origin", "to": "to destination", "km": "km distancekm distance 距離"},
+    "settings": {"key": "key", "value": "value"},
+}  # fmt: skip
+_MEANING = {
+    kind: {header: column for column, headers in columns.items() for header in headers.split()}
+    for kind, columns in HEADERS.items()
+}
+
+SITE = "site|facility|warehouse|depot|dc|hub|candidate|plant|cent(er|re)|候補地|拠点|倉庫"
+ZONE = "zone|customer|cust|client|demand(point|node)?|需要地|顧客|配送先"
+_THING = (
+    f"({SITE}|{ZONE}|store|shop|supply|supplier|location|loc|node|point|place|city|town|village"
+    "|municipality|county|district|ward|tract|area|店舗|地点|地域|都市|市町村|団体)"
+)
+_KEY = "(id|no|code|number|コード|番号)"
+_END = f"{_THING}?({_KEY}|name|名)?"
+_AT = f"({_THING}|intpt|centroid|geo|gps)?"
+_DEGREES = r"(dd|deg|degrees|wgs84|\d\d)?"
+_LENGTH = f"((in)?({'|'.join(UNITS.values())}))"
+# Patterns for the headers that probably mean a column. They count only where it would be missed.
+LIKELY = {
+    "id": rf"({_THING}|geo|object|feature|f){_KEY}\d*|zip(code)?|post(al)?code|fips|no|郵便番号",
+    "name": rf"{_THING}(name|名)?|name(\d+|en|ja)|label|title|nom|nombre",
+    "lat": f"{_AT}(lat|latitude?|breite(ngrad)?|緯度|北緯){_DEGREES}",
+    "lon": f"{_AT}(lon|lng|long|longitude?|länge(ngrad)?|経度|東経){_DEGREES}",
+    "x_km": f"({_AT}(coord|pos)?x(coord?|coordinate|座標)?|easting){_LENGTH}?",
+    "y_km": f"({_AT}(coord|pos)?y(coord?|coordinate|座標)?|northing){_LENGTH}?",
+    "demand": r"(total|tot|daily|customer)?(demands?|pop|population|weights?|volume|quantity|qty"
+    r"|orders|households|inhabitants|residents|einwohner)(total|est|(in)?(tons|tonnes))?\d*"
+    "|総?人口(総数)?|世帯数|物量",
+    "capacity_t": "capacityt(day)?",
+    "minimum_t": "minimumt(day)?",
+    "zone": f"({ZONE})({_KEY}|name)?",
+    "tons": "demand|quantity|qty|volume|flow|amount",
+    "from": f"(from|origin|orig|source|src|start|input|出発地?|起点){_END}"
+    f"|({SITE})({_KEY}|name|名)?|infid",
+    "to": f"(to|destination|dest|dst|target|end|到着地?|目的地|終点){_END}"
+    f"|(?!demand$)({ZONE})({_KEY}|name|名)?|nearfid",
+    "km": f"(total|near|road|network|travel|driv(e|ing)|route)?"
+    f"((distance|dist|length|距離|{UNITS['time']}){_LENGTH}?|{_LENGTH})(p\\d\\d)?",
+}  # fmt: skip
+
+
+# Words that stand in a table's body, or on the margin of a matrix.
+TOTAL = re.compile(r"((grand|sub)? ?totals?|sum|summe|gesamt|合計|総計|小計|計):?", re.IGNORECASE)
+YES = dict.fromkeys(["1", "1.0", "true", "yes", "y", "はい", "○"], True)
+YES |= dict.fromkeys(["0", "0.0", "false", "no", "n", "いいえ", "×"], False)
+MARGIN = "min(imum)?|max(imum)?|mean|average|avg|median|supply|capacity|fixedcosts?"
+REMARKS = "remarks?|notes?|comments?|備考"
+
+
+def meaning(kind: str, cell: Any) -> str | None:
+    """The column that a header names for certain."""
+    return _MEANING[kind].get(squeeze(cell)) or _MEANING[kind].get(split_unit(cell)[0])
+
+
+def likely(column: str, cell: Any) -> bool:
+    forms = squeeze(cell), split_unit(cell)[0]
+    return column in LIKELY and any(re.fullmatch(LIKELY[column], form) for form in forms)
+
+
+def is_code(cell: Any) -> bool:
+    """Whether the numbers under this header are labels, and not amounts."""
+    labels = {"id", "no", "code", "key", "zip", "index", "number", "phone", "year"}
+    return (
+        likely("id", cell)
+        or bool(labels & {*words_of(cell)})
+        or squeeze(cell).endswith(("id", "code"))
+    )
+
+
+def flag(column: str, header: Any = "HEADER") -> str:
+    """What to type, to say which header is a column."""
+    text = as_text(header)
+    return f"--column {shlex.quote(f'{column}={text}')} (columns={ {column: text} })"

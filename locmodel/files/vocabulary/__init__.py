@@ -1,1 +1,0 @@
-"""What one text means: a role, a unit or a number. Nothing here knows of a table."""
