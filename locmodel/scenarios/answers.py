@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from ..region import Region
 from ..solution import Solution
 from .planner import Planner
-from .scenario import Scenario, build_problem, planner_for
+from .scenario import Scenario, build_problem, planner_for, quiet_plan
 from .wording import small
 
 EFFORT, LONGER_EFFORT = 1, 10  # of a proof, as in `solve`
@@ -57,14 +57,14 @@ class Answers:
         """The search is repeatable, so if the screen has not settled, this is what it will show."""
         if (last := self.settled) and (last.scenario, last.region) == (scenario, region):
             return last
-        return self.measure(scenario, region, _solve(scenario, region))
+        return self.measure(scenario, region, quiet_plan(scenario, region))
 
     def measure(self, scenario: Scenario, region: Region, plan: Solution) -> Answer:
         if region not in self._baselines:
             try:
-                first, its_plan = self._default, _solve(self._default, region)
+                first, its_plan = self._default, quiet_plan(self._default, region)
             except ValueError:  # the region's own limits rule it out, so the first plan serves
-                first, its_plan = replace(scenario, name="Baseline"), _solve(scenario, region)
+                first, its_plan = replace(scenario, name="Baseline"), quiet_plan(scenario, region)
             self._baselines.setdefault(region, Answer(first, region, its_plan))
         return Answer(scenario, region, plan, self._baselines[region])
 
@@ -77,11 +77,6 @@ class Answers:
             best = self.planner(answer.scenario, answer.region, interrupt).prove(best, effort)
         plan = best if answer.longer else answer.plan
         return replace(answer, plan=plan, verdict=verdict(plan, best))
-
-
-def _solve(scenario: Scenario, region: Region) -> Solution:
-    """`Scenario.solve` without its warnings, which the panel shows in its own words."""
-    return planner_for(scenario, region, build_problem(scenario, region)).plan(scenario.centers)
 
 
 def verdict(plan: Solution, best: Solution) -> str:

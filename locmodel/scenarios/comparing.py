@@ -61,7 +61,7 @@ def split_totals(answer: Answer) -> pd.DataFrame:
 def effects(answer: Answer) -> dict[str, str]:
     """The changes in cost and in CO2, on the baseline's sites and with the new plan."""
     cost, co2 = split_totals(answer).tail(2).to_dict("records")
-    texts = {plan: f"Cost {cost[plan]}, CO₂ {co2[plan]}" for plan in (KEPT, MOVED)}
+    texts = {plan: f"Cost {cost[plan]}, CO₂\xa0{co2[plan]}" for plan in (KEPT, MOVED)}
     return texts if answer.kept else texts | {KEPT: "No plan"}
 
 

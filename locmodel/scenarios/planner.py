@@ -1,9 +1,8 @@
 """The short searches behind a scenario's answers. Each is repeatable, and can be interrupted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from ..problem import Problem
 from ..solution import Solution
 from ..solvers.exact import EFFORT, NoPlan, Search, Tree
 from ..solvers.frontier import corners, yen_per_t
-from ..solvers.sizes import solve_each_size, tabulate
+from ..solvers.sizes import tabulate
 
 Watch = Callable[[Search], object]  # called between stretches of work; it raises to end the search
 # A search makes as many descents as fit in this many matrix entries, but from 2 to 100. Saved
@@ -74,35 +73,32 @@ class Planner:
         bound = Tree(search, EFFORT * effort).run()
         return replace(search.solution(), bound=bound, proven=bound >= search.value)
 
-    def _possible_sizes(self) -> range:
+    def _plans(self, sizes: range, stop: Callable[[], bool] = lambda: False) -> Iterator[Solution]:
+        """A plan for each of these numbers of centers that has one."""
         fixed, free = self.problem.choices(None, self.fixed, self.forbidden)
-        return range(max(1, len(fixed)), len(fixed) + len(free) + 1)
+        for size in sizes:
+            if max(1, len(fixed)) <= size <= len(fixed) + len(free):
+                if stop():
+                    return
+                with suppress(NoPlan, NoRoute):
+                    yield self.plan(size)
 
     def curve(self, centers: int, stop: Callable[[], bool] = lambda: False) -> pd.DataFrame:
         """A row for each number of centers that has a plan, up to 20 or to `centers`."""
         self.problem.choices(centers, self.fixed, self.forbidden)
-        sizes = [size for size in self._possible_sizes() if size <= max(CURVE_CENTERS, centers)]
-        plans = []
-        for size in takewhile(lambda _: not stop(), sizes):
-            with suppress(NoPlan, NoRoute):
-                plans.append(self.plan(size))
-        return tabulate(plans)
+        return tabulate(self._plans(range(1, max(CURVE_CENTERS, centers) + 1), stop))
 
     def best_centers(self) -> int:
         """Search with the number left free, then check that number against its two neighbours."""
-        found = len(self.plan(None).sites)
-        sizes = [size for size in self._possible_sizes() if abs(size - found) <= 1]
-        plans = solve_each_size(self.plan, sizes, quiet=True)
-        return len(min(plans, key=lambda plan: plan.value).sites)
+        free = self.plan(None)
+        plans = self._plans(range(len(free.sites) - 1, len(free.sites) + 2))
+        return len(min(plans, key=lambda plan: plan.value, default=free).sites)
 
     def feasible_centers(self, centers: int) -> int:
         """Step from `centers` towards a number that is known to have a plan, until one is found."""
-        known, possible = len(self.plan(None).sites), self._possible_sizes()
-        for size in range(centers, known, 1 if centers < known else -1):
-            if size in possible:
-                with suppress(NoPlan, NoRoute):
-                    return len(self.plan(size).sites)
-        return known
+        free = self.plan(None)
+        towards = range(centers, len(free.sites), 1 if centers < len(free.sites) else -1)
+        return len(next(self._plans(towards), free).sites)
 
     def first_carbon_price(self, centers: int) -> float | None:
         """Try the price at which the cheapest plan ties with a cleaner one, until none beats both.

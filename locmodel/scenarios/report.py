@@ -3,6 +3,7 @@
 import base64
 import math
 from collections.abc import Iterable, Sequence
+from functools import partial
 from html import escape
 from itertools import pairwise
 from os import PathLike
@@ -24,7 +25,7 @@ PAGE = Template("""<!DOCTYPE html>
 <meta name="locmodel-format-version" content="1">
 <style>
 body { font: 14px/1.4 system-ui, sans-serif; color: #222; margin: 2em; }
-table { border-collapse: collapse; table-layout: fixed; margin-bottom: 2em; break-inside: avoid; }
+table { border-collapse: collapse; table-layout: fixed; margin-bottom: 2em; }
 ul { margin: 0; padding-left: 1.1em; }
 col:first-child { width: 11em; }
 th, td { padding: 3px 10px; text-align: left; vertical-align: top; overflow-wrap: anywhere;
@@ -32,24 +33,21 @@ th, td { padding: 3px 10px; text-align: left; vertical-align: top; overflow-wrap
 thead th { font-size: 1.15em; vertical-align: bottom; }
 th[scope=row] { font-weight: normal; }
 th[colspan] { background: #eef2f6; }
-tr { break-inside: avoid; }
+table, tr { break-inside: avoid; }
 img { width: 100%; }
 p { max-width: 60em; }
 .caveat { border-left: 4px solid #D55E00; padding-left: 1em; white-space: pre-line; }
 @media print { @page { size: landscape; } body { font-size: 10px; } }
 </style></head><body>
 <h1>Where should the distribution centers go?</h1>
-<p>Each scenario is compared with the baseline in the first column of its table, in two ways.
-With the centers kept on the baseline's sites, you see what the scenario itself does.
-With the new plan, you also see the effect of moving the centers.</p>
+<p>Each scenario is compared with the baseline in two ways. The change on the baseline's sites is what
+the scenario itself does. The change with the new plan adds the effect of moving the centers.</p>
 <p class="caveat">$caveat</p>
 $tables
-<p>Inputs in bold differ from the baseline's. Unless listed, the trucks, the building rent and the space
-needed are those of Table 1 in Yurimoto and Katayama's study of Tokyo. Freight rates and land prices
-depend on the data: in our Tokyo, the rates and the level of land prices are fitted or assumed, and are
-not the paper's. Transport runs into a center, and delivery out of it. The costs leave out any carbon price.
-On a map, each colour is one center's territory, and a triangle is a supply point.</p>
-<p>Made with locmodel.</p>
+<p>Inputs in bold differ from the baseline's. Transport runs into a center, and delivery out of it. The costs
+leave out any carbon price. On a map, each colour is one center's territory, and a triangle is a supply point.</p>
+<p>Made with locmodel. Unless listed, the trucks, the building rent and the space needed are those of Table 1 in
+Yurimoto and Katayama's study of Tokyo. Our Tokyo's freight rates and level of land prices are fitted or assumed.</p>
 </body></html>
 """)
 
@@ -96,59 +94,54 @@ def report_html(groups: Sequence[Sequence[Answer]]) -> str:
 
 
 def _table(answers: Sequence[Answer]) -> str:
-    """A column for each answer. The first is the baseline."""
-    count = len(answers)
+    """A column for each answer. The first is the baseline. A row that is empty is left out."""
+    count, rows = len(answers), []
     names = "".join(f'<th scope="col">{escape(answer.scenario.name)}</th>' for answer in answers)
-    sections = {"Inputs": _inputs(answers), "Each day": _totals(answers), "Plan": _plans(answers)}
-    rows = []
-    for heading, section in sections.items():
+    changed = (differences(answer.scenario, Scenario()) for answer in answers)
+    inputs = partial(_inputs, {"centers", "objective"}.union(*changed))
+    for heading, section in ("Inputs", inputs), ("Each day", _totals), ("Plan", _plan):
         rows.append(f'<tr><th colspan="{count + 1}">{heading}</th></tr>')
-        for name, cells in section.items():
-            columns = "".join(f"<td>{cell}</td>" for cell in cells)
-            rows.append(f'<tr><th scope="row">{escape(name)}</th>{columns}</tr>')
+        columns = [section(answer) for answer in answers]
+        for name in columns[0]:
+            if any(column[name] for column in columns):
+                cells = "".join(f"<td>{column[name]}</td>" for column in columns)
+                rows.append(f'<tr><th scope="row">{escape(name)}</th>{cells}</tr>')
     return (
         f'<table style="width: min(100%, {11 + 32 * count}em)"><colgroup><col></colgroup>'
         f"<thead><tr><td></td>{names}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
     )
 
 
-# Each of the next three returns the rows of one section: a label, and a cell of HTML for each plan.
+# Each of the next three returns one section of an answer's column: each row's label, and its HTML.
 
 
-def _inputs(answers: Sequence[Answer]) -> dict[str, list[str]]:
-    region, given = answers[0].region, [settings(answer.scenario) for answer in answers]
-    changed = [differences(answer.scenario, Scenario()) for answer in answers]
-    rows = {}
-    for setting, baseline in given[0].items():
-        if setting in ("centers", "objective") or any(setting in each for each in changed):
-            cells = rows[label(setting, region.currency)] = []
-            for own in given:
-                text = escape(value_text(setting, own[setting], region)) or "–"
-                cells.append(text if own[setting] == baseline else f"<b>{text}</b>")
-    return rows
+def _inputs(shown: set[str], answer: Answer) -> dict[str, str]:
+    cells, changed = {}, differences(answer.scenario, answer.baseline.scenario)
+    for name, value in settings(answer.scenario).items():
+        if name in shown:
+            text = escape(value_text(name, value, answer.region)) or "–"
+            cells[label(name, answer.region.currency)] = (
+                f"<b>{text}</b>" if name in changed else text
+            )
+    return cells
 
 
-def _totals(answers: Sequence[Answer]) -> dict[str, list[str]]:
-    rows: dict[str, list[str]] = {}
-    for answer in answers:
-        for part, amount, _ in totals(answer.plan, answer.plan).itertuples(index=False):
-            rows.setdefault(part, []).append(escape(amount))
-    for answer in answers[1:]:
-        for plan, change in effects(answer).items():
-            rows.setdefault(plan, ["This is the baseline"]).append(f"<b>{change}</b>")
-    if any(ties := [escape(near_tie(answer)) for answer in answers]):
-        rows["A close choice"] = ties
-    return rows
+def _totals(answer: Answer) -> dict[str, str]:
+    cells = {
+        part: escape(amount) for part, amount, _ in totals(answer.plan, answer.plan).to_numpy()
+    }
+    for plan, change in effects(answer).items():
+        cells[plan] = f"<b>{change}</b>" if answer.measured_from else "This is the baseline"
+    return cells | {"A close choice": escape(near_tie(answer))}
 
 
-def _plans(answers: Sequence[Answer]) -> dict[str, list[str]]:
-    plans = [answer.plan for answer in answers]
-    rows = {"Map": [_map(plan) for plan in plans]} if answers[0].region.located else {}
-    rows["Centers, and their shares of the freight"] = [_centers(plan) for plan in plans]
-    rows["Is it the best plan?"] = [escape(answer.verdict) for answer in answers]
-    if any(notes := [escape(plan.token_note()) for plan in plans]):
-        rows["Note"] = notes
-    return rows
+def _plan(answer: Answer) -> dict[str, str]:
+    return {
+        "Map": _map(answer.plan) if answer.region.located else "",
+        "Centers, and their shares of the freight": _centers(answer.plan),
+        "Is it the best plan?": escape(answer.verdict),
+        "Note": escape(answer.plan.token_note()),
+    }
 
 
 def _centers(plan: Solution) -> str:

@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..checks import warn
 from ..files.disk import to_json, write_file
 from ..freight import Freight
 from ..models import weighted_problem
@@ -61,13 +63,21 @@ def loads(text: str | bytes) -> dict[str, Any]:
     return saved
 
 
-def require_same_data(saved: dict[str, Any], fields: dict[str, Any], region: Region) -> None:
+def check_data(
+    saved: dict[str, Any], fields: dict[str, Any], region: Region, solve: Callable[[], Solution]
+) -> None:
+    """Refuse a file that was saved for other data. With no record of its areas, go by its answer."""
     if saved["region"] != fingerprint(region):
         name = f" ({saved['region_name']})" if saved.get("region_name") else ""
         raise ValueError(f"it was saved for another region{name}, or for other data")
-    for area, zones in area_fingerprints(fields, region).items():
-        if dict(saved.get("areas", {})).get(area, zones) != zones:
+    areas = area_fingerprints(fields, region)
+    for area, zones in dict(saved.get("areas", {})).items():
+        if areas.get(area, zones) != zones:
             raise ValueError(f"it was saved for other data, in which {area!r} held other zones")
+    if areas and "areas" not in saved and "answer" in saved and not saved.get("longer_search"):
+        was, now = saved["answer"]["total_yen"], solve().score()["total_yen"]
+        if abs(now - was) > 1e-6 * was:
+            warn(f"this scenario cost {was:,.0f}, and now {now:,.0f}: have its areas changed?")
 
 
 def write_new(path: str | PathLike[str], text: str, overwrite: bool) -> None:

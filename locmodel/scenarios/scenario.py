@@ -1,8 +1,8 @@
 """A what-if question as plain data: solve it, ask about it, save it. The panel only wraps this."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -171,9 +171,8 @@ class Scenario:
             given = saved["scenario"]
             scenario = cls(**given | {"parameters": Parameters(**given["parameters"])})
             if region is not None:
-                saving.require_same_data(saved, asdict(scenario), region)
-                if "areas" not in saved and saving.area_fingerprints(asdict(scenario), region):
-                    _warn_of_another_answer(saved, scenario.solve(region))
+                solved = partial(quiet_plan, scenario, region)
+                saving.check_data(saved, asdict(scenario), region, solved)
             return scenario
         except KeyError as error:
             raise ValueError(f"cannot open this scenario: it has no {error}") from None
@@ -194,15 +193,6 @@ class Scenario:
         return ", ".join(
             f"{key} {' + '.join(value) if isinstance(value, tuple) else value}"
             for key, value in differences(self, base).items()
-        )
-
-
-def _warn_of_another_answer(saved: dict[str, Any], plan: Solution) -> None:
-    """A file that does not record its areas' zones can be checked only by its answer."""
-    was, now = saved["answer"]["total_yen"], plan.score()["total_yen"]
-    if not (math.isclose(was, now, rel_tol=1e-6) or saved.get("longer_search")):
-        warn(
-            f"this scenario cost {was:,.0f} when saved, and {now:,.0f} now: have its areas changed?"
         )
 
 
@@ -246,6 +236,11 @@ def planner_for(scenario: Scenario, region: Region, problem: Problem) -> Planner
         forbidden |= zones_in(region, area)
     fixed = problem.positions(scenario.fixed, "fixed")
     return Planner(problem, scenario.assign, fixed, frozen(np.flatnonzero(forbidden).copy()))
+
+
+def quiet_plan(scenario: Scenario, region: Region) -> Solution:
+    """`Scenario.solve` without its warnings."""
+    return planner_for(scenario, region, build_problem(scenario, region)).plan(scenario.centers)
 
 
 def sensitivity_of(

@@ -69,11 +69,9 @@ def area_label(region: Region, area: str) -> str:
 def value_text(setting: str, value: Any, region: Region) -> str:
     """Any setting's value, in the panel's words."""
     if isinstance(value, Mapping):
-        return "; ".join(
-            f"{area_label(region, area)} × {number_text(value[area])}" for area in value
-        )
+        return ", ".join(f"{area_label(region, a)} × {number_text(f)}" for a, f in value.items())
     if isinstance(value, tuple):
-        return "; ".join(area_label(region, area) for area in value)
+        return ", ".join(area_label(region, area) for area in value)
     if isinstance(value, str):
         return (OBJECTIVES | RULES).get(value, value)
     return number_text(value, SETTINGS[setting][1] == "%")

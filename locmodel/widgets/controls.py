@@ -151,7 +151,7 @@ class Controls:
         ]
         if self.first_tokyo and self.region is not region_of(self.first_tokyo):
             changes.append(self.region.name)
-        return ", ".join(changes)
+        return "; ".join(changes)
 
     def reword(self, error: Exception | str) -> str:
         """The library's message, with the label of a control in place of its parameter's name."""

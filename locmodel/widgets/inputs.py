@@ -165,13 +165,10 @@ class Places:
 class Areas:
     """A menu of areas, and for the one that is chosen: its land price, its demand, and a ban.
 
-    Below them is a button for each area that has been changed, which undoes its changes.
+    Below them is a button for each factor that has been changed, which undoes it.
     """
 
-    LABELS: Mapping[str, str] = {
-        "land_factors": "Land price here (×)",
-        "demand_factors": "Demand here (×)",
-    }
+    LABELS: Mapping[str, str] = {"land_factors": "Land price", "demand_factors": "Demand"}
 
     def __init__(self, region: Region, forbidden: Places, changed: Changed) -> None:
         self._region, self._forbidden, self._changed = region, forbidden, changed
@@ -182,7 +179,7 @@ class Areas:
         self.menu = w.Dropdown(options=options, **labelled("Area"))
         self.menu.observe(lambda _: self._choose(), "value")
         self.boxes = {
-            name: Number(label, self._typed, Scale(0, 3, 0.05))
+            name: Number(f"{label} here (×)", self._typed, Scale(0, 3, 0.05))
             for name, label in self.LABELS.items()
         }
         self.ban = w.Checkbox(**labelled("No center here"))
@@ -232,19 +229,15 @@ class Areas:
         """Bring the tick and the buttons up to date with the factors and the forbidden list."""
         self.ban.value = self.menu.value in self._forbidden.value
         self.ban.disabled = not self.menu.value
-        edits: dict[str, list[str]] = {}
-        for name, word in {"land_factors": "land", "demand_factors": "demand"}.items():
-            for area, factor in self._factors[name].items():
-                edits.setdefault(area, []).append(f"{word} × {number_text(factor)}")
-        for area in self._forbidden.value:
-            if not is_zone(self._region, area):
-                edits.setdefault(area, []).append("no center")
-        labels = {a: f"{area_label(self._region, a)}: {', '.join(e)} ✕" for a, e in edits.items()}
+        labels = {
+            (name, area): f"{label} × {number_text(factor)}: {area_label(self._region, area)} ✕"
+            for name, label in self.LABELS.items()
+            for area, factor in self._factors[name].items()
+        }
         if list(labels.values()) != [each.description for each in self._edits.children]:
-            set_children(self._edits, (button(labels[a], partial(self._undo, a)) for a in labels))
+            set_children(self._edits, (button(labels[e], partial(self._undo, *e)) for e in labels))
 
-    def _undo(self, area: str) -> None:
-        for factors in self._factors.values():
-            factors.pop(area, None)
+    def _undo(self, name: str, area: str) -> None:
+        self._factors[name].pop(area, None)
         self._choose()
-        self._forbidden.include(area, False)
+        self._changed()

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 import traitlets
 
-from ..checks import Bools, Floats, counted
+from ..checks import Floats, counted
 from ..freight import operating_cost
 from ..plots.canvas import footer
 from ..plots.colouring import territory_colours
@@ -37,8 +37,7 @@ class LiveMap(anywidget.AnyWidget):
     def __init__(
         self, region: Region, clicked: Callable[[int], None] | None = None, sized: bool = False
     ) -> None:
-        self._last: Solution | None = None
-        self._freight, self._served = freight_view(region, region.demand), region.served
+        self._freight = freight_view(region, region.demand)
         super().__init__(ground=ground(region) | {"sized": sized})
         self.add_class("locmodel-map")
         self.show(None)
@@ -55,9 +54,8 @@ class LiveMap(anywidget.AnyWidget):
         """Draw a plan, or none. `marks` gives the sites that get each of the markers in live_map.js."""
         view: dict[str, Any] = {"centers": [], "served_by": [], "km": [], "named": []}
         if plan is not None:
-            if self._last is None or plan.problem is not self._last.problem:
-                self._freight = freight_view(plan.freight.region, plan.problem.volume)
-            view, self._last = plan_view(plan, self._served), plan
+            self._freight = freight_view(plan.freight.region, plan.problem.volume)
+            view = plan_view(plan)
         if named is not None:
             view["named"] = list(map(int, named))
         view["moves"] = [[int(old), int(new)] for old, new in moves if old != new]
@@ -111,28 +109,25 @@ def freight_view(region: Region, demand: Floats) -> dict[str, Any]:
     }
 
 
-def plan_view(plan: Solution, served: Bools) -> dict[str, Any]:
-    served_by = np.searchsorted(plan.sites, plan.assignment)
-    zones = np.bincount(served_by[served], minlength=len(plan.sites))
-    volumes = plan.problem.handled(plan.assignment)[plan.sites]
+def plan_view(plan: Solution) -> dict[str, Any]:
     costs, unit = center_costs(plan)
-    colours = territory_colours(plan)
+    table, colours = plan.centers().assign(cost=costs), territory_colours(plan)
     centers = [
         {
             "site": site,
             "colour": colours[site],
-            "share": round(float(volumes[s] / (volumes.sum() or 1)), 5),
+            "share": round(row.share, 5),
             "about": [
-                f"This center handles {volumes[s]:,.1f} t/day for {counted(zones[s], 'zone')}",
-                f"It costs {costs[s]:,.0f} {unit}",
+                f"This center handles {row.volume:,.1f} t/day for {counted(row.zones, 'zone')}",
+                f"It costs {row.cost:,.0f} {unit}",
             ],
         }
-        for s, site in enumerate(plan.sites.tolist())
+        for site, row in zip(plan.sites.tolist(), table.itertuples(), strict=True)
     ]
-    km = plan.freight.distance_km[np.arange(len(served_by)), plan.assignment]
+    km = plan.freight.distance_km[np.arange(len(plan.assignment)), plan.assignment]
     return {
         "centers": centers,
-        "served_by": served_by.tolist(),
+        "served_by": np.searchsorted(plan.sites, plan.assignment).tolist(),
         "km": km.round(3).tolist(),
         "named": plan.sites[np.argsort(-plan.shares, kind="stable")[:MOST_NAMES]].tolist(),
     }
@@ -146,8 +141,7 @@ def center_costs(plan: Solution) -> tuple[Floats, str]:
         served = np.bincount(at, plan.problem.serve[pairs], len(at)).astype(float)
         return served[plan.sites], plan.problem.unit
     inbound = (freight.transport_yen_km * freight.inbound_km[at]).sum(axis=1)
-    carried = np.bincount(
-        at, inbound + freight.delivery_yen_km * freight.distance_km[pairs], len(at)
-    )
+    outbound = freight.delivery_yen_km * freight.distance_km[pairs]
+    carried = np.bincount(at, inbound + outbound, len(at))
     rent = operating_cost(freight.operating, plan.problem.handled(at), freight.parameters.exponent)
     return (carried + rent)[plan.sites], f"{freight.region.currency}/day"

@@ -33,9 +33,7 @@ def first_carbon_price(scenario: Scenario, planner: Planner) -> Advice:
     price = planner.first_carbon_price(scenario.centers)
     centers = counted(scenario.centers, "center")
     if price is None:
-        text = (
-            f"No carbon price changes it: the cheapest plan with {centers} is the cleanest found."
-        )
+        text = f"No price changes it: the cheapest plan with {centers} is the cleanest found."
         return Advice(text, scenario)
     assert planner.problem.freight is not None
     currency = planner.problem.freight.region.currency

@@ -171,6 +171,8 @@ def test_a_file_with_no_record_of_its_areas_warns_if_its_answer_has_changed(toy,
     assert lm.Scenario.from_json(json.dumps(saved), wards(toy)) == scenario and not recwarn
     with pytest.warns(UserWarning, match="have its areas changed"):
         assert lm.Scenario.from_json(json.dumps(saved), wards(toy, "SSSSNNNN")) == scenario
+    del saved["answer"]  # a file that a user wrote need not have one
+    assert lm.Scenario.from_json(json.dumps(saved), wards(toy)) == scenario
 
 
 def test_every_table_of_a_report_begins_with_the_baseline(toy, tmp_path):

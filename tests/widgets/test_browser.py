@@ -205,7 +205,7 @@ def test_a_planner_s_questions_end_in_a_report(lab, tmp_path):
 
     page.get_by_role("button", name="Restore").nth(1).click()
     shows(lab, dear)
-    lab.shoot(".locmodel-table", "panel_pins")
+    page.locator(".locmodel-table").screenshot(path=SHOTS / "panel_pins.png")
     report = page.context.browser.new_page(viewport={"width": 1366, "height": 768})
     report.goto(download(lab, "Download report", tmp_path / "report.html").as_uri())
     expect(report.locator("img")).to_have_count(3)

@@ -221,7 +221,7 @@ def test_an_area_s_controls(tokyo, quick):
     assert panel.scenario == scenario and settled(panel).plan.value == scenario.solve(tokyo).value
     assert len(panel._map.view["marks"]["barred"]) == 80
     assert "Saitama (prefecture) × 1.3" in panel._totals.value
-    press(panel, "The core: land × 2")
+    press(panel, "Land price × 2: The core")
     assert panel.scenario == replace(scenario, land_factors={})
     assert settled(press(panel, "Reset")).scenario == lm.Scenario(name="Baseline")
     assert not areas.ban.value
@@ -314,8 +314,8 @@ def test_a_pin_is_named_in_the_controls_words(tokyo, quick):
     panel = settled(lm.explore(tokyo, scenario))
     panel.pin()
     assert list(panel._toolbar.pins.pins)[-1] == (
-        "Number of centers: 3, Minimise: CO₂, Fixed open: Koto, Land needed (m² per t/day): 99, "
-        "Delivery truck loading (%): 50, Greatest center size (t/day): 40,000"
+        "Number of centers: 3; Minimise: CO₂; Fixed open: Koto; Land needed (m² per t/day): 99; "
+        "Delivery truck loading (%): 50; Greatest center size (t/day): 40,000"
     )
 
 
