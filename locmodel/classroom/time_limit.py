@@ -4,6 +4,7 @@ import ctypes
 import sys
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 from typing import Any
 
 GRACE_SECONDS = 5.0  # for a long NumPy call to return, since Python cannot interrupt one
@@ -15,41 +16,36 @@ class EndlessError(Exception):
 
 def within(seconds: float, job: Callable[[], Any]) -> Any:
     """What `job` returns or raises. It runs in a thread, since Windows has no alarm signal."""
-    outcome: list[tuple[Any, BaseException | None]] = []
+    outcome: Future[Any] = Future()
 
     def work() -> None:
         try:
-            outcome.append((job(), None))
+            outcome.set_result(job())
         except BaseException as error:
-            outcome.append((None, error))
-        ended.set()
+            outcome.set_exception(error)
 
-    ended = threading.Event()
     worker = threading.Thread(target=work, daemon=True)
     worker.start()
     try:
-        in_time = ended.wait(seconds)
+        in_time = wait([outcome], seconds).done
     finally:  # the user's interrupt must end the thread too
-        stopped = _stop(worker, ended)
+        stopped = _stop(worker, outcome)
     if not in_time:
         what = "was stopped" if stopped else "could not be stopped: restart the kernel"
         raise EndlessError(f"it was still running after {seconds:g} seconds, and {what}")
-    result, error = outcome[0]
-    if error is not None:
-        raise error
-    return result
+    return outcome.result()
 
 
-def _stop(worker: threading.Thread, ended: threading.Event) -> bool:
+def _stop(worker: threading.Thread, outcome: Future[Any]) -> bool:
     """Raise an exception in the thread, and say whether that ended it."""
     for _ in range(20):  # retry, since the student's code may catch the exception and keep it
-        if ended.is_set() or not worker.is_alive():
+        if outcome.done() or not worker.is_alive():
             worker.join()
             return True
         ident = ctypes.c_ulong(worker.ident or 0)
         ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(_Stop))
-        ended.wait(GRACE_SECONDS / 20)
-    return ended.is_set()
+        wait([outcome], GRACE_SECONDS / 20)
+    return outcome.done()
 
 
 class _Stop(BaseException):

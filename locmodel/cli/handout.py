@@ -135,9 +135,7 @@ def handout(args: argparse.Namespace) -> None:
         students, teacher = args.out / "students", args.out / "teacher"
         refuse_overwrite([students, teacher], args.force)
         write_class_kit(HOME / "notebooks", students, teacher)
-        print(
-            f"Hand out {students}. Keep {teacher}, which holds the key and the files for marking."
-        )
+        print(f"Hand out {students}. Keep {teacher}, for the key and for marking.")
         return
     books = read_notebooks(HOME / "notebooks")
     pages = [args.out / f"{name}.html" for name in ("index", *books)]

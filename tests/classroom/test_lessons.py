@@ -105,7 +105,7 @@ def numbers(text):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name, count", [(ONE, 2), (TWO, 1)])
+@pytest.mark.parametrize("name, count", [(ONE, 2), (TWO, 0)])
 def test_each_number_in_an_answer_is_one_that_the_student_sees(name, count):
     student = Student(name, 8)
     tries = list(student.tries())

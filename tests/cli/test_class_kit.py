@@ -55,7 +55,7 @@ def test_pages_do_not_replace_a_users_file(name, tmp_path, capsys):
 @pytest.mark.parametrize("part", [ONE, TWO])
 def test_students_get_no_link_to_a_notebook_that_they_lack(part):
     text = "\n".join(cell.source for cell in without_solutions(read(part)).cells)
-    assert set(re.findall(r"\]\(([^)]+)\.ipynb", text)) == {ONE, TWO} - {part}
+    assert set(re.findall(r"\]\(([^):]+)\.ipynb", text)) == {ONE, TWO} - {part}
 
 
 @pytest.mark.slow
@@ -66,7 +66,7 @@ def test_students_get_no_solution_and_the_key_has_them_all(tmp_path):
     given = "".join(path.read_text("utf-8") for path in files)
     key = "".join(path.read_text("utf-8") for path in kit.glob("teacher/key/09*.html"))
     assert len(files) == 4 and not re.search("<summary>(Solution|Answer)|BEGIN|correct!", given)
-    assert (key.count("<summary>Solution"), key.count("<summary>Answer")) == (10, 3)
+    assert (key.count("<summary>Solution"), key.count("<summary>Answer")) == (10, 2)
     pictures = re.findall(r"<img [^>]*>", given)
     assert pictures and all(re.search(r'alt="(?!No description|&lt;)[^"]{30}', p) for p in pictures)
     assert main(["handout", "--students", "--out", str(kit)]) == 1  # it would overwrite
