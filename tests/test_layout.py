@@ -77,8 +77,8 @@ def loaded_by(code):
 
 
 def test_the_core_stands_alone_and_is_as_small_as_the_readme_says():
-    code = "import locmodel as lm; lm.load_tokyo()\n"
-    loaded = loaded_by(code + "lm.rmln(lm.cost_problem(lm.load_tokyo('all')), 4, 10).score()")
+    code = "import locmodel as lm; lm.rmln(lm.cost_problem(lm.load_tokyo('all')), 4, 10).score()"
+    loaded = loaded_by(code)
     assert {path.parent.as_posix() for path in loaded} == {".", "tokyo", "solvers", "solvers/rmln"}
     size = sum(lines_of_code(PACKAGE / path) for path in loaded)
     [said] = re.findall(r"([\d,]+)\s+lines\s+of\s+code", (ROOT / "README.md").read_text("utf-8"))

@@ -23,12 +23,6 @@ NAMES = {
     "none": "Tokyo, unfitted",
 }
 NOT_THE_FIGURES = 'For the Tokyo of our main figures, use lm.load_tokyo("all") or --fit all.'
-BLIND_NOTES = (  # as `read_region` gives them for data/tokyo
-    "zones: kept but not used by the model: name_ja, name_source, prefecture, population, "
-    "population_method",
-    "no distances: straight lines are used",
-    "no land_price for 283 zones: using Appendix A's curve (ln of km)",
-)
 
 
 def load_tokyo(fitted: bool | str = True, roads: bool = False) -> Region:
@@ -69,11 +63,19 @@ def read_tokyo(data: Path, fitted: bool | str = True, roads: bool = False) -> Re
     fit = _fit_word(fitted)
     if roads not in (True, False):
         raise ValueError(f"roads must be True or False, got {roads!r}")
-    folder = data / "tokyo"  # all three Tokyos have its zones
-    zones = pd.read_csv(folder / "zones.csv", dtype={"id": str})
-    zones = zones[list(dict.fromkeys(["id", "name", "lat", "lon", *zones]))]
-    outline = json.loads((folder / "outline.geojson").read_text("utf-8"))
-    tokyo = _named(fitted_demand(data, fit).region(zones, outline), fit)
+    folder = (
+        data / "tokyo"
+    )  # the blind fit, as a user may have edited it. The others have its zones.
+    if fit == "blind":
+        from ..files import read_region
+
+        tokyo = replace(read_region(folder), currency_assumed=False)
+    else:
+        zones = pd.read_csv(folder / "zones.csv", dtype={"id": str})
+        zones = zones[list(dict.fromkeys(["id", "name", "lat", "lon", *zones]))]
+        outline = json.loads((folder / "outline.geojson").read_text("utf-8"))
+        tokyo = fitted_demand(data, fit).region(zones, outline)
+    tokyo = _named(tokyo, fit)
     if (borders := data / BORDERS).exists():
         tokyo = replace(tokyo, borders=json.loads(borders.read_text("utf-8")))
     return with_roads(tokyo, data / "raw") if roads else tokyo
@@ -91,9 +93,8 @@ def _fit_word(fitted: bool | str) -> str:
 
 def _named(tokyo: Region, fit: str) -> Region:
     """The blind fit is the default, so it tells the reader that it is not the figures' Tokyo."""
-    if fit == "blind":
-        tokyo = replace(tokyo, caveat=f"{CAVEAT} {NOT_THE_FIGURES}", notes=BLIND_NOTES)
-    return replace(tokyo, name=NAMES[fit])
+    caveat = f"{CAVEAT} {NOT_THE_FIGURES}" if fit == "blind" else CAVEAT
+    return replace(tokyo, name=NAMES[fit], caveat=caveat)
 
 
 def fitted_demand(data: Path = DATA, fitted: bool | str = True) -> Demand:

@@ -8,7 +8,7 @@ from conftest import ROOT
 
 import locmodel as lm
 from locmodel.freight import Freight
-from locmodel.tokyo.build import fitted_demand, rebuild_tokyo
+from locmodel.tokyo.build import fitted_demand, read_tokyo, rebuild_tokyo
 from locmodel.tokyo.municipalities import verify
 
 
@@ -37,13 +37,17 @@ def test_tokyo_is_what_its_sources_and_the_fit_give(tmp_path, tokyo):
         assert np.allclose(getattr(quick, name), getattr(slow, name), rtol=1e-4, atol=0.01)
 
 
-@pytest.mark.parametrize(("fit", "folder"), [("all", "tokyo_all"), ("blind", "tokyo")])
-def test_the_shipped_tables_are_the_tokyo_that_is_loaded(fit, folder):
-    loaded, read = lm.load_tokyo(fit), lm.read_region(ROOT / "data" / folder)
+def test_the_shipped_tables_are_the_tokyo_of_the_figures():
+    loaded, read = lm.load_tokyo("all"), lm.read_region(ROOT / "data" / "tokyo_all")
     for name in "zones", "supplies", "commodities", "flows", "settings":
         pd.testing.assert_frame_equal(getattr(read, name), getattr(loaded, name), check_exact=True)
     assert lm.cost_problem(read).fingerprint == lm.cost_problem(loaded).fingerprint
-    assert fit == "all" or (read.notes, read.outline) == (loaded.notes, loaded.outline)
+
+
+def test_an_edit_to_the_blind_fit_is_read(tmp_path):
+    path = shutil.copytree(ROOT / "data" / "tokyo", tmp_path / "tokyo") / "commodities.csv"
+    pd.read_csv(path).assign(delivery_cost=500).to_csv(path, index=False)
+    assert set(read_tokyo(tmp_path).commodities["delivery_cost"]) == {500}
 
 
 def test_a_changed_source_is_refused(tmp_path):
