@@ -170,6 +170,8 @@ def assert_kept(now, then):
     elif isinstance(then, list):
         for pair in zip(now, then, strict=True):
             assert_kept(*pair)
+    elif isinstance(then, str):  # a note once credited the paper with our reading of its curve
+        assert now in (then, then.replace("Appendix A's curve", "the land-price curve"))
     else:
         assert now == (pytest.approx(then, rel=1e-9) if isinstance(then, float) else then)
 
