@@ -9,7 +9,7 @@ import ipywidgets as w
 import numpy as np
 
 from ..checks import number
-from ..files.numbers import readings
+from ..files.vocabulary import readings
 from ..region import Region
 from ..scenarios.areas import groups, is_zone, zones_in
 from ..scenarios.wording import area_label, number_text

@@ -1,3 +1,0 @@
-"""Moved to `vocabulary`."""
-
-from .vocabulary import readings as readings
