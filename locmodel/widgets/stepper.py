@@ -116,8 +116,8 @@ class Search(w.VBox):
         another = button(
             "Another start", lambda: setattr(self.start, "value", self.start.value + 1)
         )
-        parts = [w.HBox([self.start, another]), self.map, self.caption]
-        super().__init__(parts, layout={"flex": "1 1 320px", "max_width": "520px"})
+        layout = {"flex": "1 1 320px", "max_width": "520px", "padding": "0 16px 0 0"}
+        super().__init__([w.HBox([self.start, another]), self.map, self.caption], layout=layout)
 
     @property
     def last_frame(self) -> int:
