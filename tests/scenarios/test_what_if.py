@@ -191,3 +191,9 @@ def test_a_report_needs_no_network_and_overwrites_nothing(tokyo, tmp_path):
     assert all(name in page for scenario in scenarios for name in scenario.solve(tokyo).names)
     with pytest.raises(FileExistsError):
         write_report(path, scenarios, tokyo)
+
+
+def test_a_curve_starts_at_the_fixed_sites_and_ends_when_told_to_stop(toy):
+    scenario, stops = lm.Scenario(fixed=["Z1", "Z2"], forbidden=["Z8"]), iter([False, False, True])
+    assert scenario.curve(toy)["centers"].tolist() == [2, 3, 4, 5, 6, 7]
+    assert scenario.curve(toy, lambda: next(stops))["centers"].tolist() == [2, 3]
