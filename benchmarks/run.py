@@ -37,41 +37,23 @@ def rmln() -> None:
     cmp, rows, starts = lm.cost_problem(lm.load_tokyo()), [], 400_000
     weighted = np.ascontiguousarray(cmp.distance * cmp.volume[:, None])
 
-    def peer(centers: int) -> None:
-        for seed in range(1000):
-            kmedoids.alternating(weighted, centers, init="random", random_state=seed)
-
-    def peer_given(centers: int) -> float:
-        """With the starts drawn beforehand, so that seeding is not counted against it."""
+    def peer(centers: int) -> float:
+        """Microseconds a start. The starts are drawn beforehand, as its own seeding is slow."""
         rng = np.random.default_rng(0)
         sites = [rng.choice(len(weighted), centers, replace=False) for _ in range(1000)]
-        return timed(lambda: [kmedoids.alternating(weighted, s) for s in sites])[1]
+        return timed(lambda: [kmedoids.alternating(weighted, s) for s in sites])[1] * 1e3
+
+    def ours(centers: int, threads: int) -> float:
+        return timed(lm.rmln, cmp, centers, starts, 1, threads)[1] * 1e6 / starts
 
     for u in (2, 4, 10, 20):
-        turns = [  # in turn, so that a slow moment falls on all alike
-            [
-                timed(partial(peer, u))[1] * 1e3,
-                peer_given(u) * 1e3,
-                *(timed(partial(lm.rmln, cmp, u, starts, 1, n))[1] * 1e6 / starts for n in (1, 2)),
-            ]
-            for _ in range(5)
-        ]
-        seeded, given, one, two = np.median(turns, axis=0)
-        times = {"kmedoids_us": seeded, "given_starts_us": given, "ours_us": one}
-        rows.append(
-            {
-                "centers": u,
-                **times,
-                "ratio": seeded / one,
-                "given": given / one,
-                "threads": one / two,
-            }
-        )
+        # In turns, so that a slow moment falls on all alike.
+        turns = [(peer(u), ours(u, 1), ours(u, 2)) for _ in range(5)]
+        theirs, one, two = np.median(turns, axis=0)
+        times = {"kmedoids_us": theirs, "ours_us": one}
+        rows.append({"centers": u, **times, "ratio": theirs / one, "threads": one / two})
     table = show(rows)
-    print(
-        "Geometric means:",
-        {c: round(geometric_mean(table[c]), 2) for c in ("ratio", "given", "threads")},
-    )
+    print("Geometric means:", {c: round(geometric_mean(table[c]), 2) for c in ("ratio", "threads")})
 
 
 def tokyo() -> None:

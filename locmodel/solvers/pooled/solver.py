@@ -60,6 +60,9 @@ def solve_pooled(
     center may be empty, and its place then means nothing. `variables` has zones × zones ×
     commodities numbers, and `flows`, `score()` and printing the plan all build it.
 
+    An unreachable pair carries nothing. With no supply points, pooling can only send a zone's
+    commodities through different centers.
+
     Examples
     --------
     >>> import locmodel as lm
