@@ -20,7 +20,8 @@ def _panel(ax: Any) -> str:
     else:
         kind = "Map" if ax.get_aspect() == 1 else "Diagram"
     sentences = [kind.removesuffix(" of "), ax.get_title() or ax.get_title("left")]
-    curves = [line for line in ax.lines if ax.axison and len(line.get_xydata()) > 2]
+    joined = [line for line in ax.lines if ax.axison and line.get_linestyle() != "None"]
+    curves = [line for line in joined if len(line.get_xydata()) > 2]
     named = [line for line in curves if not line.get_label().startswith("_")]
     sentences += [_course(line) for line in (curves if len(curves) == 1 else named)]
     ticks = [*ax.get_xticklabels(), *ax.get_yticklabels()] if ax.axison else []

@@ -93,7 +93,7 @@ def test_the_rise_in_cost_and_five_centers_against_four():
     plans = table("best_known_plans").set_index("centers")
     rises = plans.loc[20] / plans.loc[3] - 1
     assert 1 / 4 < rises["best_known_yen"] / rises["rmln_yen"] <= 1 / 3
-    assert "At most a third" in ARTICLE
+    assert "at most a third" in ARTICLE
     cheaper = 1 - plans["best_known_yen"][5] / plans["best_known_yen"][4]
     assert (plans.loc[5] < plans.loc[4]).all()
     assert f"cleaner than four and {cheaper:.2%} cheaper" in ARTICLE
