@@ -340,5 +340,8 @@ def _require_legs(region: Region, origins: pd.DataFrame, needed: ArrayLike) -> N
         start, end = origins["id"].tolist()[i], region.zones["id"].tolist()[l]
         count = counted(int(missing.sum()), "leg")
         what = f"the distance from {start!r} to {end!r} is missing ({count} in all)"
-        remedy = "Give each candidate site its distances, with inf where there is no route"
+        remedy = (
+            "Add a row for each pair, in either direction, with inf where there is no route. "
+            "If only some places are sites, list them with --sites"
+        )
         raise TableError("distances", None, "km", what, remedy)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..checks import counted
 from ..region import DEGREES, PLANE, listed
-from .options import EQUAL_DEMAND, Log, Options
-from .table import NUMERIC, RegionError, Sheet, Table
+from .options import EQUAL_DEMAND, flag
+from .table import NUMERIC, RegionError, Table
 from .vocabulary import (
     HEADERS,
     LIMITS,
@@ -18,10 +18,11 @@ from .vocabulary import (
     WKT,
     YES,
     as_text,
-    flag,
+    could_mean,
     is_value,
     likely,
     meaning,
+    plain,
     readings,
     split_period,
     split_unit,
@@ -35,69 +36,71 @@ _OTHER_FILES = (
 )
 
 
-def find_header(kind: str, sheet: Sheet, options: Options, log: Log) -> Table:
+def find_header(table: Table) -> Table:
     """The table under the row that names the most columns. None of them has a role yet."""
+    sheet = table.sheet
     if sheet.shapes is not None:
-        return Table(kind, sheet, options, log, 0, range(1, len(sheet.rows)))
+        return replace(table, body=range(1, len(sheet.rows)))
     filled = sheet.filled()
-    scores = [_header_score(kind, sheet, filled[:51], n, options) for n in range(len(filled[:50]))]
+    scores = [_header_score(table, filled[:51], n) for n in range(len(filled[:50]))]
     if not any(scores):
         sheet.refuse_unsaved()
         first = list(filter(None, map(as_text, sheet.rows[filled[0]]))) if filled else ["nothing"]
         raise RegionError(
             f"{sheet.source}: found no header row with a known name; it starts with {listed(first)}. "
-            f"Name the columns, from: {', '.join(HEADERS[kind])}. "
-            "Or say which is which, with --column ROLE=HEADER."
-            + (_OTHER_FILES if kind == "zones" else "")
+            f"Name the columns, from: {', '.join(HEADERS[table.kind])}. "
+            f"Or say which is which, with --column ROLE=HEADER.{_OTHER_FILES * (table.kind == 'zones')}"
         )
-    top = scores.index(max(scores))
-    table = Table(kind, sheet, options, log, filled[top], filled[top + 1 :])
-    if top:
+    if top := scores.index(max(scores)):
         table.note(f"skipped {counted(top, 'title row')} above the header")
     if top and scores[top] == 1 and sheet.width(filled[top - 1]) >= sheet.width(filled[top]):
         table.warn(
             f"row {filled[top] + sheet.first} is taken for the header, and the rows above it for "
             "titles. If the header is one of those, name a column of it with --column ROLE=HEADER"
         )
-    return table
+    return replace(table, top=filled[top], body=filled[top + 1 :])
 
 
-def _header_score(kind: str, sheet: Sheet, filled: list[int], n: int, options: Options) -> int:
+def _header_score(table: Table, filled: list[int], n: int) -> int:
     """How many columns the nth filled row names. A sure name counts twice: data may hold a likely one."""
-    rows = [sheet.rows[each][:200] for each in filled]
-    roles = options.roles(kind, sheet.rows[filled[n]])
+    sheet, rows = table.sheet, [table.sheet.rows[each][:200] for each in filled]
+    roles = table.options.roles(table.kind, sheet.rows[filled[n]])
     if any(map(is_value, rows[n])) and len(roles) == 1:
         for above, cells in zip(filled, rows[:n], strict=False):
             if sheet.width(above) >= sheet.width(filled[n]) and not any(map(is_value, cells)):
                 return 0  # a row of data, under a header that we do not know
     shapes = [any(WKT.match(as_text(cell)) for cell in row) for row in rows[n : n + 2]]
-    sure = {meaning(kind, cell) for cell in rows[n] if not is_value(cell)} - {None}
+    sure = {meaning(table.kind, cell) for cell in rows[n] if not is_value(cell)} - {None}
     return len(roles) + len(sure) + 2 * (shapes == [False, True])
 
 
-def find_table(kind: str, sheet: Sheet, options: Options, log: Log) -> Table:
+def find_table(table: Table) -> Table:
     """The sheet under its header, with the roles that leave no doubt."""
-    table = find_header(kind, sheet, options, log)
-    log.notes.extend(sheet.notes)
-    for role, header in options.columns:
+    table, kind, sheet = find_header(table), table.kind, table.sheet
+    for role, header in table.options.columns:
         exact = [at for at, text in enumerate(table.header) if text == header.strip()]
         alike = [at for at, text in enumerate(table.header) if squeeze(text) == squeeze(header)]
         if role in HEADERS[kind] and alike:
-            earlier = [table.at[role]] if role in table else []
-            table = take(
-                replace(table, chosen=table.chosen | {role}), role, earlier + (exact or alike)
-            )
-            log.used.add((role, header))
+            places = ([table.at[role]] if role in table else []) + (exact or alike)
+            table = take(replace(table, chosen=table.chosen | {role}), role, places)
+            table.log.used.add((role, header))
     for role in [role for role in HEADERS[kind] if role not in table]:
         if places := [at for at, text in table.spare.items() if meaning(kind, text) == role]:
             exact = [at for at in places if squeeze(table.header[at]) == squeeze(role)]
             table = _in_our_unit(take(table, role, exact or places), role)
-    width = len(table.header)
-    for index, n in enumerate(table.body if sheet.delimiter else ()):
+    return without_long_rows(table) if sheet.delimiter else table
+
+
+def without_long_rows(table: Table) -> Table:
+    """The same table, unless a row has more cells than the header."""
+    sheet, width = table.sheet, len(table.header)
+    for index, n in enumerate(table.body):
         if len(sheet.rows[n]) > width and sheet.width(n) > width:
-            what = f"{len(sheet.rows[n])} cells under {width} headers"
-            remedy = f"Put quotes round any value that holds {sheet.delimiter!r}, or add a header"
-            raise table.error(index, None, what, remedy)
+            what = f"{sheet.width(n)} cells under {width} headers"
+            remedy = (
+                f"Put quotes round any value that holds {sheet.delimiter or ','!r}, or add a header"
+            )
+            raise table.error(what, remedy, index)
     return table
 
 
@@ -107,9 +110,7 @@ def take(table: Table, role: str, places: Sequence[int]) -> Table:
     if len(headers) > 1:
         remedy = f"Choose one, as with {flag(role, headers[0])}"
         what = f"{' and '.join(map(repr, headers))} could each be {role}"
-        raise table.error(
-            None, None, what, remedy if len({*headers}) > 1 else "Rename or delete one"
-        )
+        raise table.error(what, remedy if len({*headers}) > 1 else "Rename or delete one")
     table = replace(table, at={**table.at, role: places[0]})
     if role not in NUMERIC:
         table.refuse_totals(role)
@@ -123,52 +124,40 @@ def guesses(table: Table, role: str) -> list[int]:
 def guess(table: Table, *roles: str) -> Table:
     """The table with each of these roles that it lacks, if a header is likely to mean it."""
     for role in [role for role in roles if role not in table]:
-        if places := guesses(table, role):
+        places = likelier = guesses(table, role)
+        if not places and role in ("demand", "tons"):  # but for a period, as in "Tonnes per year"
+            bare = {at: split_period(text)[0] for at, text in table.spare.items()}
+            places = [at for at, h in bare.items() if could_mean(table.kind, role, h)]
+        if places:
             table = take(table, role, places)
-            if role == "tons":  # demand may be in any unit, but flows are in tonnes
+            if role == "tons" or not likelier:  # demand may be in any unit, but flows are in tonnes
                 table = _in_our_unit(table, role)
-        elif role in ("demand", "tons") and (places := _with_a_period(table, role)):
-            table = _in_our_unit(take(table, role, places), role)
     return table
-
-
-def _with_a_period(table: Table, role: str) -> list[int]:
-    """The columns that have the role but for a period, as in "Tonnes per year"."""
-    bare = {at: split_period(text)[0] for at, text in table.spare.items()}
-    return [at for at, h in bare.items() if likely(role, h) or meaning(table.kind, h) == role]
 
 
 def _in_our_unit(table: Table, role: str) -> Table:
     header = table.title(role)
     unit, what = split_unit(header)[1], f"{header!r} is in another unit"
     if role == "km" and unit and not (stated_unit(f"({unit})") or table.options.distance_unit):
-        raise table.error(None, None, what, "Give --distance-unit")
+        raise table.error(what, "Give --distance-unit")
     if unit and not re.fullmatch(OWN_UNITS.get(role, ".*"), unit):
         remedy = f"Use t/day and yen/m²·day, or take it as it is with {flag(role, header)}"
-        raise table.error(None, None, what, remedy)
+        raise table.error(what, remedy)
     return table
 
 
 def trip_roles(table: Table, keys: set[str]) -> Table:
     """A long table of distances, with `from`, `to` and `km`. `keys` are the places' ids and names."""
-    table = guess(_km_by_unit(_other_end(guess(table, "from", "to"), keys)), "km")
-    for role in ("from", "to", "km"):
-        if role not in table and len(table):
-            raise table.lacks(role)
-    return table
+    return guess(_km_by_unit(_other_end(guess(table, "from", "to"), keys)), "km")
 
 
 def _other_end(table: Table, keys: set[str]) -> Table:
     """One end of each trip may be headed as in the places' own table, such as GEOID or name."""
     missing = [end for end in ("from", "to") if end not in table]
     places = [
-        at
-        for header, at in table.extra.items()
-        if len(missing) == 1
-        and any(likely(key, header) or meaning("zones", header) == key for key in ("id", "name"))
-        and {*table.texts_at(at)} <= keys
+        at for h, at in table.extra.items() for k in ("id", "name") if could_mean("zones", k, h)
     ]
-    if places:
+    if len(missing) == 1 and (places := [at for at in places if {*table.texts_at(at)} <= keys]):
         table = take(table, missing[0], places)
         table.note(f"{table.title(missing[0])!r} is taken as {missing[0]}")
     return table
@@ -209,7 +198,7 @@ def _candidate_heads_names(table: Table) -> bool:
     """Whether a column headed "Candidate" lists the candidates, and does not mark them yes or no."""
     if "candidate" not in table or squeeze(table.title("candidate")) != "candidate":
         return False
-    return any(mark.casefold() not in YES for mark in table.text("candidate", blank=True))
+    return any(plain(mark).casefold() not in YES for mark in table.text("candidate", blank=True))
 
 
 def _without_blank_labels(table: Table) -> Table:
@@ -281,10 +270,8 @@ def label_roles(table: Table) -> Table:
 
 def index_ids(table: Table) -> list[str]:
     """A DataFrame's index, if it has a different word for each row."""
-    index = table.sheet.labels or []
-    return (
-        index if len(index) == len(table) == len({k for k in index if isinstance(k, str)}) else []
-    )
+    words = [key for key in table.sheet.labels or [] if isinstance(key, str)]
+    return words if len(table) == len({*words}) else []
 
 
 def _begins_with_ids(table: Table) -> bool:
@@ -311,7 +298,7 @@ def _limit(table: Table, limit: str) -> Table:
     """In a table of the first format only the exact header counts, and only over numbers."""
     if limit in table or (at := table.extra.get(limit)) is None:
         return guess(table, limit) if is_new(table) else table
-    if any(table.texts_at(at)) and not any(map(readings, table.cells(at))):
+    if any(table.texts_at(at)) and not any(map(readings, table.texts_at(at))):
         table.warn(f"{limit} holds no number, so it sets no limit. Write t/day, or rename it")
         return table
     return take(table, limit, [at])

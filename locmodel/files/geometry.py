@@ -11,7 +11,7 @@ import shapely
 
 from ..checks import Bools, Ints
 from .table import RegionError, Sheet
-from .vocabulary import likely, meaning
+from .vocabulary import could_mean
 
 
 def from_features(source: str, collection: Any) -> Sheet:
@@ -31,7 +31,7 @@ def from_features(source: str, collection: Any) -> Sheet:
     rows = [header, *([record.get(key) for key in header] for record in records)]
     ids = [feature.get("id") for feature in features]
     counted_off = list(map(str, ids)) == list(map(str, range(len(ids))))
-    has_id = any(meaning("zones", key) == "id" or likely("id", key) for key in header)
+    has_id = any(could_mean("zones", "id", key) for key in header)
     if not (None in ids or counted_off or has_id):
         rows = [[*row, key] for row, key in zip(rows, ["feature_id", *ids], strict=True)]
     return placed(Sheet(source, rows, first=0), shapes, crs)

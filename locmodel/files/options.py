@@ -1,5 +1,6 @@
 """What one call to `read_region` asks for, and the log of what it has to tell the user."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -67,3 +68,9 @@ def role_pairs(columns: Mapping[str, str | Sequence[str]] | None) -> list[tuple[
         several = headers if isinstance(headers, list | tuple) else [headers]
         pairs += [(role, as_text(header)) for header in several]
     return pairs
+
+
+def flag(column: str, header: Any = "HEADER") -> str:
+    """What to type, to say which header is a column."""
+    text = as_text(header)
+    return f"--column {shlex.quote(f'{column}={text}')} (columns={ {column: text} })"

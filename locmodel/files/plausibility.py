@@ -10,14 +10,16 @@ import numpy as np
 import pandas as pd
 
 from ..checks import KM_IN, Bools, Floats, Ints
-from ..region import DEGREES, Region, axes_of, listed, straight_km
+from ..region import DEGREES, PLANE, Region, axes_of, listed, straight_km
 from .building import Parts, leg_ends
 from .matrices.distances import Legs
 from .options import Log, Options
 from .table import Matrix, RegionError, Sheet, Table
-from .vocabulary import HEADERS
+from .values import Places
+from .vocabulary import HEADERS, squeeze, stated_unit
 
 DEAREST_RENT = 2000  # yen/m²·day: 13 times the top of the paper's curve
+FARTHEST_KM = 100_000  # beyond any grid's false origin
 DETOURS = 0.95, 4  # the least and the most that a typical road can be, in straight lines
 _SUMS = re.compile(
     r"\b(all|(sub)?total[es]?|sum(me)?|overall|whole|entire|combined|\w+wide|\w*gesamt\w*)\b|計|総数|全",
@@ -41,14 +43,18 @@ _SLIPS = {
 
 def implausible(region: Region, parts: Parts) -> Iterator[str]:
     zones, legs = parts.places["zones"], parts.legs
-    yield from _totals(zones.table, zones.frame, region.demand[: len(zones.frame)])
-    for frame, table, _ in parts.places.values():
-        yield from _geocodes(table, frame, zones.frame)
-        yield from _rents(table, frame)
-        if legs and table.kind == "supplies":
-            yield from _shared_ids(table, region)
+    demand = region.demand[: len(zones.frame)]
+    yield from _totals(zones, demand)
+    if parts.flows_table:
+        yield from _flows(parts.flows_table, zones, demand)
+    for places in parts.places.values():
+        yield from _geocodes(places, zones.frame)
+        yield from _off_the_grid(places, legs is not None)
+        yield from _rents(places)
+        if legs and places.table.kind == "supplies":
+            yield from _shared_ids(places, region)
         elif legs and isinstance(legs.table, Matrix) and legs.table.by_position:
-            yield from _reordered(table.sheet)
+            yield from _reordered(places.table.sheet)
     if legs:
         yield from _distances(legs, region)
 
@@ -75,10 +81,44 @@ def unused(options: Options, log: Log, sheets: Mapping[str, Sheet]) -> Iterator[
         )
 
 
-def _rows(table: Table, places: pd.DataFrame, marks: Bools) -> str:
+def _rows(places: Places, marks: Bools) -> str:
     rows = np.flatnonzero(marks)
-    named = [f"row {table.row(row)} ({places['name'].iloc[row]})" for row in rows[:5]]
-    return f"{table.sheet.source}, {listed(named, len(rows))}"
+    named = [f"row {places.table.row(row)} ({places.frame['name'].iloc[row]})" for row in rows[:5]]
+    return f"{places.table.sheet.source}, {listed(named, len(rows))}"
+
+
+def _flows(table: Table, zones: Places, summed: Floats) -> Iterator[str]:
+    """Every row is added in, as tonnes, and the sums replace the zones' own column of demand."""
+    source, goods = (
+        table.sheet.source,
+        table.coded("commodity", True)[1] if "commodity" in table else [],
+    )
+    for name in [name for name in goods if len(goods) > 1 and re.match(r"(?i)(all|total)\b", name)][
+        :1
+    ]:
+        yield f"{source}: {name!r} looks like a sum of the other commodities. If it is, delete its rows."
+    for header, at in table.extra.items():
+        if squeeze(header) in ("unit", "units", "単位") and len(set(table.texts_at(at))) > 1:
+            yield f"{source}: the column {header!r} is not read, so every row is taken as tonnes."
+    own = np.asarray(zones.frame.get("demand", summed))
+    if (differs := ~np.isclose(own, summed, rtol=1e-3, atol=0)).any():
+        yield (
+            f"{zones.table.sheet.source}: the demand column has no effect, as the flows replace it, and "
+            f"they disagree for {listed(zones.frame['name'][differs].tolist())}: the first has {own[differs][0]:,.6g} "
+            f"t/day, and flows of {summed[differs][0]:,.6g}. Change the flows, or drop the column."
+        )
+
+
+def _off_the_grid(places: Places, routed: bool) -> Iterator[str]:
+    frame, table, unit = places
+    if unit in KM_IN and (km := abs(frame[PLANE].to_numpy()).max(axis=1)).max() > FARTHEST_KM:
+        x, y = map(table.title, PLANE)
+        bare = stated_unit(x) not in KM_IN and not routed
+        yield (
+            f"{table.sheet.source}, row {table.row(km.argmax())}: a coordinate of "
+            f"{km.max() / KM_IN[unit]:,.0f} {unit} is on no map of the Earth. If {x} and {y} are metres, "
+            + ("give --distance-unit m." if bare else "head them 'x (m)' and 'y (m)'.")
+        )
 
 
 def _reordered(sheet: Sheet) -> Iterator[str]:
@@ -92,11 +132,12 @@ def _reordered(sheet: Sheet) -> Iterator[str]:
         )
 
 
-def _geocodes(table: Table, places: pd.DataFrame, zones: pd.DataFrame) -> Iterator[str]:
+def _geocodes(places: Places, zones: pd.DataFrame) -> Iterator[str]:
     """A place at 0, 0, or one that is far from the zones and would be among them but for a slip."""
-    if not (axes := axes_of(places)) or not axes_of(zones):
+    if not (axes := axes_of(places.frame)) or not axes_of(zones):
         return
-    points, rest, spherical = places[axes].to_numpy(), zones[axes].to_numpy(), axes == DEGREES
+    spherical = axes == DEGREES
+    points, rest = places.frame[axes].to_numpy(), zones[axes].to_numpy()
     rest = rest[rest.any(axis=1)] if rest.any() else rest
     middle = np.median(rest, axis=0, keepdims=True)
     km, spread = (straight_km(p, middle, spherical)[:, 0] for p in (points, rest))
@@ -108,13 +149,13 @@ def _geocodes(table: Table, places: pd.DataFrame, zones: pd.DataFrame) -> Iterat
         zero |= far & (points == 0).any(axis=1) & (km > 1000)
     if zero.any():
         yield (
-            f"{_rows(table, places, zero)}: a coordinate of exactly 0, as in 0, 0, is what a failed "
+            f"{_rows(places, zero)}: a coordinate of exactly 0, as in 0, 0, is what a failed "
             "geocode leaves. Give the true coordinates, or delete the row."
         )
     copied = far & ~zero & (points[:, 0] == points[:, 1]) & spherical
     if copied.any():
         yield (
-            f"{_rows(table, places, copied)}: far from the other places, with the same number for "
+            f"{_rows(places, copied)}: far from the other places, with the same number for "
             "latitude and longitude, as if one was copied over the other. Give the true coordinates."
         )
     far &= ~zero & ~copied
@@ -132,14 +173,14 @@ def _geocodes(table: Table, places: pd.DataFrame, zones: pd.DataFrame) -> Iterat
             marks = far.copy()
             marks[far] = first
             yield (
-                f"{_rows(table, places, marks)}: {gap[first].min():,.0f} km from the other places, "
+                f"{_rows(places, marks)}: {gap[first].min():,.0f} km from the other places, "
                 f"but among them if it has {slip}. Check the coordinates, and correct them."
             )
 
 
-def _totals(table: Table, zones: pd.DataFrame, demand: Floats) -> Iterator[str]:
+def _totals(zones: Places, demand: Floats) -> Iterator[str]:
     """A row whose demand is the sum of the others. Beyond rounding, its name must say so too."""
-    named = np.array([bool(_SUMS.search(name)) for name in zones["name"]])
+    named = np.array([bool(_SUMS.search(name)) for name in zones.frame["name"]])
     top = demand == demand.max()
     parts, error = int((demand[~top] > 0).sum()), abs(demand[~top].sum() - demand.max())
     # Figures that were rounded, to decimals or to thousands, need not add up exactly.
@@ -153,26 +194,25 @@ def _totals(table: Table, zones: pd.DataFrame, demand: Floats) -> Iterator[str]:
             marks[row] |= np.isclose(run[run > 0].cumsum()[1:], demand[row], 1e-6, 0).any()
     if marks.any():
         yield (
-            f"{_rows(table, zones, marks)}: a demand of {demand[marks].max():,.10g} is the sum of other "
+            f"{_rows(zones, marks)}: a demand of {demand[marks].max():,.10g} is the sum of other "
             "rows, so this looks like a total, and counts them twice. If it is one, delete the row."
         )
 
 
-def _rents(table: Table, places: pd.DataFrame) -> Iterator[str]:
-    if "land_price" not in places or places["land_price"].isna().all():
-        return
-    price = places["land_price"].to_numpy()
-    dear = price > DEAREST_RENT / (2 if np.nanmedian(price) > DEAREST_RENT / 2 else 1)
-    if dear.any():
-        first = price[dear][0]
+def _rents(places: Places) -> Iterator[str]:
+    price = places.frame.get("land_price", pd.Series([0]))
+    if (
+        dear := price > DEAREST_RENT / (2 if price.dropna().median() > DEAREST_RENT / 2 else 1)
+    ).any():
+        first = price[dear].iloc[0]
         yield (
-            f"{_rows(table, places, dear)}: a land_price of {first:,.0f} looks like a purchase price, "
+            f"{_rows(places, dear)}: a land_price of {first:,.0f} looks like a purchase price, "
             "but is read as a day's rent in yen/m². To convert, multiply by a yearly yield and "
             f"divide by 365: at 5% it is {first * 0.05 / 365:,.1f}."
         )
 
 
-def _shared_ids(table: Table, region: Region) -> Iterator[str]:
+def _shared_ids(places: Places, region: Region) -> Iterator[str]:
     """A supply point with a zone's id takes that zone's distances, but two tables may just both count from 1."""
     supplies, zone_ids = region.supplies, region.zones["id"]
     doubtful = supplies["id"].str.isdigit().to_numpy()
@@ -181,7 +221,7 @@ def _shared_ids(table: Table, region: Region) -> Iterator[str]:
         doubtful = zone_ids.to_numpy()[km.argmin(axis=1)] != supplies["id"].to_numpy()
     if (marks := supplies["id"].isin(zone_ids).to_numpy() & doubtful).any():
         yield (
-            f"{_rows(table, supplies, marks)}: this supply point has a zone's id, so it is given "
+            f"{_rows(places, marks)}: this supply point has a zone's id, so it is given "
             "that zone's distances. If it does not lie in that zone, give it another id."
         )
 
@@ -283,16 +323,10 @@ def _nines(value: float) -> bool:
 
 
 def _another_unit(pace: float, unit: str) -> str:
-    ratio = pace * KM_IN[unit]
-    times = f"{float(f'{ratio:.2g}'):,.10g}"
-    what = f"read as {unit}, the distances are about {times} times the straight lines"
     words = {"km": "km", "m": "metres", "mi": "miles", "ft": "feet"}
-    fits = [other for other in words if DETOURS[0] <= pace * KM_IN[other] <= 2.5]
-    if not fits:
-        return (
-            f"{what}. Check the coordinates, or give --distance-unit, such as min for travel times."
-        )
-    return (
-        f"{what}. They look like {words[fits[0]]}, at {float(f'{KM_IN[unit] / KM_IN[fits[0]]:.4g}'):,.10g} "
-        f"to one {unit}: give --distance-unit {fits[0]} (distance_unit={fits[0]!r})."
-    )
+    remedy = "Check the coordinates, or give --distance-unit, such as min for travel times"
+    for other in [other for other in words if DETOURS[0] <= pace * KM_IN[other] <= 2.5][:1]:
+        rate = f"{float(f'{KM_IN[unit] / KM_IN[other]:.4g}'):,.10g} to one {unit}"
+        remedy = f"They look like {words[other]}, at {rate}: give --distance-unit {other} (distance_unit={other!r})"
+    times = f"{float(f'{pace * KM_IN[unit]:.2g}'):,.10g}"
+    return f"read as {unit}, the distances are about {times} times the straight lines. {remedy}."

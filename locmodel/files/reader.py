@@ -11,25 +11,16 @@ from ..region import DEGREES, Region, axes_of, check_tables, listed
 from ..table_rules import TableError
 from .building import Parts, build_region, check_size
 from .columns import find_table, guess, label_roles, place_roles
-from .matrices.distances import (
-    Legs,
-    among_zones,
-    distance_table,
-    read_legs,
-    read_trips,
-    sites_named,
-)
+from .matrices.distances import among_zones, distance_table, read_routes
 from .matrices.layout import known_places, unlabelled_size
 from .matrices.sides import zones_named_by
-from .opening.folders import open_outline, open_sheets
-from .opening.sources import Opener
+from .opening.sources import open_outline, open_sheets
 from .options import Log, Options, role_pairs
 from .plausibility import implausible, unused
 from .table import RegionError, Sheet, Table
 from .values import (
     Places,
     borders,
-    compare_with_demand,
     flows_from_demand,
     read_commodities,
     read_flows,
@@ -38,7 +29,6 @@ from .values import (
 )
 from .vocabulary import unit_called
 
-_EMPTY = "no rows under the header, so it has no effect. Fill it in, or leave it out"
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame | Mapping[str, Any]
 
 
@@ -95,8 +85,8 @@ def read_region(
     """
     unit, log = unit_called(distance_unit), Log()
     options = Options(encoding, decimal, unit, rows, per, blank_demand, role_pairs(columns))
-    sheets, outline = open_sheets(source, tables, Opener(options, log)), open_outline(source)
-    parts = _read_parts(sheets, outline, options, log)
+    sheets, outline = open_sheets(source, tables, options, log), open_outline(source)
+    parts = _read_parts({k: Table(k, s, options, log) for k, s in sheets.items()}, outline, log)
     region = build_region(parts, log)
     try:
         check_tables(region)  # the same rules as for an edited region
@@ -107,87 +97,62 @@ def read_region(
     return region
 
 
-def _read_parts(sheets: Mapping[str, Sheet], outline: Any, options: Options, log: Log) -> Parts:
+def _read_parts(tables: Mapping[str, Table], outline: Any, log: Log) -> Parts:
     """The places come first, as their ids tell how the distances are laid out."""
-    routed, distances = "distances" in sheets, None
-    if "zones" not in sheets:
-        zones_sheet, distances = _zones_from_distances(sheets["distances"], options, log)
-        sheets = {**sheets, "zones": zones_sheet}
-    tables = _find_tables(sheets, options, log)
+    routed, distances = "distances" in tables, None
+    if "zones" not in tables:
+        zones, distances = _zones_from_distances(tables["distances"])
+        tables = {"zones": zones, **tables}
+    found = {k: _with_rows(find_table(table)) for k, table in tables.items() if k != "distances"}
+    has_flows = bool(found.get("flows"))
     places: dict[str, Places] = {}
-    for kind in [kind for kind in ("zones", "sites", "supplies") if kind in tables]:
-        axes = axes_of(places["zones"].frame) if places else []
-        tables[kind] = place_roles(tables[kind], routed, "flows" in tables, axes)
-        places[kind] = read_places(tables[kind], routed, "flows" in tables, axes)
+    for kind in ("zones", "sites", "supplies"):
+        if table := found.get(kind):
+            axes = axes_of(places["zones"].frame) if places else []
+            table = place_roles(table, routed, has_flows, axes)
+            places[kind] = read_places(table, routed, has_flows, axes)
     if "supplies" not in places:
         log.notes.append("no supplies: there is no inbound leg")
     frames = {kind: each.frame for kind, each in places.items()}
-    commodities, flows = _read_freight(tables, frames, log)
-    settings = read_settings(tables.get("settings"), axes_of(frames["zones"]) or DEGREES)
-    settings |= {"outline": outline, "borders": borders(places["zones"])}
-    if routed and distances is None:
-        distances = distance_table(sheets["distances"], known_places(frames), options, log)
-    sites, legs = _read_routes(distances, frames, log)
-    return Parts(places, sites, commodities, flows, "flows" in tables, legs, settings)
 
-
-def _zones_from_distances(sheet: Sheet, options: Options, log: Log) -> tuple[Sheet, Table | None]:
-    """A sheet of the zones that the distances name, and their table if it was needed for that."""
-    table, ids = None, [str(n + 1) for n in range(unlabelled_size(sheet))]
-    if ids:
-        log.notes.append("no zones: they are the rows of the distances, numbered from 1")
+    goods, od = found.get("commodities"), found.get("flows")
+    commodities = read_commodities(goods and label_roles(goods), log)
+    if od := od and guess(od, "zone", "tons"):
+        flows = read_flows(od, {**frames, "commodities": commodities} if goods else frames)
     else:
-        table = distance_table(sheet, known_places({}), options, log)
-        ids = zones_named_by(table)
-        log.notes.append(f"no zones: they are the places that the distances name: {listed(ids)}")
-    return Sheet(sheet.source, [["id", "name"], *([key, key] for key in ids)]), table
+        flows = flows_from_demand(places["zones"], commodities, goods)
+    settings = read_settings(found.get("settings"), axes_of(frames["zones"]) or DEGREES)
+    settings |= {"outline": outline, "borders": borders(places["zones"])}
 
-
-def _find_tables(sheets: Mapping[str, Sheet], options: Options, log: Log) -> dict[str, Table]:
-    """All that have rows, but for the distances."""
-    tables = {
-        k: find_table(k, sheet, options, log) for k, sheet in sheets.items() if k != "distances"
-    }
-    if not len(zones := tables["zones"]):
-        raise zones.error(None, None, "no rows under the header", "Add one for each zone")
-    check_size(zones, len(zones), "zones")
-    for table in [table for table in tables.values() if not len(table)]:
-        table.note("the table is empty")
-        if table.kind == "sites":
-            table.warn(_EMPTY)
-    return {kind: table for kind, table in tables.items() if len(table)}
-
-
-def _read_freight(
-    tables: Mapping[str, Table], frames: Mapping[str, pd.DataFrame], log: Log
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The commodities and the flows."""
-    zones, given = frames["zones"], tables.get("commodities")
-    commodities = read_commodities(given and label_roles(given), log)
-    if "flows" not in tables:
-        return commodities, flows_from_demand(tables, zones, commodities)
-    table = guess(tables["flows"], "zone", "tons")
-    flows = read_flows(table, {**frames, "commodities": commodities} if given else frames)
-    if "demand" in zones:
-        compare_with_demand(tables["zones"], zones, flows)
-    return commodities, flows
-
-
-def _read_routes(
-    table: Table | None, frames: Mapping[str, pd.DataFrame], log: Log
-) -> tuple[pd.DataFrame | None, Legs | None]:
-    """The sites, which the distances may name, and the legs."""
-    zones, sites = frames["zones"], frames.get("sites")
-    if not table:
-        if table is not None:
-            table.warn(_EMPTY)
+    if routed and distances is None:
+        distances = distance_table(tables["distances"], known_places(frames))
+    if distances is not None and _with_rows(distances):
+        sites, legs = read_routes(distances, frames)
+    else:
         log.notes.append("no distances: straight lines are used")
-        return None if sites is None else among_zones(sites, zones, False), None
-    taken = {*zones["id"], *([] if sites is None else sites["id"])}
-    supplies = (
-        [k for k in frames["supplies"]["id"] if k not in taken] if "supplies" in frames else []
-    )
-    trips = read_trips(table, supplies, bool(axes_of(zones)))
-    sites = sites_named(trips, zones) if sites is None else sites
-    sites = None if sites is None else among_zones(sites, zones, trips.apart)
-    return sites, read_legs(trips, zones, sites, supplies)
+        sites, legs = among_zones(frames.get("sites"), frames["zones"], False), None
+    return Parts(places, sites, commodities, flows, od, legs, settings)
+
+
+def _zones_from_distances(given: Table) -> tuple[Table, Table | None]:
+    """The zones that the distances name, and their table if it was needed for that."""
+    table, ids = None, [str(n + 1) for n in range(unlabelled_size(given.sheet))]
+    which = "the rows of the distances, numbered from 1"
+    if not ids:
+        ids = zones_named_by(table := distance_table(given, known_places({})))
+        which = f"the places that the distances name: {listed(ids)}"
+    given.log.notes.append(f"no zones: they are {which}")
+    sheet = Sheet(given.sheet.source, [["id", "name"], *([key, key] for key in ids)])
+    return Table("zones", sheet, given.options, given.log), table
+
+
+def _with_rows(table: Table) -> Table | None:
+    if table.kind == "zones":
+        if not table:
+            raise table.error("no rows under the header", "Add one for each zone")
+        check_size(table, len(table), "zones")
+    if not table and table.kind != "distances":
+        table.note("the table is empty")
+    if not table and table.kind in ("sites", "distances"):
+        table.warn("no rows under the header, so it has no effect. Fill it in, or leave it out")
+    return table or None

@@ -1,8 +1,10 @@
 """A `Sheet` of cells from any kind of file, and a `Table`, which is one whose columns are known."""
 
-from collections.abc import Collection, Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, NamedTuple, SupportsIndex
+from functools import cache
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,8 +12,8 @@ import pandas as pd
 from ..checks import Floats, Ints, counted
 from ..region import listed
 from ..table_rules import TableError, check_numbers
-from .options import Log, Options
-from .vocabulary import TOTAL, as_text, at_once, flag, loosely, plain, readings
+from .options import Log, Options, flag
+from .vocabulary import TOTAL, as_text, loosely, plain, readings
 
 
 class RegionError(ValueError):
@@ -51,9 +53,7 @@ class Sheet(NamedTuple):
 
     def width(self, row: int) -> int:
         """Up to the row's last cell that holds anything."""
-        return next(
-            (at + 1 for at in reversed(range(len(self.rows[row]))) if self.text(row, at)), 0
-        )
+        return next((n for n in range(len(self.rows[row]), 0, -1) if self.text(row, n - 1)), 0)
 
     def filled(self) -> list[int]:
         """The rows that hold anything."""
@@ -62,21 +62,12 @@ class Sheet(NamedTuple):
             self.refuse_unsaved()
         return filled
 
-    def error(self, row: int, message: str, column: str = "") -> RegionError:
-        """An error at `rows[row]`, under the header `column`."""
-        where = f", row {row + self.first}" if row + self.first else ""
-        return RegionError(f"{self.source}{where}{column and f', column {column}'}: {message}.")
-
-    def refuse_unsaved(
-        self, rows: Collection[int] | None = None, columns: Collection[int] | None = None
-    ) -> None:
+    def refuse_unsaved(self, rows: Collection[int] = (), columns: Collection[int] = ()) -> None:
         """Refuse a formula with no stored value, in these rows and columns, or else anywhere."""
         for (row, at), cell in self.unsaved.items():
-            if (rows is None or row in rows) and (columns is None or at in columns):
-                raise RegionError(
-                    f"{self.source}, cell {cell}: this formula has no stored value. "
-                    "Open the workbook in a spreadsheet, and save it."
-                )
+            if (not rows or row in rows) and (not columns or at in columns):
+                what = f"{self.source}, cell {cell}: this formula has no stored value"
+                raise RegionError(f"{what}. Open the workbook in a spreadsheet, and save it.")
 
 
 NUMERIC = {"lat", "lon", "x_km", "y_km", "demand", "land_price", "transport_cost", "delivery_cost"}
@@ -91,8 +82,8 @@ class Table:
     sheet: Sheet
     options: Options
     log: Log
-    top: int  # the header's row
-    body: Sequence[int]  # the rows that hold data
+    top: int = 0  # the header's row
+    body: Sequence[int] = ()  # the rows that hold data
     at: Mapping[str, int] = field(default_factory=dict)  # the column that has each role
     chosen: frozenset[str] = frozenset()  # the roles that the user named
     _coded: dict[int, tuple[Ints, list[str]]] = field(default_factory=dict)  # a memo for `coded`
@@ -122,14 +113,17 @@ class Table:
     def without(self, *columns: str) -> "Table":
         return replace(self, at={role: at for role, at in self.at.items() if role not in columns})
 
-    def title(self, column: str) -> str:
+    def position(self, column: str) -> int:
         if column not in self:
             raise self.lacks(column)
-        return self.sheet.text(self.top, self.at[column])
+        return self.at[column]
 
-    def row(self, index: SupportsIndex) -> int:
+    def title(self, column: str) -> str:
+        return self.sheet.text(self.top, self.position(column))
+
+    def row(self, index: Any) -> int:
         """The number of a data row, as a spreadsheet shows it."""
-        return self.body[int(index)] + self.sheet.first
+        return self.body[index] + self.sheet.first
 
     def note(self, message: str) -> None:
         self.log.notes.append(f"{self.kind}: {message}")
@@ -138,41 +132,35 @@ class Table:
         warnings = self.log.cost_warnings if only_for_cost else self.log.warnings
         warnings.append(f"{self.sheet.source}: {message}.")
 
-    def error(
-        self, index: SupportsIndex | None, column: str | None, what: str, remedy: str
-    ) -> RegionError:
-        """An error at a data row, or at the header if `index` is None."""
-        row = self.top if index is None else self.row(index) - self.sheet.first
-        title = self.title(column) if column and column in self else ""
-        return self.sheet.error(row, f"{what}. {remedy}", title)
+    def error(self, what: str, remedy: str, index: Any = None, column: str = "") -> RegionError:
+        """An error at a data row, or else at the header."""
+        row = self.top + self.sheet.first if index is None else self.row(index)
+        where = f", row {row}" if row else ""
+        where += f", column {self.title(column)}" if column in self and self.title(column) else ""
+        return RegionError(f"{self.sheet.source}{where}: {what}. {remedy}.")
 
     def lacks(self, column: str, other: str = "") -> RegionError:
         has = ", ".join(filter(None, self.header))
         remedy = f"Add one, or say which it is with {flag(column)}{other}"
-        return self.error(None, None, f"no column {column} among: {has}", remedy)
+        return self.error(f"no column {column} among: {has}", remedy)
 
-    def cells(self, column: str | int) -> list[Any]:
-        """A column, by its role or its position."""
-        if isinstance(column, str) and column not in self:
-            raise self.lacks(column)
-        at = self.at[column] if isinstance(column, str) else column
-        if isinstance(column, str):
-            self.sheet.refuse_unsaved(range(self.top, len(self.sheet.rows)), [at])
-        rows = map(self.sheet.rows.__getitem__, self.body)
-        return [row[at] if at < len(row) else "" for row in rows]
+    def cells(self, column: str) -> list[Any]:
+        at, rows = self.position(column), self.sheet.rows
+        self.sheet.refuse_unsaved(range(self.top, len(rows)), [at])
+        return [row[at] if at < len(row) else "" for row in map(rows.__getitem__, self.body)]
 
     def texts_at(self, at: int) -> list[str]:
-        return list(map(as_text, self.cells(at)))
+        return [self.sheet.text(row, at) for row in self.body]
 
     def coded(self, column: str, blank: bool = False) -> tuple[Ints, list[str]]:
         """Which of the column's distinct texts each row has, and those texts."""
-        if self.at.get(column) not in self._coded:
-            self._coded[self.at[column]] = self._encode(column)
-        codes, texts = self._coded[self.at[column]]
+        if (at := self.position(column)) not in self._coded:
+            self._coded[at] = self._encode(column)
+        codes, texts = self._coded[at]
         if not blank and "" in texts:
             remedy = "Fill it in, or delete the row if it is a total or a remark"
             index = np.argmax(codes == texts.index(""))
-            raise self.error(index, column, "the cell is empty", remedy)
+            raise self.error("the cell is empty", remedy, index, column)
         return codes, texts
 
     def _encode(self, column: str) -> tuple[Ints, list[str]]:
@@ -200,7 +188,7 @@ class Table:
                     remedy = f"Did you mean {key!r}? Write it so"
                 elif key.startswith(f"{text} ("):
                     remedy = f"Several places have that name: write one such as {key!r}, or use ids"
-            raise self.error(index, column, f"unknown id {text!r}: it is not in {where}", remedy)
+            raise self.error(f"unknown id {text!r}: it is not in {where}", remedy, index, column)
         return rows
 
     def unique(self, column: str, values: Sequence[Any], remedy: str) -> None:
@@ -208,23 +196,30 @@ class Table:
         for index, value in enumerate(values):
             if first.setdefault(value, index) != index:
                 what = f"{value!r} is a duplicate of row {self.row(first[value])}"
-                raise self.error(index, column, what, remedy)
+                raise self.error(what, remedy, index, column)
 
     def refuse_totals(self, column: str) -> None:
         if text := next(filter(TOTAL.fullmatch, self.coded(column, blank=True)[1]), None):
             index = self.text(column, blank=True).index(text)
-            raise self.error(index, column, f"{text!r} marks a totals row", "Delete it")
+            raise self.error(f"{text!r} marks a totals row", "Delete it", index, column)
 
     def numbers(
-        self, column: str, blank: float | None = None, cells: list[Any] | None = None
+        self, column: str, blank: float | None = None, none: Set[str] = frozenset()
     ) -> Floats:
-        """A column of numbers. `blank` stands for an empty cell, and `cells` for tidied ones."""
-        cells = self.cells(column) if cells is None else cells
+        """A column of numbers. `blank` stands for an empty cell, and for the words in `none`."""
+        cells = self.cells(column)
         if str in set(map(type, cells)):
             self.log.used.add("decimal")
-        values = at_once(cells, self.options.decimal)
-        if values is None:
-            values = self._one_by_one(column, cells)
+            words = {cell for cell in cells if type(cell) is str and not cell[-1:].isdigit()}
+            if blanks := {word for word in words if word and word.strip() in none}:
+                cells = ["" if cell in blanks else cell for cell in cells]
+            for word in [word for word in blanks if word.strip().upper() == "#N/A"][:1]:
+                what = "#N/A is read as no route, but a failed lookup leaves it too"
+                remedy = "Give the distance, or leave the cell blank to confirm that there is none"
+                index = self.cells(column).index(word)
+                self.log.warnings.append(str(self.error(what, remedy, index, column)))
+        values = _at_once(cells, self.options.decimal)
+        values = self._one_by_one(column, cells) if values is None else values
         empty = np.flatnonzero(np.isnan(values))
         if len(empty) and blank is None:
             rows = listed([str(self.row(index)) for index in empty])
@@ -232,37 +227,36 @@ class Table:
             remedy = "Fill each in, or delete the row if it is a total or a remark"
             if column in ("demand", "tons"):
                 remedy = "If a blank means none, give --blank-demand 0. If not, fill each in"
-            raise self.error(empty[0], column, what, remedy)
+            raise self.error(what, remedy, empty[0], column)
         values[empty] = blank
         try:
             check_numbers(self.kind, pd.Series(values, name=column))
         except TableError as error:
             hint = ", or leave it blank for no route" if column == "km" else ""
-            raise self.error(error.row, column, error.what, error.remedy + hint) from None
+            raise self.error(error.what, error.remedy + hint, error.row, column) from None
         return values
 
     def _one_by_one(self, column: str, cells: list[Any]) -> Floats:
         """1,234 is read by the decimal mark that the other cells show."""
-        decimal, found = self.options.decimal, _all_readings(cells)
-        marks = {decimal} if decimal else _marks(column, found)
-        if not marks:
-            for other in NUMERIC & self.at.keys() - {column}:
-                marks |= _marks(other, _all_readings(self.cells(other)))
-        values = np.full(len(cells), np.nan)
-        for index, each in enumerate(found):
+        marks = {self.options.decimal} if self.options.decimal else _marks(column, cells)
+        others = NUMERIC & self.at.keys() - {column}
+        marks = marks or {mark for other in others for mark in _marks(other, self.cells(other))}
+        values, read = np.full(len(cells), np.nan), cache(readings)
+        for index, cell in enumerate(cells):
+            each = read(cell) if type(cell) is str else readings(cell)
             options = set(each.values())
             if len(options) > 1 and len(marks) == 1:
                 options = {each[next(iter(marks))]}
             elif len(options) > 1 and not marks and self.sheet.delimiter in self.POINT_DELIMITERS:
-                options = {each["."]} if "." in cells[index] else options
+                options = {each["."]} if "." in cell else options
             if len(options) == 1:
                 values[index] = options.pop()
-            elif text := as_text(cells[index]):
+            elif text := as_text(cell):
                 what, remedy = f"{text!r} is not a number", "Write a plain number, with no unit"
                 if options:
                     what = f"{text!r} could be {min(options):g} or {max(options):g}"
                     remedy = "Remove the thousands separators, or give the decimal mark (--decimal)"
-                raise self.error(index, column, what, remedy)
+                raise self.error(what, remedy, index, column)
         return values
 
 
@@ -287,10 +281,10 @@ class Matrix(Table):
     def title(self, column: str) -> str:
         return self.corner
 
-    def row(self, index: SupportsIndex) -> int:
-        return super().row(int(index) // len(self.columns))
+    def row(self, index: Any) -> int:
+        return super().row(index // len(self.columns))
 
-    def cells(self, column: str | int) -> list[Any]:
+    def cells(self, column: str) -> list[Any]:
         rows = [self.sheet.rows[n] for n in self.body]
         return [row[at] if at < len(row) else "" for row in rows for at in self.columns]
 
@@ -299,22 +293,36 @@ class Matrix(Table):
             return np.arange(len(self.down)).repeat(len(self.across)), list(self.down)
         return np.tile(np.arange(len(self.across)), len(self.down)), list(self.across)
 
-    def error(
-        self, index: SupportsIndex | None, column: str | None, what: str, remedy: str
-    ) -> RegionError:
-        at = self.at.get(column or "")
-        if index is not None and at == 2:
-            what = f"under {self.across[int(index) % len(self.across)]!r}, {what}"
-        return super().error(None if at == 1 else index, None, what, remedy)
+    def error(self, what: str, remedy: str, index: Any = None, column: str = "") -> RegionError:
+        if index is not None and self.at.get(column) == 2:
+            what = f"under {self.across[index % len(self.across)]!r}, {what}"
+        return super().error(what, remedy, None if self.at.get(column) == 1 else index)
 
 
-def _all_readings(cells: list[Any]) -> list[dict[str, float]]:
-    texts = {text: readings(text) for text in {cell for cell in cells if type(cell) is str}}
-    return [texts[cell] if type(cell) is str else readings(cell) for cell in cells]
-
-
-def _marks(column: str, found: list[dict[str, float]]) -> set[str]:
+def _marks(column: str, cells: list[Any]) -> set[str]:
     """The decimal marks that some cell shows beyond doubt."""
-    if column in ("lat", "lon"):  # 35,681 degrees can only be 35.681
-        found = [{m: value for m, value in each.items() if abs(value) <= 360} for each in found]
-    return {mark for each in found if len(each) == 1 for mark in each}
+    most = 360 if column in ("lat", "lon") else np.inf  # 35,681 degrees can only be 35.681
+    found = (readings(cell) for cell in {cell for cell in cells if type(cell) is str})
+    fitting = [[mark for mark in each if abs(each[mark]) <= most] for each in found]
+    return {marks[0] for marks in fitting if len(marks) == 1}
+
+
+def _at_once(cells: Sequence[Any], decimal: str | None) -> Floats | None:
+    """All the cells, with NaN for a blank, if each is a plain number and none is in doubt.
+
+    It gives what `readings` would, and is quick enough for millions of cells.
+    """
+    kinds = set(map(type, cells))
+    if kinds <= {int, float, type(None)}:
+        return np.array(cells, float)
+    if kinds != {str} or re.search(r"[^-+\d.,eE|]", text := "|".join(cells)):
+        return None
+    marks = [mark for mark in ".," if mark in text]
+    if len(marks) > 1 or (marks and decimal not in (None, marks[0])):
+        return None
+    if marks and not decimal and not any(len(readings(cell)) == 1 for cell in cells):
+        return None
+    try:
+        return np.array([float(cell.replace(",", ".") or "nan") for cell in cells])
+    except ValueError:
+        return None

@@ -1,9 +1,8 @@
 """From a `Table` to a DataFrame in the region format, whose rows are the table's own."""
 
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,22 +12,25 @@ from ..checks import KM_IN, Floats, counted
 from ..parameters import LAND_CURVES
 from ..region import DEFAULT_RATES, DEGREES, PLANE, axes_of, listed
 from .columns import axes_in, counts_zones_alike, index_ids, is_new
-from .options import EQUAL_DEMAND, Log
+from .options import EQUAL_DEMAND, Log, flag
 from .table import Table
 from .vocabulary import (
+    CODE,
     DAYS_IN,
     LIMITS,
     YES,
-    flag,
-    is_code,
+    likely,
     meaning,
+    plain,
     readings,
     split_period,
     squeeze,
     stated_unit,
+    words_of,
 )
 
-FARTHEST_KM = 100_000  # beyond any grid's false origin
+FORMAT_VERSION = 1
+_ASSUMED = {"supply": "", "commodity": "freight"}  # the id, where there is no such table
 OR_DISTANCES = ". Without coordinates, give the distances (--distances)"
 
 
@@ -43,43 +45,40 @@ def read_places(table: Table, routed: bool, has_flows: bool, wanted: list[str]) 
     points, unit = _points(table, routed, axes_in(table, wanted))
     if (axes := axes_of(points)) and wanted and axes != wanted:
         what = f"these places have {' and '.join(axes)}, but the zones have {' and '.join(wanted)}"
-        raise table.error(None, None, what, "Give both the same kind of coordinates")
-    places = pd.concat([read_names(table, points), points], axis=1)
-    if table.kind == "zones" and not routed and not axes:
+        raise table.error(what, "Give both the same kind of coordinates")
+    places = pd.concat([_read_names(table, points), points], axis=1)
+    if not routed and not axes and table.kind == "zones":
         raise table.lacks("lat", OR_DISTANCES)
     if table.kind == "zones" and counts_zones_alike(table):
         places["demand"] = 1.0
         table.log.used.add(EQUAL_DEMAND)
     elif "demand" in table:
-        places["demand"], header = tons_a_day(table, "demand"), table.title("demand")
-        if not has_flows and ("demand" in table.chosen or meaning("zones", header) != "demand"):
+        places["demand"], header = _tons_a_day(table, "demand"), table.title("demand")
+        if has_flows:
+            table.note("demand is not used, as there are flows")
+        elif "demand" in table.chosen or meaning("zones", header) != "demand":
             table.note(
                 f"{header!r} is taken as demand, in t/day. In any unit it sets the plan, "
                 "but not the scale of yen and CO2"
             )
     if table.kind != "supplies":
-        places = _with_other_columns(table, _with_site_columns(table, places))
+        places = _with_other_columns(table, places.assign(**dict(_site_columns(table))))
     return Places(places, table, unit)
 
 
 def _points(table: Table, routed: bool, axes: list[str]) -> tuple[pd.DataFrame, str | None]:
     """The coordinates, or no columns if there are none. And the unit that x and y came in."""
-    nowhere, shaped = pd.DataFrame(index=range(len(table))), table.sheet.points is not None
-    if not axes:
-        return _centroids(table) if shaped else nowhere, None
-    if shaped:
-        table.note(f"placed by {' and '.join(axes)}, not by the geometry")
-    points = pd.DataFrame({axis: table.numbers(axis) for axis in axes})
-    if axes == DEGREES:
-        return points, None
-    unit = _plane_unit(table, abs(points.to_numpy()), routed)
-    return points * KM_IN.get(unit, 1) if unit else nowhere, unit
-
-
-def _centroids(table: Table) -> pd.DataFrame:
-    sheet = table.sheet
+    nowhere, sheet = pd.DataFrame(index=range(len(table))), table.sheet
+    if axes:
+        if sheet.points is not None:
+            table.note(f"placed by {' and '.join(axes)}, not by the geometry")
+        points = pd.DataFrame({axis: table.numbers(axis) for axis in axes})
+        unit = None if axes == DEGREES else _plane_unit(table, abs(points.to_numpy()), routed)
+        return points * KM_IN.get(unit or "", 1) if unit or axes == DEGREES else nowhere, unit
+    if sheet.points is None:
+        return nowhere, None
     if (lost := np.isnan(sheet.points).any(axis=1)).any():
-        raise table.error(lost.argmax(), None, "it has no geometry", "Give it one, or delete it")
+        raise table.error("it has no geometry", "Give it one, or delete it", lost.argmax())
     if sheet.repaired:
         table.log.warnings.append(
             f"{sheet.source}, row {listed(sheet.repaired)}: the outline crosses itself. "
@@ -87,59 +86,41 @@ def _centroids(table: Table) -> pd.DataFrame:
         )
     if polygons := sum(shape.area > 0 for shape in sheet.shapes):
         table.note(f"{counted(polygons, 'polygon')}, each placed at its centroid")
-    return pd.DataFrame(sheet.points, columns=DEGREES)
+    return pd.DataFrame(sheet.points, columns=DEGREES), None
 
 
 def _plane_unit(table: Table, sizes: Floats, routed: bool) -> str | None:
     """The unit of x and y. None if nothing tells, and the distances make them needless."""
     x, y, given = table.title("x_km"), table.title("y_km"), table.options.distance_unit
-    unit, named, most = stated_unit(x), "x_km" in table.chosen, sizes.max()
-    degrees = (sizes <= [180, 90]).all()
+    unit, named, degrees = stated_unit(x), "x_km" in table.chosen, (sizes <= [180, 90]).all()
     is_for_plane = not routed or not (named or degrees or given == "other")
     if unit not in KM_IN and given in (*KM_IN, "other") and is_for_plane:
-        unit = given
         table.log.used.add("distance_unit")
-        if unit == "other":
-            return unit
+        return given
     if unit in KM_IN or named:
-        unit = unit if unit in KM_IN else "km"
-        if most * KM_IN[unit] > FARTHEST_KM:
-            bare = stated_unit(x) not in KM_IN and not routed
-            table.log.warnings.append(
-                f"{table.sheet.source}, row {table.row(sizes.max(axis=1).argmax())}: a coordinate of "
-                f"{most:,.0f} {unit} is on no map of the Earth. If {x} and {y} are metres, "
-                + ("give --distance-unit m." if bare else "head them 'x (m)' and 'y (m)'.")
-            )
-        return unit
-    remedy = f"Give it, as with --distance-unit {'m' if most > 10_000 else 'km'}"
-    if routed:
-        remedy = f"If they are km, add {flag('x_km', x)}"
+        return unit if unit in KM_IN else "km"
+    remedy = f"Give it, as with --distance-unit {'m' if sizes.max() > 10_000 else 'km'}"
+    remedy = f"If they are km, add {flag('x_km', x)}" if routed else remedy
     if degrees:
         remedy += f". If they are degrees, add {flag('lon', x)} and {flag('lat', y)}"
     if not routed:
-        raise table.error(None, None, f"{x} and {y} have no unit", remedy)
+        raise table.error(f"{x} and {y} have no unit", remedy)
     table.note(f"{x} and {y} have no unit, so they are not used. {remedy}")
     return None
 
 
-def _with_site_columns(table: Table, places: pd.DataFrame) -> pd.DataFrame:
-    own: dict[str, Any] = {}
+def _site_columns(table: Table) -> Iterator[tuple[str, Any]]:
     if "land_price" in table:
-        own["land_price"] = table.numbers("land_price", blank=np.nan)
+        yield "land_price", table.numbers("land_price", blank=np.nan)
     if "candidate" in table:
-        own["candidate"] = _yes_no(table, "candidate")
+        words = [plain(text).casefold() for text in table.text("candidate", blank=True)]
+        for word in [word for word in words if word not in YES]:
+            what = f"{word!r} is not yes or no"
+            raise table.error(what, "Write 1 or 0", words.index(word), "candidate")
+        yield "candidate", [YES[word] for word in words]
     for limit in [limit for limit in LIMITS if limit in table]:
-        own[limit] = table.numbers(limit, blank=np.nan)
+        yield limit, table.numbers(limit, blank=np.nan)
         table.note(f"{table.title(limit)} limits a center's size")
-    return places.assign(**own)
-
-
-def _yes_no(table: Table, column: str) -> list[bool]:
-    words = [unicodedata.normalize("NFKC", text).casefold() for text in table.text(column, True)]
-    for index, word in enumerate(words):
-        if word not in YES:
-            raise table.error(index, column, f"{word!r} is not yes or no", "Write 1 or 0")
-    return [YES[word] for word in words]
 
 
 def _with_other_columns(table: Table, places: pd.DataFrame) -> pd.DataFrame:
@@ -154,7 +135,7 @@ def _with_other_columns(table: Table, places: pd.DataFrame) -> pd.DataFrame:
             remedy = flag("capacity_t", header)
             table.warn(f"{header!r} sets no limit. To limit a center's size by it, add {remedy}")
         says_where = re.search("candidate|eligible", squeeze(header)) and "candidate" not in places
-        if says_where and texts[0].casefold() in YES:
+        if says_where and plain(texts[0]).casefold() in YES:
             remedy = flag("candidate", header)
             table.warn(f"{header!r} is not read. If it says where a center may open, add {remedy}")
     if table.extra:
@@ -174,32 +155,29 @@ def borders(zones: Places) -> dict[str, Any] | None:
     return {"type": "FeatureCollection", "features": features} if features else None
 
 
-def read_names(table: Table, points: pd.DataFrame | None = None) -> pd.DataFrame:
-    if "name" not in table and "id" not in table:
-        if not (ids := index_ids(table)):
-            table.note("no id or name, so the rows are numbered from 1")
-            ids = [str(n) for n in range(1, len(table) + 1)]
-        return pd.DataFrame({"id": ids, "name": ids})
-    ids = table.text("id") if "id" in table else _names_as_ids(table, points)
-    table.unique("id" if "id" in table else "name", ids, "Give each row its own id")
-    names = table.text("name", blank=True) if "name" in table and "id" in table else ids
-    if "id" not in table and all(map(str.isdigit, table.text("name", blank=True))):
-        names = _names_in_words(table) or names  # a column such as CITY may hold a code
+def _read_names(table: Table, points: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Each row's id and name. Either stands in for the other."""
+    if "id" in table:
+        table.unique("id", ids := table.text("id"), "Give each row its own id")
+        names = table.text("name", blank=True) if "name" in table else ids
+    elif "name" in table:
+        # Places with coordinates may lack a name. Without them, such a row is a remark or a total.
+        given = table.text("name", blank=points is not None and bool(axes_of(points)))
+        if "" in given:
+            table.note("each place with no name is called by its row")
+        ids = [name or f"row {table.row(index)}" for index, name in enumerate(given)]
+        if points is not None and len(set(ids)) < len(ids):
+            ids = _tell_apart(table, ids, points)
+        table.unique("name", ids, "Give each row its own id")
+        is_code = all(map(str.isdigit, given))  # as under a header such as CITY
+        names = (is_code and _names_in_words(table)) or ids
+    elif not (ids := (names := index_ids(table))):
+        table.note("no id or name, so the rows are numbered from 1")
+        ids = names = [str(n + 1) for n in range(len(table))]
     places = pd.DataFrame({"id": ids, "name": [n or i for n, i in zip(names, ids, strict=True)]})
     if is_new(table) or "id" not in table:
         places.loc[places["name"].duplicated(keep=False), "name"] += " (" + places["id"] + ")"
     return places
-
-
-def _names_as_ids(table: Table, points: pd.DataFrame | None) -> list[str]:
-    """Places with coordinates may lack a name. Without them, such a row is a remark or a total."""
-    names = table.text("name", blank=points is not None and bool(axes_of(points)))
-    if "" in names:
-        names = [name or f"row {table.row(index)}" for index, name in enumerate(names)]
-        table.note("each place with no name is called by its row")
-    if points is not None and len(set(names)) < len(names):
-        return _tell_apart(table, names, points)
-    return names
 
 
 def _names_in_words(table: Table) -> list[str]:
@@ -225,7 +203,7 @@ def _tell_apart(table: Table, names: list[str], points: pd.DataFrame) -> list[st
             if (earlier := first.setdefault(places[row], row)) != row:
                 what = f"{names[row]!r} is a duplicate of row {table.row(earlier)}"
                 remedy = "Add the two up in one row, or give each an id"
-                raise table.error(row, "name", what, remedy)
+                raise table.error(what, remedy, row, "name")
     told = names.copy()
     for row in shared:
         told[row] += f" ({useful[0][row] if useful else f'row {table.row(row)}'})"
@@ -233,28 +211,22 @@ def _tell_apart(table: Table, names: list[str], points: pd.DataFrame) -> list[st
     return told
 
 
-_ASSUMED = {"supply": "", "commodity": "freight"}  # the id, where there is no such table
-
-
 def read_commodities(table: Table | None, log: Log) -> pd.DataFrame:
-    if table is None:
-        log.notes.append(
-            "no commodities: one is assumed, at {transport_cost:g} yen/t·km inbound and "
-            "{delivery_cost:g} outbound".format(**DEFAULT_RATES)
-        )
-        return pd.DataFrame([{"id": "freight", "name": "freight", **DEFAULT_RATES}])
-    rates = {column: table.numbers(column) for column in DEFAULT_RATES}
-    return read_names(table).assign(**rates)
+    if table is not None:
+        return _read_names(table).assign(**{rate: table.numbers(rate) for rate in DEFAULT_RATES})
+    rates = "{transport_cost:g} yen/t·km inbound and {delivery_cost:g} outbound"
+    log.notes.append(f"no commodities: one is assumed, at {rates.format(**DEFAULT_RATES)}")
+    return pd.DataFrame([{"id": "freight", "name": "freight", **DEFAULT_RATES}])
 
 
-def tons_a_day(table: Table, column: str) -> Floats:
+def _tons_a_day(table: Table, column: str) -> Floats:
     """A column of demand, with the options `blank_demand` and `per` applied."""
     per, header = table.options.per, table.title(column)
     table.log.used.update(["blank_demand", "per"])
     for index, row in enumerate(table.body if table.sheet.merged else ()):
         if (row, table.at[column]) in table.sheet.merged:
             what = "a merged cell could be each row's demand, or their sum"
-            raise table.error(index, column, what, "Give each row its own")
+            raise table.error(what, "Give each row its own", index, column)
     stated = split_period(header)[1]
     if per and stated not in (None, per):
         table.warn(f"{header!r} is read as tonnes a {per}, as --per says. Check that")
@@ -284,70 +256,36 @@ def read_flows(table: Table, targets: Mapping[str, pd.DataFrame]) -> pd.DataFram
             if kind == "supplies":
                 advice = "Give them with --supplies, or transport into the centers is left out"
                 table.warn(f"{unused}. {advice}", only_for_cost=True)
-    _warn_of_unread_flow_details(table)
+    if table.extra:
+        table.note(f"not used: {', '.join(table.extra)}")
     given = [table.text(column, blank=True) for column in links if column in table]
     table.unique("zone", list(zip(*given, strict=True)), "Add the two flows up in one row")
     if idle := len(targets["zones"]) - len(set(flows["zone"])):
         table.note(f"none goes to {idle} of the zones, so their demand is 0")
-    return pd.DataFrame({**flows, "tons": tons_a_day(table, "tons")})
-
-
-def _warn_of_unread_flow_details(table: Table) -> None:
-    """Every row is added in, as tonnes. So a subtotal, or a row in another unit, would pass unseen."""
-    goods = table.text("commodity", blank=True) if "commodity" in table else []
-    sums = [name for name in dict.fromkeys(goods) if re.match(r"(?i)(all|total)\b", name)]
-    if sums and len(set(goods)) > 1:
-        what = f"{sums[0]!r} looks like a sum of the other commodities"
-        table.warn(f"{what}. If it is, delete its rows")
-    for header, at in table.extra.items():
-        if squeeze(header) in ("unit", "units", "単位") and len(set(table.cells(at))) > 1:
-            table.warn(f"the column {header!r} is not read, so every row is taken as tonnes")
-    if table.extra:
-        table.note(f"not used: {', '.join(table.extra)}")
-
-
-def compare_with_demand(table: Table, zones: pd.DataFrame, flows: pd.DataFrame) -> None:
-    """The flows replace the zones' demand, so a change to that column alone would be lost."""
-    table.note("demand is not used, as there are flows")
-    summed = zones["id"].map(flows.groupby("zone")["tons"].sum()).fillna(0)
-    differs = ~np.isclose(zones["demand"], summed, rtol=1e-3, atol=0)
-    if differs.any():
-        first = differs.argmax()
-        table.warn(
-            f"the demand column has no effect, as the flows replace it, and they disagree for "
-            f"{listed(zones['name'][differs].tolist())}: the first has {zones['demand'][first]:,.6g} "
-            f"t/day, and flows of {summed[first]:,.6g}. Change the flows, or drop the column"
-        )
+    return pd.DataFrame({**flows, "tons": _tons_a_day(table, "tons")})
 
 
 def flows_from_demand(
-    tables: Mapping[str, Table], zones: pd.DataFrame, commodities: pd.DataFrame
+    zones: Places, commodities: pd.DataFrame, given: Table | None
 ) -> pd.DataFrame:
-    table = tables["zones"]
-    if "demand" not in zones:
-        others = ", ".join(table.extra)
-        numeric = [
-            header
-            for header, at in table.extra.items()
-            if all(map(readings, table.cells(at))) and not is_code(header)
+    """`given` is the table that the commodities came from."""
+    frame, table, _ = zones
+    if "demand" not in frame:
+        numeric = [h for h, at in table.extra.items() if all(map(readings, table.texts_at(at)))]
+        amounts = [
+            h for h in numeric if not (likely("id", h) or CODE.search(" ".join(words_of(h))))
         ]
-        choice = flag("demand", *numeric) if len(numeric) == 1 else flag("demand")
-        what = "there is no demand" + (f" among: {others}" if others else "")
-        remedy = (
+        choice = flag("demand", *amounts) if len(amounts) == 1 else flag("demand")
+        raise table.error(
+            "there is no demand" + (f" among: {', '.join(table.extra)}" if table.extra else ""),
             f"Add a demand column in t/day or a flows table (--flows), or say which it is with {choice}. "
-            "To count every zone alike, give --column demand=1"
+            "To count every zone alike, give --column demand=1",
         )
-        raise table.error(None, None, what, remedy)
-    if len(commodities) > 1:
+    if given and len(given) > 1:
         what = "there are several commodities, but no flows to say how much of each"
-        raise tables["commodities"].error(1, None, what, "Add a flows table, or keep one commodity")
-    only = commodities["id"].iloc[0]
-    return pd.DataFrame(
-        {"supply": "", "zone": zones["id"], "commodity": only, "tons": zones["demand"]}
-    )
-
-
-FORMAT_VERSION = 1
+        raise given.error(what, "Add a flows table, or keep one commodity", 1)
+    flows = {"supply": "", "zone": frame["id"], "commodity": commodities["id"].iloc[0]}
+    return pd.DataFrame({**flows, "tons": frame["demand"]})
 
 
 def read_settings(table: Table | None, axes: list[str]) -> dict[str, Any]:
@@ -366,27 +304,27 @@ def read_settings(table: Table | None, axes: list[str]) -> dict[str, Any]:
         number = min(readings(value).values(), key=abs, default=None)
         if key is None:
             remedy = f"Use one of {', '.join(allowed.values())}"
-            raise table.error(index, "key", f"unknown setting {table.text('key')[index]!r}", remedy)
+            raise table.error(f"unknown setting {table.text('key')[index]!r}", remedy, index, "key")
         if key == "format_version" and number != FORMAT_VERSION:
             what = f"format_version {value} is not known: this release reads {FORMAT_VERSION}"
-            raise table.error(index, "value", what, "Upgrade locmodel")
+            raise table.error(what, "Upgrade locmodel", index, "value")
         if key == "land_curve" and value not in LAND_CURVES:
             remedy = f"Use one of {', '.join(LAND_CURVES)}"
-            raise table.error(index, "value", f"unknown land_curve {value!r}", remedy)
+            raise table.error(f"unknown land_curve {value!r}", remedy, index, "value")
         if key == "land_floor_km":
             if number is None or not 0 < number < np.inf:
-                raise table.error(index, "value", f"{value!r} cannot be {key}", "Write km, above 0")
+                raise table.error(f"{value!r} cannot be {key}", "Write km, above 0", index, "value")
             settings[key] = number
         elif key in center:
             if number is None or abs(number) > {"center_lat": 90, "center_lon": 180}.get(key, 1e9):
                 remedy = "Write a number, and see that latitude and longitude are not swapped"
-                raise table.error(index, "value", f"{value!r} cannot be {key}", remedy)
+                raise table.error(f"{value!r} cannot be {key}", remedy, index, "value")
             settings[key] = number
         elif key != "format_version":
             settings[key] = value
     point = tuple(settings.pop(key) for key in center if key in settings)
     if len(point) == 1:
         remedy = f"Give {' and '.join(center)}"
-        raise table.error(None, "key", "the center has one coordinate", remedy)
+        raise table.error("the center has one coordinate", remedy, column="key")
     settings["currency_assumed"] = "currency" not in settings
     return settings | ({"center": point} if point else {})

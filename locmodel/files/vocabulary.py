@@ -1,14 +1,8 @@
 """What one text means: a number, a unit or a column's role. A header's synonym goes in LIKELY."""
 
 import re
-import shlex
 import unicodedata
-from collections.abc import Sequence
 from typing import Any
-
-import numpy as np
-
-from ..checks import Floats
 
 
 def as_text(cell: Any) -> str:
@@ -35,10 +29,8 @@ def loosely(key: str) -> str:
 
 def words_of(cell: Any) -> list[str]:
     """A header's words, however they are joined: "tons_per_year", "TotalMiles" or "年間需要"."""
-    text = re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", as_text(cell)))
-    text = re.sub(
-        r"^(dist(ance)?|length|time|duration|距離|[xy](?!ear|r))", r"\1 ", text.casefold()
-    )
+    text = re.sub("(?<=[a-z])(?=[A-Z])", " ", plain(as_text(cell))).casefold()
+    text = re.sub(r"^(dist(ance)?|length|time|duration|距離|[xy](?!ear|r))", r"\1 ", text)
     text = re.sub("[年月週]間", r" \g<0> ", text.replace("nautical miles", "nmi"))
     return re.findall(r"[^\W_]+", re.sub(r"\bt/[ay]\b", "t year", text))
 
@@ -47,7 +39,6 @@ WKT = re.compile(r"(?i)(multi)?(point|polygon)[ zm]*\(\s*[-+.\d(]")  # well-know
 # What programs write in place of a blank distance.
 _NO_ROUTE = "NA N/A #N/A NaN NULL <Null> None Inf Infinity ∞ - – —"
 NO_ROUTE = {form for word in _NO_ROUTE.split() for form in (word, word.lower(), word.upper())}
-SPREADSHEET_ERROR = "#N/A"  # also what a lookup leaves when it fails
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -74,27 +65,6 @@ def is_value(cell: Any) -> bool:
     return bool(readings(cell) or WKT.match(as_text(cell)))
 
 
-def at_once(cells: Sequence[Any], decimal: str | None) -> Floats | None:
-    """All the cells, with NaN for a blank, if each is a plain number and none is in doubt.
-
-    It gives what `readings` would, and is quick enough for millions of cells.
-    """
-    kinds = set(map(type, cells))
-    if kinds <= {int, float, type(None)}:
-        return np.array(cells, float)
-    if kinds != {str} or re.search(r"[^-+\d.,eE|]", text := "|".join(cells)):
-        return None
-    marks = [mark for mark in ".," if mark in text]
-    if len(marks) > 1 or (marks and decimal not in (None, marks[0])):
-        return None
-    if marks and not decimal and not any(len(readings(cell)) == 1 for cell in cells):
-        return None
-    try:
-        return np.array([float(cell.replace(",", ".") or "nan") for cell in cells])
-    except ValueError:
-        return None
-
-
 # Each unit's spellings. "time" and "other" are for numbers that say no more about themselves.
 UNITS = {
     "km": "kms?|kilomet(re|er)s?", "m": "m|met(re|er)s?", "mi": "mi|miles?", "ft": "ft|feet",
@@ -112,17 +82,14 @@ TIMES = ("s", "min", "h", "time")
 
 
 _TONNES = r"(in)?(t|tons?|tonnes?|トン)?((per|a)?(d|day|日|week|month|year|yr|y|a|annum|年|月))?"
+_RENT = "(yen|jpy|円)?(per)?m2(per|a)?(d|day|日)"
 # A header that states another unit is refused, unless the user names it.
-OWN_UNITS = {
-    "demand": _TONNES,
-    "tons": _TONNES,
-    "land_price": "(yen|jpy|円)?(per)?m2(per|a)?(d|day|日)",
-}
+OWN_UNITS = {"demand": _TONNES, "tons": _TONNES, "land_price": _RENT}
 
 
-def unit_called(spelling: Any) -> Any:
+def unit_called(word: Any) -> Any:
     """ "mi" for "Miles". Whatever names no unit is returned as it is."""
-    return next((u for u in UNITS if re.fullmatch(UNITS[u], str(spelling).casefold())), spelling)
+    return next((u for u in UNITS if re.fullmatch(UNITS[u], str(word).casefold())), word)
 
 
 def split_unit(cell: Any) -> tuple[str, str]:
@@ -155,13 +122,8 @@ _PLACE = {
     "x_km": "xkm",
     "y_km": "ykm",
 }
-_SITE = {
-    "land_price": "landprice 地価",
-    "candidate": "candidate 候補",
-    "capacity_t": "",
-    "minimum_t": "",
-}
 LIMITS = ("capacity_t", "minimum_t")
+_SITE = {"land_price": "landprice 地価", "candidate": "candidate 候補"} | dict.fromkeys(LIMITS, "")
 # For each table and column, the headers that always mean it, as `squeeze` leaves them.
 # A header added here would change what an old file means: add it to LIKELY.
 HEADERS = {
@@ -183,10 +145,7 @@ HEADERS = {
     "distances": {"from": "from origin", "to": "to destination", "km": "km distancekm distance 距離"},
     "settings": {"key": "key", "value": "value"},
 }  # fmt: skip
-_MEANING = {
-    kind: {header: column for column, headers in columns.items() for header in headers.split()}
-    for kind, columns in HEADERS.items()
-}
+_MEANING = {(k, h): role for k in HEADERS for role in HEADERS[k] for h in HEADERS[k][role].split()}
 
 SITE = "site|facility|warehouse|depot|dc|hub|candidate|plant|cent(er|re)|候補地|拠点|倉庫"
 ZONE = "zone|customer|cust|client|demand(point|node)?|需要地|顧客|配送先"
@@ -225,15 +184,16 @@ LIKELY = {
 
 # Words that stand in a table's body, or on the margin of a matrix.
 TOTAL = re.compile(r"((grand|sub)? ?totals?|sum|summe|gesamt|合計|総計|小計|計):?", re.IGNORECASE)
-YES = dict.fromkeys(["1", "1.0", "true", "yes", "y", "はい", "○"], True)
-YES |= dict.fromkeys(["0", "0.0", "false", "no", "n", "いいえ", "×"], False)
+YES = dict.fromkeys(["1", "true", "yes", "y", "はい", "○"], True)
+YES |= dict.fromkeys(["0", "false", "no", "n", "いいえ", "×"], False)
 MARGIN = "min(imum)?|max(imum)?|mean|average|avg|median|supply|capacity|fixedcosts?"
+CODE = re.compile(r"(id|code|\b(no|key|zip|index|number|phone|year))\b")  # heads no amount
 REMARKS = "remarks?|notes?|comments?|備考"
 
 
 def meaning(kind: str, cell: Any) -> str | None:
     """The column that a header names for certain."""
-    return _MEANING[kind].get(squeeze(cell)) or _MEANING[kind].get(split_unit(cell)[0])
+    return _MEANING.get((kind, squeeze(cell))) or _MEANING.get((kind, split_unit(cell)[0]))
 
 
 def likely(column: str, cell: Any) -> bool:
@@ -241,17 +201,5 @@ def likely(column: str, cell: Any) -> bool:
     return column in LIKELY and any(re.fullmatch(LIKELY[column], form) for form in forms)
 
 
-def is_code(cell: Any) -> bool:
-    """Whether the numbers under this header are labels, and not amounts."""
-    labels = {"id", "no", "code", "key", "zip", "index", "number", "phone", "year"}
-    return (
-        likely("id", cell)
-        or bool(labels & {*words_of(cell)})
-        or squeeze(cell).endswith(("id", "code"))
-    )
-
-
-def flag(column: str, header: Any = "HEADER") -> str:
-    """What to type, to say which header is a column."""
-    text = as_text(header)
-    return f"--column {shlex.quote(f'{column}={text}')} (columns={ {column: text} })"
+def could_mean(kind: str, column: str, cell: Any) -> bool:
+    return likely(column, cell) or meaning(kind, cell) == column

@@ -15,7 +15,7 @@ from locmodel.cli import main
 from locmodel.files.columns import find_header
 from locmodel.files.matrices.layout import Known, find_matrix
 from locmodel.files.options import Log, Options
-from locmodel.files.table import Sheet
+from locmodel.files.table import Sheet, Table
 
 INPUTS = Path(__file__).parent / "inputs"
 FLOWS = (
@@ -160,10 +160,10 @@ def test_memory_follows_the_cells_that_hold_values(tmp_path):
 def test_the_layout_is_decided_without_reading_a_value():
     rows = [["Road distances"], ["from/to", "P", "Q", "Min"], ["A", 1, "x", 1], ["B", 3, 4, 3]]
     known = Known(["A", "B"], [], {"A", "B"}, {"A", "B"})
-    found = find_matrix("distances", Sheet("", rows), known, Options(), Log())
+    found = find_matrix(Table("distances", Sheet("", rows), Options(), Log()), known)
     assert (found.top, found.body, found.columns) == (1, [2, 3], [1, 2])
     assert (found.down, found.across, found.corner) == (["A", "B"], ["P", "Q"], "from/to")
-    table = find_header("zones", Sheet("", [["Towns"], [], *TOWNS]), Options(), Log())
+    table = find_header(Table("zones", Sheet("", [["Towns"], [], *TOWNS]), Options(), Log()))
     assert (table.top, table.body) == (2, [3, 4])
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...region import listed
-from ..options import Log, Options
-from ..table import Matrix, Sheet
+from ..columns import without_long_rows
+from ..table import Matrix, Sheet, Table
 from ..vocabulary import (
     MARGIN,
     NO_ROUTE,
@@ -21,6 +21,14 @@ from ..vocabulary import (
     readings,
     split_unit,
 )
+
+
+class _Line(NamedTuple):
+    """A column of a matrix. Its `texts` are read only if it may not hold numbers."""
+
+    at: int
+    label: str
+    texts: list[str]
 
 
 class Known(NamedTuple):
@@ -49,24 +57,14 @@ def keys_of(places: pd.DataFrame) -> list[list[str]]:
 _SPOILT_NUMBER = re.compile(r"#.+|\d[\d.,]* ?[^\W\d]+\.?")  # such as #REF! or 5 km
 
 
-class _Line(NamedTuple):
-    """A column of a matrix. Its `texts` are read only if it may not hold numbers."""
-
-    at: int
-    label: str
-    texts: list[str]
-
-
-def is_long(sheet: Sheet, known: Known, options: Options) -> bool:
+def is_long(table: Table, known: Known) -> bool:
     """A long table of distances has headers for its columns, or else repeats ids down its side."""
-    if sheet.bare:
-        return False
-    rows = [row for row in sheet.rows[:2000] if any(map(as_text, row))]
+    rows = [row for row in table.sheet.rows[:2000] if any(map(as_text, row))]
     tall = len(rows) > len(known.zones) + len(known.sites) + 5
-    for row in rows[:50]:
+    for row in (row[:200] for row in rows[:50]):
         # A matrix may have "zone" in its corner, and a site called "Depot".
-        roles = options.roles("distances", [c for c in row[:200] if as_text(c) not in known.keys])
-        sure = {meaning("distances", cell) for cell in row[:200]}
+        roles = table.options.roles(table.kind, [c for c in row if as_text(c) not in known.keys])
+        sure = {meaning("distances", cell) for cell in row}
         if sure >= {"from", "to"} or (len(roles) > 1 and ("km" in roles or tall)):
             return True
     side = [next(filter(None, map(as_text, row))) for row in rows]
@@ -74,15 +72,15 @@ def is_long(sheet: Sheet, known: Known, options: Options) -> bool:
     return not rows or (tall and not ids_on_top and len(side) > 1.5 * len(set(side)))
 
 
-def find_matrix(kind: str, sheet: Sheet, known: Known, options: Options, log: Log) -> Matrix:
+def find_matrix(table: Table, known: Known) -> Matrix:
     """The matrix, with the ids that the sheet gives it. `sides.label` adds any that it lacks."""
-    log.notes.extend(sheet.notes)
+    sheet = table.sheet
     if sheet.labels and not _are_words([as_text(row[0]) for row in sheet.rows[1:]]):
         index = ["", *sheet.labels]  # a DataFrame is read as the file that pandas would save
         sheet = sheet._replace(rows=[[k, *row] for k, row in zip(index, sheet.rows, strict=True)])
-    rows = list(range(len(sheet.rows))) if sheet.bare else sheet.filled()
-    width = max((len(sheet.rows[n]) for n in rows), default=0)
-    whole = Matrix(kind, sheet, options, log, -sheet.first, rows, columns=range(width))
+    rows = range(len(sheet.rows)) if sheet.bare else sheet.filled()
+    columns = range(max((len(sheet.rows[n]) for n in rows), default=0))
+    whole = Matrix(table.kind, sheet, table.options, table.log, -sheet.first, rows, columns=columns)
     if not sheet.bare and not _has_no_ids(whole, known):
         return _with_ids(_without_titles(whole, known), known)
     sheet.refuse_unsaved()
@@ -105,8 +103,8 @@ def fits(matrix: Matrix, known: Known) -> bool:
 
 def unlabelled_size(sheet: Sheet) -> int:
     """The number of places, if the sheet is a square of numbers with no ids. Otherwise 0."""
-    rows = [sheet.rows[n] for n in sheet.filled()]
-    first = list(map(as_text, rows[0])) if rows else []
+    rows = sheet.filled()
+    first = list(map(as_text, sheet.rows[rows[0]])) if rows else []
     all_numbers = all(map(readings, first)) and not is_counter(first)
     return len(rows) if len(rows) == len(first) and (sheet.bare or all_numbers) else 0
 
@@ -125,7 +123,8 @@ def _are_words(cells: Sequence[str]) -> bool:
 def _without_titles(whole: Matrix, known: Known) -> Matrix:
     """Nor footnotes, nor empty columns. The rows' ids are still among its `columns`."""
     sheet, widths = whole.sheet, {n: whole.sheet.width(n) for n in whole.body}
-    top = _top_row(sheet, whole.body)
+    full = max(2, max([*widths.values()][:50]) - 1)  # the top row may lack its corner
+    top = next((n for n in whole.body if widths[n] >= full), whole.body[0])
     rows, header = [n for n in whole.body if n > top], sheet.rows[top]
     while rows and widths[rows[-1]] == 1 and sheet.text(rows[-1], 0) not in known.keys:
         whole.note(f"skipped row {rows.pop() + sheet.first}, as a footnote")
@@ -133,26 +132,19 @@ def _without_titles(whole: Matrix, known: Known) -> Matrix:
     if all(map(as_text, header)) and narrowest == len(header) + 1:  # R writes no corner
         header = ["", *header]
         sheet = sheet._replace(rows=[*sheet.rows[:top], header, *sheet.rows[top + 1 :]])
-    for n in rows:
-        if widths[n] > len(header):
-            what = f"{widths[n]} cells under {len(header)} headers"
-            raise sheet.error(n, f"{what}. Give each column an id, and quote decimal commas")
+    without_long_rows(Table(whole.kind, sheet, whole.options, whole.log, top, rows))
     columns = [at for at in range(len(header)) if any(sheet.text(n, at) for n in [top, *rows])]
     sheet.refuse_unsaved([top])
     sheet.refuse_unsaved(range(top, len(sheet.rows)), columns[:1])
     return replace(whole, sheet=sheet, top=top, body=rows, columns=columns)
 
 
-def _top_row(sheet: Sheet, filled: Sequence[int]) -> int:
-    """The first row that spans the matrix, but perhaps for its corner."""
-    full = max(2, max(map(sheet.width, filled[:50])) - 1)
-    return next((n for n in filled if sheet.width(n) >= full), filled[0])
-
-
 def _with_ids(body: Matrix, known: Known) -> Matrix:
     """Take the rows' ids out of the body, and then its remarks and its margins."""
-    every = _lines(body)
-    indexed = _is_pandas_index(every[0])
+    text, top, first_row = body.sheet.text, body.header, [*body.body, body.top][0]
+    read = {*body.columns[:2], *(at for at in body.columns if not readings(text(first_row, at)))}
+    every = [_Line(c, top[c], body.texts_at(c) if c in read else []) for c in body.columns]
+    indexed = not every[0].label and _counts_from(0, every[0].texts)  # as pandas saves a frame
     lines = every[1:] if indexed and len(every) > 1 else every
     side = _id_column(lines, known)
     if side is None and not indexed and not _begins_with_distances(body, every, known):
@@ -160,34 +152,18 @@ def _with_ids(body: Matrix, known: Known) -> Matrix:
     lines = [line for line in lines if line is not side]
     if side is None:
         matrix = _without_margins(body, lines, known)
-        numbered = _rows_count_from_0(matrix, indexed, known)
-        return replace(matrix, down=_from_0(len(matrix.body))) if numbered else matrix
+        down = [str(n) for n in range(len(matrix.body))]
+        return replace(matrix, down=down) if _rows_are(down, matrix, indexed, known) else matrix
     if _lost_its_top_row(side, lines, known):
-        what = "this row holds distances"
-        raise body.error(None, None, what, "Add a row above it, with the columns' ids")
+        raise body.error("this row holds distances", "Add a row above it, with the columns' ids")
     if any(_is_other_end(line, side) for line in lines if line.label not in known.keys):
         what = f"no column from among: {', '.join(line.label for line in every)}"
-        raise body.error(None, None, what, "Give --column from=HEADER, and likewise to and km")
+        raise body.error(what, "Give --column from=HEADER, and likewise to and km")
     return _without_margins(replace(body, down=side.texts, corner=side.label), lines, known)
 
 
-def _lines(body: Matrix) -> list[_Line]:
-    """Only the first two columns are read, and any that begins with a word."""
-    text, first_row = body.sheet.text, [*body.body, body.top][0]
-    read = {*body.columns[:2], *(at for at in body.columns if not readings(text(first_row, at)))}
-    return [
-        _Line(at, text(body.top, at), [text(n, at) for n in body.body] if at in read else [])
-        for at in body.columns
-    ]
-
-
-def _from_0(count: int) -> list[str]:
-    return list(map(str, range(count)))
-
-
-def _is_pandas_index(line: _Line) -> bool:
-    """0, 1, 2 under no header, as pandas saves a frame that has no ids."""
-    return not line.label and line.texts == _from_0(len(line.texts))
+def _counts_from(first: int, texts: Sequence[str]) -> bool:
+    return all(text == str(n) for n, text in enumerate(texts, first))
 
 
 def _id_column(lines: list[_Line], known: Known) -> _Line | None:
@@ -228,10 +204,10 @@ def _begins_with_distances(body: Matrix, lines: list[_Line], known: Known) -> bo
     return True
 
 
-def _rows_count_from_0(matrix: Matrix, indexed: bool, known: Known) -> bool:
+def _rows_are(from_0: list[str], matrix: Matrix, indexed: bool, known: Known) -> bool:
     """Whether rows with no ids are places 0, 1, 2, because that is how the zones are numbered."""
-    if matrix.across == _from_0(len(matrix.across)):
-        return {*known.zones} in ({*matrix.across}, {*_from_0(len(matrix.body))})
+    if _counts_from(0, matrix.across):
+        return {*known.zones} in ({*matrix.across}, {*from_0})
     return indexed and "0" in known.keys
 
 
@@ -253,7 +229,7 @@ def _without_margins(body: Matrix, lines: list[_Line], known: Known) -> Matrix:
     across = {line.at: line.label for line in lines if line.at not in remarks}
     if not across:
         remedy = "Give columns from, to and km, or a matrix with ids along its top and its side"
-        raise body.error(None, None, "found no distances", remedy)
+        raise body.error("found no distances", remedy)
     down = dict(zip(body.body, body.down, strict=False))
     margins = {n: key for n, key in down.items() if key not in known.keys and _is_margin(key)}
     keys = known.keys or {*across.values()} & {*body.down}
@@ -268,7 +244,7 @@ def _without_margins(body: Matrix, lines: list[_Line], known: Known) -> Matrix:
 def _is_remark(line: _Line) -> bool:
     """A column of words, a serial number, or one that is headed as in a table of places."""
     is_text = _are_words(line.texts) and not any(map(_SPOILT_NUMBER.fullmatch, line.texts))
-    is_serial = len(line.texts) > 2 and line.texts == _from_0(len(line.texts) + 1)[1:]
+    is_serial = len(line.texts) > 2 and _counts_from(1, line.texts)
     return is_text or is_serial or _is_margin(line.label) or bool(meaning("zones", line.label))
 
 

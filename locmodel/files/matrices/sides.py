@@ -5,18 +5,21 @@ the ids or the sides' lengths, then `--rows`, then a header. Failing all, trips 
 """
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...checks import Floats, counted
 from ...region import listed
-from ..table import Matrix, RegionError, Table
-from ..vocabulary import SITE, ZONE, plain, squeeze
-from .layout import Known, fits, is_counter
+from ..table import Matrix, Table
+from ..vocabulary import SITE, ZONE, loosely, plain, squeeze
+from .layout import Known, fits, is_counter, keys_of
 
+_SLASH = r"[/\\]"  # in a corner such as "depot/client", the first word is about the rows
+_Rows = Mapping[str, int]
 Sides = tuple[Set[str], Set[str]]
 
 
@@ -30,52 +33,46 @@ class Trips(NamedTuple):
     apart: bool  # some id is at a distance from itself, as when sites and zones both count from 1
 
 
-def overlap(a: Set[str], b: Set[str]) -> float:
+def _overlap(a: Set[str], b: Set[str]) -> float:
     """From 0, where the sets share nothing, to 1, where they are equal."""
     return len(a & b) / (len(a | b) or 1)
 
 
-def zones_first_by_ids(sides: Sides, zones: Set[str], others: Set[str]) -> bool | None:
+def _zones_first_by_ids(sides: Sides, zones: Set[str], others: Set[str]) -> bool | None:
     """`others` are the sites, or the origins of flows. None if the ids cannot tell."""
     first, second = sides
-    turned = overlap(first, zones) + overlap(second, others)
-    straight = overlap(second, zones) + overlap(first, others)
+    turned = _overlap(first, zones) + _overlap(second, others)
+    straight = _overlap(second, zones) + _overlap(first, others)
     return None if turned == straight else turned > straight
 
 
-def zones_first(trips: Trips, zones: Mapping[str, int], sites: Mapping[str, int]) -> bool:
-    """`zones` and `sites` give the place that each id means."""
+def zones_first(trips: Trips, zones: _Rows, sites: _Rows) -> tuple[bool, bool]:
+    """And whether the ids show it. `zones` and `sites` give the place that each id means."""
     table, sides = trips.table, trips.sides
     rows, ids = table.options.rows, ({*map(plain, keys)} for keys in (zones, sites))
-    if sites and (by_ids := zones_first_by_ids(sides, *ids)) is not None:
+    if sites and (by_ids := _zones_first_by_ids(sides, *ids)) is not None:
         if rows and (rows == "zones") != by_ids:
             table.warn(f"--rows {rows} has no effect, as the ids show otherwise. Leave it out")
-        return by_ids
+        return by_ids, True
     if sites and sites != zones:
-        return _zones_first_as_told(table, doubtful=sides[0] == sides[1])
-    corner = _first_word(table.corner) if isinstance(table, Matrix) else ""
+        return _zones_first_as_told(table, doubtful=sides[0] == sides[1]), False
+    corner = squeeze(re.split(_SLASH, table.corner)[0]) if isinstance(table, Matrix) else ""
     if rows or corner in ("to", "destination"):
-        return rows != "sites"
-    if header_says(corner) != "zones" or corner.startswith("zone"):
-        return False
+        return rows != "sites", False
+    if _header_says(corner) != "zones" or corner.startswith("zone"):
+        return False, False
     # A corner such as "customer" is sure only if the sides differ, as a nonzero diagonal shows.
     cells = trips.length.reshape(len(table.body), -1)
     if not trips.apart and not np.array_equal(cells, cells.T):
         _warn_of_sides(table)
-    return trips.apart
-
-
-def keeps_direction(trips: Trips, zones: Iterable[str], sites: Collection[str]) -> bool:
-    """Where its ids show which end is the site, each row of a long table runs as it is written."""
-    by_ids = zones_first_by_ids(trips.sides, {*map(plain, zones)}, {*map(plain, sites)})
-    return bool(sites and by_ids) and not isinstance(trips.table, Matrix)
+    return trips.apart, False
 
 
 def _zones_first_as_told(table: Table, doubtful: bool) -> bool:
     """By `--rows`, or else by a header. If neither says, it is the sites, with a warning."""
-    other_side = None if isinstance(table, Matrix) else header_says(table.title("to"))
+    other_side = None if isinstance(table, Matrix) else _header_says(table.title("to"))
     opposite = {"zones": "sites", "sites": "zones", None: None}[other_side]
-    first_side = table.options.rows or header_says(table.title("from")) or opposite
+    first_side = table.options.rows or _header_says(table.title("from")) or opposite
     if first_side is None and doubtful:
         _warn_of_sides(table)
     return first_side == "zones"
@@ -89,15 +86,11 @@ def _warn_of_sides(table: Table) -> None:
     )
 
 
-def _first_word(corner: str) -> str:
-    """What a corner such as "depot/client" says of the rows."""
-    return squeeze(re.split(r"[/\\]", corner)[0])
-
-
-def header_says(header: str) -> str | None:
+def _header_says(header: str) -> str | None:
     """ "zones" or "sites", for a header such as "Customer ID"."""
+    first = squeeze(re.split(_SLASH, header)[0])
     for kind, words in {"zones": ZONE, "sites": f"{SITE}|facilitie"}.items():
-        if re.fullmatch(f"(from|to)?({words})s?(id|no|code|number|name|名)?", _first_word(header)):
+        if re.fullmatch(f"(from|to)?({words})s?(id|no|code|number|name|名)?", first):
             return kind
     return None
 
@@ -118,14 +111,13 @@ def label(matrix: Matrix, known: Known) -> Matrix:
         return matrix
     down, across = _ids_by_position(matrix, known)
     if (len(matrix.body), len(matrix.columns)) != (len(down), len(across)):
-        raise RegionError(
-            f"{matrix.sheet.source}: a matrix of {len(matrix.body)} by {len(matrix.columns)} with no "
-            f"ids does not fit {counted(len(known.zones), 'zone')}. Label its rows and columns, or "
-            "give the sites."
-        )
-    matrix.note(
-        f"the rows have no ids, and are read as {listed(down)}; the columns as {listed(across)}"
-    )
+        size, zones = f"{len(matrix.body)} by {len(matrix.columns)}", len(known.zones)
+        what = f"a matrix of {size} with no ids does not fit {counted(zones, 'zone')}"
+        what += f" and {counted(len(known.sites), 'site')}" if known.sites else ""
+        remedy = "Label its rows and columns" + ("" if known.sites else ", or give the sites")
+        raise matrix.error(what, remedy)
+    read = f"are read as {listed(down)}; the columns as {listed(across)}"
+    matrix.note(f"the rows have no ids, and {read}")
     return replace(matrix, down=down, across=across, by_position=True)
 
 
@@ -147,3 +139,56 @@ def _is_only_numbered(matrix: Matrix, known: Known) -> bool:
     """Whether the top row holds a program's numbering of the columns, and not ids."""
     counted_off = is_counter(matrix.across) and fits(matrix, known)
     return counted_off and (matrix.across[0] == "0" or not {*matrix.across} & known.keys)
+
+
+def sites_named(trips: Trips, zones: pd.DataFrame) -> pd.DataFrame | None:
+    """The sites that one side names, where the other holds the zones and no table lists them."""
+    table, zone_keys = trips.table, keys_in(trips, zones)
+    keys = set(map(plain, zone_keys))
+    first = _zones_first_by_ids(trips.sides, keys, set())
+    zone_side, named = trips.sides if first else trips.sides[::-1]
+    strangers = named - keys
+    already_marked = not strangers and "candidate" in zones
+    told = table.options.rows or _header_says(table.title("from")) == "sites"
+    complete = isinstance(table, Matrix) or bool(told)
+    if already_marked or not _names_sites(zone_side, named, keys, complete):
+        return None
+    given = [text for text in table.coded("to" if first else "from")[1] if plain(text) in named]
+    table.note(f"the sites are those that it names: {listed(given)}")
+    if strangers and named > keys:
+        what = f"{listed(sorted(strangers))} is no zone, and is taken for one more site"
+        table.warn(f"{what}. To settle which are sites, list them with --sites")
+    if not strangers and len(named) >= 0.9 * len(keys):
+        lost = listed([key for key in zone_keys if plain(key) not in named])
+        table.warn(
+            f"nearly every zone is a site, but no {'column' if first else 'row'} is for {lost}, so no "
+            "center can open there. Add what was lost, or confirm it with a `candidate` column in the zones"
+        )
+    id_of = dict(zip(map(plain, zone_keys), zones["id"], strict=True))
+    ids = given if trips.apart else [id_of.get(plain(key), key) for key in given]
+    return pd.DataFrame({"id": ids, "name": ids, "label": given})
+
+
+def _names_sites(zone_side: Set[str], other: Set[str], zones: Set[str], complete: bool) -> bool:
+    """Whether the other side lists the candidate sites, where no table does.
+
+    If not, it holds zones too, and whatever is misspelt or left out is reported as an error.
+    """
+    strangers, shared = other - zones, other & zones
+    holds_zones = zone_side == zones or (not shared and _overlap(zone_side, zones) > 0.5)
+    misspelt = {*map(loosely, strangers)} & {*map(loosely, zones)}
+    # A long table may simply lack some pairs. A matrix, or a column of depots, is `complete`.
+    chosen = not shared or (complete and len(other) != len(zones))
+    return bool(other) and holds_zones and chosen and not misspelt
+
+
+def keys_in(trips: Trips, places: pd.DataFrame) -> list[str]:
+    """The places as this table names them: by id, unless another column fits it better."""
+
+    def fit(keys: list[str]) -> list[float]:  # a near miss decides which error is shown
+        return [
+            max(_overlap({*map(form, keys)}, {*map(form, side)}) for side in trips.sides)
+            for form in (plain, loosely)
+        ]
+
+    return max(keys_of(places), key=fit)

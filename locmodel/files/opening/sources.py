@@ -1,4 +1,4 @@
-"""One table, from whatever the user gives for it: a file, a workbook's sheet or a DataFrame."""
+"""Which file, sheet or DataFrame is which table of a region, and each of them as a `Sheet`."""
 
 import json
 import re
@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..options import Log, Options
+from ...checks import one_of
+from ..options import EQUAL_DEMAND, Log, Options
 from ..table import RegionError, Sheet
 from ..vocabulary import HEADERS, SITE, TIMES, ZONE, as_text, meaning, readings, squeeze
 from .text_files import decode, read_text
@@ -28,13 +29,10 @@ _LOOSE = {
 }
 NAMES = _EXACT, _CLOSE, _LOOSE
 Item = Path | Sheet  # a file of a folder, or a sheet of a workbook
+NOT_TABLES = ("outline.geojson", "assignment.csv", "assignment.geojson", "curves.csv")
 
 
-def is_geojson(source: Any) -> bool:
-    return isinstance(source, Mapping) and isinstance(source.get("type"), str)
-
-
-class Opener:
+class _Opener:
     """Opens the sources of one call, and each workbook only once."""
 
     def __init__(self, options: Options, log: Log) -> None:
@@ -45,27 +43,30 @@ class Opener:
         if isinstance(source, Sheet):
             return source
         if isinstance(source, pd.DataFrame):
-            return from_geoframe(kind, source)
+            return _from_geoframe(kind, source)
         if isinstance(source := getattr(source, "__geo_interface__", source), Mapping):
             return self._from_json(kind, f"the {kind} GeoJSON", source)
         if kind == "distances" and isinstance(source, np.ndarray) and source.ndim == 2:
-            return from_array("the distances array", source)
+            return _from_array("the distances array", source)
         if not isinstance(source, str | PathLike):
             raise RegionError(f"{kind} must be a DataFrame or a path, got {type(source).__name__}")
-        path, sheet_name = locate(source)
+        path, sheet_name = _locate(source)
         if path.is_dir():
             raise RegionError(f"{path} is a folder. Give the file that holds the {kind}.")
-        if suffix_of(path) in WORKBOOKS:
+        if _suffix(path) in WORKBOOKS:
             sheets = self.workbook(path)
             if sheet_name is not None:
-                return sheets[sheet_called(sheet_name, path, sheets)]
-            self.log.skipped.extend(sheet.source for sheet in sheets.values() if is_table(sheet))
+                return sheets[_sheet_called(sheet_name, path, sheets)]
+            self.log.skipped.extend(sheet.source for sheet in sheets.values() if _is_table(sheet))
             return sheets[self._sheet_for(kind, path, sheets)]
         self.log.used.add("encoding")
-        encoding = self.options.encoding
-        if suffix_of(path) in JSON:
-            return self._from_json(kind, str(path), _read_json(path, encoding))
-        return read_text(path, lambda row: len(self.options.roles(kind, row)), encoding)
+        text, inferred = decode(path.read_bytes(), str(path), self.options.encoding)
+        if _suffix(path) not in JSON:
+            return read_text(path, text, inferred, lambda row: len(self.options.roles(kind, row)))
+        try:
+            return self._from_json(kind, str(path), json.loads(text))
+        except json.JSONDecodeError as error:
+            raise RegionError(f"{path}: this is not JSON ({error}). Export it again.") from None
 
     def contents(self, sheet: Sheet) -> set[str]:
         """Which of "coordinates" and "demand" the sheet seems to have."""
@@ -75,16 +76,17 @@ class Opener:
         return (roles & {"demand"}) | ({"coordinates"} if located else set())
 
     def _from_json(self, kind: str, source: str, content: Any) -> Sheet:
-        if kind == "distances" and not is_geojson(content):
-            return from_router(source, content, self.options.distance_unit)
+        if kind == "distances" and not _is_geojson(content):
+            return _from_router(source, content, self.options.distance_unit)
         from ..geometry import from_features
 
         return from_features(source, content)
 
     def _sheet_for(self, kind: str, path: Path, sheets: dict[str, Sheet]) -> str:
         """The sheet that has this table's name, or else the only one that could be it."""
-        tables = [name for name in sheets if is_table(sheets[name])] or list(sheets)
-        named = [name for name in sheets if any(is_called(kind, name, n) for n in NAMES)]
+        tables = [name for name in sheets if _is_table(sheets[name])] or list(sheets)
+        pattern = "|".join(patterns[kind] for patterns in NAMES if kind in patterns)
+        named = [name for name in sheets if re.fullmatch(pattern, squeeze(name))]
         if not named and len(tables) > 1 and kind in ("sites", "distances"):
             # Sites have no demand, and distances have no coordinates either.
             wanted = {"coordinates"} if kind == "sites" else set()
@@ -97,7 +99,120 @@ class Opener:
         return (named or tables)[0]
 
 
-def locate(source: str | PathLike[str]) -> tuple[Path, str | None]:
+def open_sheets(source: Any, tables: Any, options: Options, log: Log) -> dict[str, Sheet]:
+    """A sheet for each kind of table: those given apart, and then what `source` has of the rest."""
+    opener, is_path = _Opener(options, log), isinstance(source, str | PathLike)
+    if isinstance(source, Mapping) and not _is_geojson(source):
+        tables = {**source, **tables}
+    elif source is not None and not is_path:
+        if tables.get("zones") is not None:
+            log.warnings.append("zones= has no effect, as the first argument holds the zones.")
+        tables = {**tables, "zones": source}
+    given = {
+        kind: opener.sheet(one_of("a table's name", kind, HEADERS), table)
+        for kind, table in tables.items()
+        if table is not None
+    }
+    sheets = _open_path(source, given, opener) | given if is_path else given
+    if "zones" not in sheets and not ("distances" in sheets and EQUAL_DEMAND in options.columns):
+        raise RegionError(
+            f"{source if is_path else 'the region'} has no zones table. Add zones.csv, or a "
+            "sheet called zones. To take the zones from a table of distances and count them "
+            "alike, give --distances and --column demand=1."
+        )
+    log.notes.extend(note for sheet in sheets.values() for note in sheet.notes)
+    return sheets
+
+
+def open_outline(source: Any) -> dict[str, Any] | None:
+    if not isinstance(source, str | PathLike):
+        return None
+    if not (path := Path(source).expanduser() / "outline.geojson").is_file():
+        return None
+    from ..geometry import read_outline
+
+    return read_outline(path)
+
+
+def _open_path(source: Any, given: Mapping[str, Sheet], opener: _Opener) -> dict[str, Sheet]:
+    """The tables of a folder or a workbook, or a lone table of zones, less those `given` apart."""
+    (path, zones), log = _locate(source), opener.log
+    items: dict[str, Item] = {"zones": path}
+    if path.is_dir():
+        items = {file.name: file for file in sorted(path.iterdir()) if _could_be_table(file)}
+    elif _suffix(path) in WORKBOOKS:
+        items = dict(opener.workbook(path))
+    if zones is not None:
+        zones = _sheet_called(zones, path, items)
+    elif path.is_file() and len(items) == 1 and "zones" not in given:
+        zones = next(iter(items))
+    taken = {Path(sheet.source).resolve() for sheet in given.values()}
+    sources = {name: str(getattr(item, "source", item)) for name, item in items.items()}
+    items = {n: items[n] for n in items if n == zones or Path(sources[n]).resolve() not in taken}
+    stems = {n: Path(n).stem if path.is_dir() else n for n in items if n != zones}
+    stems = {name: stem for name, stem in stems.items() if _suffix(items[name]) not in UNREADABLE}
+
+    chosen = {} if zones is None else {"zones": zones}
+    # A region that names its zones plainly is taken to name the rest so too.
+    for patterns in NAMES:
+        if patterns is not _LOOSE or not ("zones" in given or "zones" in chosen):
+            chosen |= _by_name(path, stems, {k: p for k, p in patterns.items() if k not in chosen})
+    if "zones" not in chosen and "zones" not in given:
+        rest = [name for name in stems if name not in chosen.values() and _is_table(items[name])]
+        sheets = {name: opener.sheet("zones", items[name]) for name in rest}
+        for name in _zones_by_contents(path, {n: opener.contents(sheets[n]) for n in rest}):
+            chosen["zones"], items[name] = name, sheets[name]
+
+    kinds = {name: kind for kind, name in chosen.items()}
+    for name, item in items.items():
+        if name not in kinds and _is_table(item):
+            log.skipped.append(sources[name])
+        elif name not in kinds:
+            log.notes.append(f"{name}: not read, as it is not a table")
+        elif kinds[name] in given:
+            log.notes.append(f"{name}: not read, as other {kinds[name]} were given")
+        elif name != zones and squeeze(stems[name]) != kinds[name]:
+            log.notes.append(f"{name}: read as the {kinds[name]}")
+    return {k: opener.sheet(k, items[name]) for k, name in chosen.items() if k not in given}
+
+
+def _by_name(path: Path, stems: dict[str, str], patterns: dict[str, str]) -> dict[str, str]:
+    """For each kind of table, the one file or sheet whose name fits its pattern."""
+    chosen = {}
+    for kind, pattern in patterns.items():
+        names = [name for name, stem in stems.items() if re.fullmatch(pattern, squeeze(stem))]
+        # GeoJSON beside a table of the same name is only a map of it.
+        tables = [name for name in names if not name.lower().endswith(JSON)]
+        names = tables or [n for n in names if "lat" in HEADERS[kind] or n.endswith(".json")]
+        if len(names) > 1 and pattern == kind:
+            raise RegionError(f"{path}: {names[1]} is a second {kind} table. Remove one of them.")
+        if len(names) == 1:
+            chosen[kind] = names[0]
+    return chosen
+
+
+def _zones_by_contents(path: Path, contents: dict[str, set[str]]) -> list[str]:
+    """The one table with coordinates and demand, or failing that with either. There may be none."""
+    most = max(map(len, contents.values()), default=0)
+    best = [name for name, has in contents.items() if len(has) == most > 0]
+    if len(best) > 1:
+        how = "give it as a file of its own" if path.is_dir() else f"write {path.name}#{best[0]}"
+        what = f"{' and '.join(best)} could each be the zones"
+        raise RegionError(f"{path}: {what}. Name one of them zones, or {how}.")
+    return best
+
+
+def _could_be_table(file: Path) -> bool:
+    known = _suffix(file) in TEXT_FILES + WORKBOOKS + JSON + UNREADABLE and file.is_file()
+    hidden = file.name in NOT_TABLES or file.name.startswith((".", "~$"))
+    return known and not hidden and (_suffix(file) != ".json" or _is_table(file))
+
+
+def _is_geojson(source: Any) -> bool:
+    return isinstance(source, Mapping) and isinstance(source.get("type"), str)
+
+
+def _locate(source: str | PathLike[str]) -> tuple[Path, str | None]:
     """The file or folder, and the sheet if this is FILE#SHEET. A path that exists comes first."""
     path, sheet_name = Path(source).expanduser(), None
     with_sheet = re.fullmatch(r"(?i)(.+?\.xls[xm])#(.+)", str(source))
@@ -105,9 +220,9 @@ def locate(source: str | PathLike[str]) -> tuple[Path, str | None]:
         path, sheet_name = Path(with_sheet[1]).expanduser(), with_sheet[2]
     if not path.exists():
         raise RegionError(f"{path}: no such file or folder. Check the path.")
-    if path.is_file() and suffix_of(path) in UNREADABLE:
+    if path.is_file() and _suffix(path) in UNREADABLE:
         raise RegionError(
-            f"{path}: {suffix_of(path)} files are not read. Save it as .xlsx, CSV or GeoJSON."
+            f"{path}: {_suffix(path)} files are not read. Save it as .xlsx, CSV or GeoJSON."
         )
     return path, sheet_name
 
@@ -118,14 +233,7 @@ def _read_workbook(path: Path) -> dict[str, Sheet]:
     return read_workbook(path)
 
 
-def _read_json(path: Path, encoding: str | None) -> Any:
-    try:
-        return json.loads(decode(path.read_bytes(), str(path), encoding)[0])
-    except json.JSONDecodeError as error:
-        raise RegionError(f"{path}: this is not JSON ({error}). Export it again.") from None
-
-
-def sheet_called(name: str, path: Path, sheets: Mapping[str, Any]) -> str:
+def _sheet_called(name: str, path: Path, sheets: Mapping[str, Any]) -> str:
     for title in sheets:
         if title.strip().casefold() == name.strip().casefold():  # as Excel compares them
             return title
@@ -134,22 +242,18 @@ def sheet_called(name: str, path: Path, sheets: Mapping[str, Any]) -> str:
     )
 
 
-def is_called(kind: str, name: str, patterns: Mapping[str, str]) -> bool:
-    return kind in patterns and bool(re.fullmatch(patterns[kind], squeeze(name)))
-
-
-def suffix_of(item: Item) -> str:
+def _suffix(item: Item) -> str:
     return item.suffix.lower() if isinstance(item, Path) else ""
 
 
-def is_table(item: Item) -> bool:
+def _is_table(item: Item) -> bool:
     """Whether it holds data, unlike a page of remarks: two rows, each with a number beside another cell."""
     if isinstance(item, Sheet):
         rows = list(item.rows[:100])
-    elif suffix_of(item) in (".txt", ".json"):
+    elif _suffix(item) in (".txt", ".json"):
         with item.open(encoding="utf-8", errors="replace") as file:
             text = file.read(20_000).replace("\0", "")
-        if suffix_of(item) == ".json":
+        if _suffix(item) == ".json":
             return bool(re.search('FeatureCollection|"durations"|"distances"', text))
         rows = [re.split("[,;\t|]", line) for line in text.splitlines()]
     else:
@@ -158,7 +262,7 @@ def is_table(item: Item) -> bool:
     return sum(len(row) > 1 and any(map(readings, row)) for row in filled) > 1
 
 
-def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
+def _from_frame(name: str, frame: pd.DataFrame) -> Sheet:
     names = frame.index.names
     named = all(level is not None and level not in frame for level in names)
     if named and (len(names) == 1 or name == "distances"):
@@ -168,19 +272,19 @@ def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
     return Sheet(f"the {name} DataFrame", [list(frame.columns), *cells], first=0, labels=index)
 
 
-def from_array(source: str, array: Any) -> Sheet:
+def _from_array(source: str, array: Any) -> Sheet:
     """A matrix of distances with no ids, from NumPy or from lists."""
-    return Sheet(source, from_frame("", pd.DataFrame(array)).rows[1:], bare=True)
+    return Sheet(source, _from_frame("", pd.DataFrame(array)).rows[1:], bare=True)
 
 
-def from_geoframe(name: str, frame: pd.DataFrame) -> Sheet:
+def _from_geoframe(name: str, frame: pd.DataFrame) -> Sheet:
     """Any DataFrame. One with a `geometry` of Shapely shapes is placed by it, and by its `crs`."""
     geometry = getattr(frame, "geometry", None)
     if not isinstance(geometry, pd.Series) or not any(hasattr(g, "geom_type") for g in geometry):
-        return from_frame(name, frame)
+        return _from_frame(name, frame)
     from ..geometry import placed
 
-    sheet = from_frame(name, pd.DataFrame(frame).drop(columns=[geometry.name]))
+    sheet = _from_frame(name, pd.DataFrame(frame).drop(columns=[geometry.name]))
     shapes = [shape if hasattr(shape, "geom_type") else None for shape in geometry]
     crs = getattr(frame, "crs", None)
     try:
@@ -191,7 +295,7 @@ def from_geoframe(name: str, frame: pd.DataFrame) -> Sheet:
         raise
 
 
-def from_router(source: str, content: Any, unit: str | None) -> Sheet:
+def _from_router(source: str, content: Any, unit: str | None) -> Sheet:
     key = "durations" if unit in TIMES else "distances"
     matrix = content.get(key) if isinstance(content, Mapping) else None
     if unit is None or not isinstance(matrix, list):
@@ -200,4 +304,4 @@ def from_router(source: str, content: Any, unit: str | None) -> Sheet:
             "--distance-unit s to read its `durations`, or --distance-unit m to read its `distances`."
             + (f" This file has no `{key}`." if unit else "")
         )
-    return from_array(source, matrix)
+    return _from_array(source, matrix)

@@ -55,12 +55,11 @@ def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
     raise RegionError(f"{source}: this is not text in a known encoding. Save it as CSV UTF-8.")
 
 
-def read_text(path: Path, known: Callable[[list[Any]], int], encoding: str | None) -> Sheet:
+def read_text(path: Path, text: str, inferred: str, known: Callable[[list[Any]], int]) -> Sheet:
     """Split by the delimiter under which some row holds the most `known` column names.
 
     Failing that, by the one that gives the most rows of one width.
     """
-    text, inferred = decode(path.read_bytes(), str(path), encoding)
 
     def split(delimiter: str, text: str, strict: bool) -> Any:
         lines = io.StringIO(text, newline=None)
@@ -89,6 +88,5 @@ def read_text(path: Path, known: Callable[[list[Any]], int], encoding: str | Non
         raise RegionError(
             f"{path}, row {len(rows) + 1}: a quotation mark is not closed. Close or remove it."
         ) from None
-    return Sheet(
-        str(path), rows, delimiter, [f"{path.name}: read as {inferred}"] if inferred else []
-    )
+    notes = [f"{path.name}: read as {inferred}"] if inferred else []
+    return Sheet(str(path), rows, delimiter, notes)
