@@ -13,7 +13,7 @@ from ..checks import Floats, Ints, counted
 from ..region import listed
 from ..table_rules import TableError, check_numbers
 from .options import Log, Options, flag
-from .vocabulary import TOTAL, as_text, loosely, plain, readings
+from .vocabulary import TOTAL, as_text, loosely, plain, readings, states_multiple
 
 
 class RegionError(ValueError):
@@ -44,6 +44,7 @@ class Sheet(NamedTuple):
     bare: bool = False  # it is an array of distances, with no ids
     shapes: Any = None  # a Shapely geometry for each row after the first, in lon and lat
     points: Any = None  # and its (lat, lon)
+    ends: Sequence[Floats] = ()  # a router's (lat, lon) for the rows, and for the columns
     repaired: Sequence[str] = ()  # the numbers of the rows whose outline crossed itself
     unsaved: Mapping[tuple[int, int], str] = {}  # each formula with no value, and its cell's name
     merged: Collection[tuple[int, int]] = ()  # the cells that repeat a merged cell's value
@@ -72,6 +73,9 @@ class Sheet(NamedTuple):
 
 NUMERIC = {"lat", "lon", "x_km", "y_km", "demand", "land_price", "transport_cost", "delivery_cost"}
 NUMERIC |= {"tons", "km", "value", "capacity_t", "minimum_t"}
+NO_FIXED_COST = (
+    "is not used, as the model has no such cost. For one, solve lm.Problem(serve, fixed, 0)"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +124,11 @@ class Table:
 
     def title(self, column: str) -> str:
         return self.sheet.text(self.top, self.position(column))
+
+    def headings(self, column: str) -> list[str]:
+        """The column's header. For freight, the titles above it too, which often give its unit."""
+        above = self.sheet.rows[: self.top] if column in ("demand", "tons") else []
+        return [self.title(column), *(as_text(cell) for row in above for cell in row)]
 
     def row(self, index: Any) -> int:
         """The number of a data row, as a spreadsheet shows it."""
@@ -208,6 +217,9 @@ class Table:
     ) -> Floats:
         """A column of numbers. `blank` stands for an empty cell, and for the words in `none`."""
         cells = self.cells(column)
+        for text in filter(states_multiple, self.headings(column)):
+            what = f"{text!r} states a multiple, but the numbers are read as they stand"
+            self.warn(f"{what}. Multiply them out, and take that out of the heading")
         if str in set(map(type, cells)):
             self.log.used.add("decimal")
             words = {cell for cell in cells if type(cell) is str and not cell[-1:].isdigit()}

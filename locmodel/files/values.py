@@ -13,10 +13,11 @@ from ..parameters import LAND_CURVES
 from ..region import DEFAULT_RATES, DEGREES, PLANE, axes_of, listed
 from .columns import axes_in, counts_zones_alike, index_ids, is_new
 from .options import EQUAL_DEMAND, Log, flag
-from .table import Table
+from .table import NO_FIXED_COST, Table
 from .vocabulary import (
     CODE,
     DAYS_IN,
+    FIXED_COST,
     LIMITS,
     YES,
     likely,
@@ -134,6 +135,8 @@ def _with_other_columns(table: Table, places: pd.DataFrame) -> pd.DataFrame:
         if squeeze(header).startswith("capacity") and "capacity_t" not in (header, *places):
             remedy = flag("capacity_t", header)
             table.warn(f"{header!r} sets no limit. To limit a center's size by it, add {remedy}")
+        if re.search(FIXED_COST, squeeze(header)):
+            table.warn(f"{header!r} {NO_FIXED_COST}")
         says_where = re.search("candidate|eligible", squeeze(header)) and "candidate" not in places
         if says_where and plain(texts[0]).casefold() in YES:
             remedy = flag("candidate", header)
@@ -227,12 +230,13 @@ def _tons_a_day(table: Table, column: str) -> Floats:
         if (row, table.at[column]) in table.sheet.merged:
             what = "a merged cell could be each row's demand, or their sum"
             raise table.error(what, "Give each row its own", index, column)
-    stated = split_period(header)[1]
+    periods = ((text, split_period(text)[1]) for text in table.headings(column))
+    said, stated = next((each for each in periods if each[1]), ("", None))
     if per and stated not in (None, per):
-        table.warn(f"{header!r} is read as tonnes a {per}, as --per says. Check that")
+        table.warn(f"{said!r} is read as tonnes a {per}, as --per says. Check that")
     elif not per and stated not in (None, "day"):
         table.warn(
-            f"{header!r} looks like a {stated}'s freight, but is read as a day's. Give --per "
+            f"{said!r} looks like a {stated}'s freight, but is read as a day's. Give --per "
             f"{stated} (per={stated!r}) to convert it, or --per day to keep it"
         )
     if (days := DAYS_IN[per or "day"]) != 1:

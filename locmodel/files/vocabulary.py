@@ -78,6 +78,12 @@ _PERIODS = {
     "month": "month|monthly|monat|月間?",
     "year": "yr|year|yearly|annual|annually|annum|pa|jahr|年間?",
 }
+# A multiple, in a header or a title: "thousand tons", "Tonnes ('000)", "1.000 t", "kt" or 千トン.
+_MULTIPLE = re.compile(
+    r"(?<![a-z])(thousands?|[mb]illions?|thous|ths|mio|mln|tsd|tausend|millionen"
+    r"|milliers?|kt|k(ilo)?ton(ne)?s?)(?![a-z])"
+    r"|(?<![\d.,])(1[., ]?|['’])?000s?(?!\d)|10\^[36]|[千万億](トン|t|人|世帯|件|個|円|[)\]]|$)"
+)
 TIMES = ("s", "min", "h", "time")
 
 
@@ -186,7 +192,8 @@ LIKELY = {
 TOTAL = re.compile(r"((grand|sub)? ?totals?|sum|summe|gesamt|合計|総計|小計|計):?", re.IGNORECASE)
 YES = dict.fromkeys(["1", "true", "yes", "y", "はい", "○"], True)
 YES |= dict.fromkeys(["0", "false", "no", "n", "いいえ", "×"], False)
-MARGIN = "min(imum)?|max(imum)?|mean|average|avg|median|supply|capacity|fixedcosts?"
+MARGIN = "min(imum)?|max(imum)?|mean|average|avg|median|supply|capacity(t|tday)?"
+FIXED_COST = "(fixed|opening|setup)(costs?|charges?)|fixkosten|固定費"
 CODE = re.compile(r"(id|code|\b(no|key|zip|index|number|phone|year))\b")  # heads no amount
 REMARKS = "remarks?|notes?|comments?|備考"
 
@@ -203,3 +210,7 @@ def likely(column: str, cell: Any) -> bool:
 
 def could_mean(kind: str, column: str, cell: Any) -> bool:
     return likely(column, cell) or meaning(kind, cell) == column
+
+
+def states_multiple(text: str) -> bool:
+    return bool(_MULTIPLE.search(plain(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text)).casefold()))

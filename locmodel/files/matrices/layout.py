@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...region import listed
 from ..columns import without_long_rows
-from ..table import Matrix, Sheet, Table
+from ..table import NO_FIXED_COST, Matrix, Sheet, Table
 from ..vocabulary import (
+    FIXED_COST,
     MARGIN,
     NO_ROUTE,
     REMARKS,
@@ -20,6 +20,7 @@ from ..vocabulary import (
     meaning,
     readings,
     split_unit,
+    squeeze,
 )
 
 
@@ -38,6 +39,7 @@ class Known(NamedTuple):
     sites: list[str]  # likewise, if a table lists them
     zone_keys: set[str]  # every id and name of a zone
     keys: set[str]  # every id and name of a zone, site or supply point
+    frames: Mapping[str, pd.DataFrame] = {}
 
 
 def known_places(frames: Mapping[str, pd.DataFrame]) -> Known:
@@ -45,7 +47,7 @@ def known_places(frames: Mapping[str, pd.DataFrame]) -> Known:
     ids = {kind: frame["id"].tolist() for kind, frame in frames.items()}
     zones, sites = ids.get("zones", []), ids.get("sites", [])
     keys = {k: {key for column in keys_of(frame) for key in column} for k, frame in frames.items()}
-    return Known(zones, sites, keys.get("zones", set()), set().union(*keys.values()))
+    return Known(zones, sites, keys.get("zones", set()), set().union(*keys.values()), frames)
 
 
 def keys_of(places: pd.DataFrame) -> list[list[str]]:
@@ -250,16 +252,21 @@ def _is_remark(line: _Line) -> bool:
 
 def _is_margin(label: str) -> bool:
     """Whether this heads figures about the places, such as their demand or their least distance."""
-    return likely("demand", label) or bool(re.fullmatch(MARGIN, split_unit(label)[0]))
+    is_cost = re.search(FIXED_COST, squeeze(label))
+    return bool(likely("demand", label) or re.fullmatch(MARGIN, split_unit(label)[0]) or is_cost)
 
 
 def _report_unused(matrix: Matrix, unused: list[str], names_sites: bool) -> None:
     """On the side that names the sites, a row or a column that is left out could be one of them."""
     if unused:
         matrix.note(f"not used: {', '.join(unused)}")
-    unclear = [u for u in unused if not (meaning("zones", u) or re.fullmatch(REMARKS, u.lower()))]
-    if unclear and names_sites:
-        matrix.warn(
-            f"{listed(list(map(repr, unclear)))} is not taken for a site, as it looks like a "
-            "remark or a summary. To settle which are sites, list them with --sites"
-        )
+    for text in unused if matrix.kind == "distances" else ():
+        if re.search(FIXED_COST, squeeze(text)):
+            matrix.warn(f"{text!r} {NO_FIXED_COST}")
+        elif re.match("capacity|supply$", split_unit(text)[0]):
+            matrix.warn(f"{text!r} sets no limit. Give it as capacity_t in a table of --sites")
+        elif names_sites and not (meaning("zones", text) or re.fullmatch(REMARKS, text.lower())):
+            matrix.warn(
+                f"{text!r} is not taken for a site, as it looks like a remark or a summary. "
+                "To settle which are sites, list them with --sites"
+            )

@@ -7,17 +7,19 @@ the ids or the sides' lengths, then `--rows`, then a header. Failing all, trips 
 import re
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...checks import Floats, counted
-from ...region import listed
+from ...region import DEGREES, listed, straight_km
 from ..table import Matrix, Table
 from ..vocabulary import SITE, ZONE, loosely, plain, squeeze
 from .layout import Known, fits, is_counter, keys_of
 
+FARTHEST_ROAD_KM = 5
 _SLASH = r"[/\\]"  # in a corner such as "depot/client", the first word is about the rows
 _Rows = Mapping[str, int]
 Sides = tuple[Set[str], Set[str]]
@@ -109,6 +111,12 @@ def label(matrix: Matrix, known: Known) -> Matrix:
     matrix = replace(matrix, at={"from": 0, "to": 1, "km": 2})
     if matrix.down or not matrix.body:
         return matrix
+    if matrix.sheet.ends and "lat" in known.frames.get("zones", ()):
+        if matched := _by_coordinates(matrix, known):
+            return matched
+        matrix.warn(
+            "its points cannot be matched to the places, so their order is assumed. Check it"
+        )
     down, across = _ids_by_position(matrix, known)
     if (len(matrix.body), len(matrix.columns)) != (len(down), len(across)):
         size, zones = f"{len(matrix.body)} by {len(matrix.columns)}", len(known.zones)
@@ -119,6 +127,37 @@ def label(matrix: Matrix, known: Known) -> Matrix:
     read = f"are read as {listed(down)}; the columns as {listed(across)}"
     matrix.note(f"the rows have no ids, and {read}")
     return replace(matrix, down=down, across=across, by_position=True)
+
+
+def _by_coordinates(matrix: Matrix, known: Known) -> Matrix | None:
+    """Each side of a router's reply is some of the tables of places, in any order.
+
+    A router moves each point to the nearest road, so the pairing that moves them least is right.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    frames, sides = {k: f.reindex(columns=["id", *DEGREES]) for k, f in known.frames.items()}, []
+    groups = [g for n in (1, 2, 3) for g in combinations(frames, n) if g != ("supplies",)]
+    pools = [(g, pd.concat(map(frames.get, g)).drop_duplicates()) for g in groups]
+    for points, size in zip(
+        matrix.sheet.ends, (len(matrix.body), len(matrix.columns)), strict=True
+    ):
+        pools.reverse()  # where sites stand on zones, the rows are the sites
+        fitting = {group: pool for group, pool in pools if len(pool) == size == len(points)}
+        if not fitting or any(p["lat"].isna().any() for p in fitting.values()):
+            return None
+        matches = []
+        for group, pool in fitting.items():
+            km = np.nan_to_num(straight_km(points, pool[DEGREES].to_numpy(), spherical=True))
+            rows, places = linear_sum_assignment(km)
+            matches.append(pd.Series(km[rows, places], pool["id"].iloc[places], name=group))
+        sides.append(min(matches, key=sum))
+    if (moved := pd.concat(sides)).max() > FARTHEST_ROAD_KM:
+        what = f"the point that is taken for {moved.idxmax()!r} lies {moved.max():,.0f} km from it"
+        matrix.warn(f"{what}. Check that the router was asked about these places")
+    down, across = (side.index.tolist() for side in sides)
+    corner = "zones" if sides[0].name == ("zones",) else "sites"
+    return replace(matrix, down=down, across=across, corner=corner)
 
 
 def _ids_by_position(matrix: Matrix, known: Known) -> tuple[Sequence[str], Sequence[str]]:

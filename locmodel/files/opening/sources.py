@@ -3,7 +3,8 @@
 import json
 import re
 from collections.abc import Mapping
-from functools import cache
+from contextlib import suppress
+from functools import cache, reduce
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...checks import one_of
+from ...checks import KM_IN, one_of
 from ..options import EQUAL_DEMAND, Log, Options
 from ..table import RegionError, Sheet
 from ..vocabulary import HEADERS, SITE, TIMES, ZONE, as_text, meaning, readings, squeeze
@@ -28,6 +29,7 @@ _LOOSE = {
     "distances": "(road|od|travel)?(distances?|dist|times?|距離表?)(matrix)?|(od|cost)?matrix|od",
 }
 NAMES = _EXACT, _CLOSE, _LOOSE
+_ENDS = "sources", "destinations"  # in a router's reply
 Item = Path | Sheet  # a file of a folder, or a sheet of a workbook
 NOT_TABLES = ("outline.geojson", "assignment.csv", "assignment.geojson", "curves.csv")
 
@@ -295,13 +297,33 @@ def _from_geoframe(name: str, frame: pd.DataFrame) -> Sheet:
         raise
 
 
-def _from_router(source: str, content: Any, unit: str | None) -> Sheet:
-    key = "durations" if unit in TIMES else "distances"
-    matrix = content.get(key) if isinstance(content, Mapping) else None
-    if unit is None or not isinstance(matrix, list):
+def _from_router(source: str, reply: Any, unit: str | None) -> Sheet:
+    """OSRM's or openrouteservice's table, with its points if it gives them."""
+    keys = [k for k in ("durations", "distances") if isinstance(_entry(reply, k), list)]
+    if not keys:
         raise RegionError(
-            f"{source}: JSON is read as a router's table, which does not state its unit. Give "
-            "--distance-unit s to read its `durations`, or --distance-unit m to read its `distances`."
-            + (f" This file has no `{key}`." if unit else "")
+            f"{source}: only the replies of OSRM and openrouteservice are read, which have `durations` or "
+            "`distances`. Convert any other to a CSV file with the columns from, to and km."
         )
-    return _from_array(source, matrix)
+    key, stated = (
+        "durations" if unit in TIMES else "distances",
+        _entry(reply, "metadata", "query", "units"),
+    )
+    if unit is None or key not in keys or (stated and unit in KM_IN and unit != stated):
+        units = {"durations": "s", "distances": stated or "m"}
+        flags = " or ".join(f"--distance-unit {units[k]} to read its `{k}`" for k in keys)
+        what = (
+            f"this router's table cannot be in {unit}"
+            if unit
+            else "a router's table needs its unit"
+        )
+        raise RegionError(f"{source}: {what}. Give {flags}.")
+    sheet = _from_array(source, reply[key])
+    with suppress(KeyError, TypeError, ValueError):  # not every reply has its points
+        ends = [[_entry(p, "location") or [np.nan] * 2 for p in reply[side]] for side in _ENDS]
+        sheet = sheet._replace(ends=[np.fliplr(np.array(points, float)) for points in ends])
+    return sheet
+
+
+def _entry(content: Any, *keys: str) -> Any:
+    return reduce(lambda at, key: at.get(key) if isinstance(at, Mapping) else None, keys, content)

@@ -1,0 +1,109 @@
+"""What a file says about itself is used, or else gets a warning."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from files.test_public_files import INPUTS
+from files.test_public_files import solve as solve
+
+import locmodel as lm
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+SECONDS = "--distance-unit s"
+
+
+@pytest.mark.parametrize(
+    ("flags", "center", "value"),
+    [
+        ("towns.csv --distances table.json", "Cedar", 60_385),
+        ("shops.csv --sites yards.csv --distances square.json", "West", 65_020),
+        ("shops.csv --sites yards.csv --distances all.json", "West", 65_020),
+    ],
+)
+def test_a_routers_points_give_its_rows_and_columns(solve, flags, center, value):
+    plan = solve("router-order", f"{flags} {SECONDS}")
+    assert (plan["names"], plan["value"], plan["warnings"]) == ([center], value, [])
+
+
+def reply(rows, columns, moved=0.002):
+    """Seconds that differ by direction, between points that were moved to a road."""
+    seconds = 1000 * abs(np.subtract.outer(1.1 * rows["lon"].to_numpy(), columns["lon"].to_numpy()))
+    ends = [
+        [{"location": [lon, lat + moved]} for lat, lon in side[["lat", "lon"]].to_numpy()]
+        for side in (rows, columns)
+    ]
+    return {"durations": seconds.tolist(), "sources": ends[0], "destinations": ends[1]}
+
+
+SHOPS = pd.DataFrame({"id": [*"123"], "lat": 50, "lon": [0.1, 0.3, 0.7], "demand": [1, 10, 100]})
+YARDS = pd.DataFrame({"id": [*"123"], "lat": 50.02, "lon": [0.2, 0.4, 0.5]})
+
+
+@pytest.mark.parametrize("shops_first", [True, False])
+def test_the_points_tell_the_sides_where_both_count_from_one(shops_first):
+    shops, yards = SHOPS.iloc[[2, 0, 1]], YARDS.iloc[[1, 0, 2]]
+    table = reply(shops, yards) if shops_first else reply(yards, shops)
+    region = lm.read_region(SHOPS, sites=YARDS, distances=table, distance_unit="s")
+    seconds = abs(1.1 * SHOPS["lon"] - 0.4) if shops_first else abs(1.1 * 0.4 - SHOPS["lon"])
+    plan = lm.evaluate(lm.distance_problem(region), ["2"])
+    assert plan.value == pytest.approx(1000 * seconds @ SHOPS["demand"])
+
+
+def test_points_that_are_not_the_places():
+    with pytest.warns(UserWarning, match="lies 11 km from it"):
+        lm.read_region(SHOPS, distances=reply(SHOPS, SHOPS, 0.1), distance_unit="s")
+    unplaced = pd.DataFrame({"id": [*"PQ"]})
+    with pytest.warns(UserWarning, match="their order is assumed"):
+        lm.read_region(SHOPS, sites=unplaced, distances=reply(YARDS[:2], SHOPS), distance_unit="s")
+
+
+def test_a_routers_unit(solve):
+    flags = "towns.csv --distances matrix.json --centers 1-3"
+    for wrong in "", "--distance-unit m", SECONDS:
+        error = solve("router-km", f"{flags} {wrong}", "cost")
+        assert "Give --distance-unit km to read its `distances`." in error
+    plan = solve("router-km", f"{flags} --distance-unit km", "cost")
+    assert (plan["centers"], round(plan["value"])) == (3, 576_168)
+
+
+def test_fixed_costs_and_capacities(solve):
+    [warning] = solve("site-fixed-cost", "towns.csv --sites yards.csv", "cost")["warnings"]
+    assert "'fixed_cost' is not used" in warning and "lm.Problem(serve, fixed, 0)" in warning
+    course = pd.read_csv(INPUTS / "site-fixed-cost" / "course.csv", index_col=0)
+    for matrix in course, course.T:
+        with pytest.warns(UserWarning) as caught:
+            lm.read_region(INPUTS / "site-fixed-cost" / "towns.csv", distances=matrix)
+        said = "\n".join(str(each.message) for each in caught)
+        assert "'Fixed cost' is not used" in said and "'Capacity' sets no limit" in said
+    serve = 10 * course.iloc[:, :3].T
+    assert lm.solve(lm.Problem(serve, course["Fixed cost"], 0), 1).value == 1000 + 240
+
+
+def test_thousands_of_tons(solve):
+    flags = "zones.csv --supplies origins.csv --per year --centers 1-3 --flows"
+    plan = solve("thousand-tons", f"{flags} od.csv --column 'tons=thousand tons in 2020'", "cost")
+    assert "'thousand tons in 2020' states a multiple" in plan["warnings"][0]
+    assert round(solve("thousand-tons", f"{flags} od-tons.csv", "cost")["value"]) == 16_497_975
+
+
+MULTIPLES = (
+    "Tonnes ('000)|1,000 t|1000t|tons_000s|kt|ThousandTons|Mio. t|Tsd. t|千トン|人口（万人）"
+)
+
+
+@pytest.mark.parametrize("header", MULTIPLES.split("|"))
+def test_a_multiple_in_a_header_or_a_title(tmp_path, header):
+    with pytest.warns(UserWarning, match="states a multiple"):
+        lm.read_region(SHOPS.rename(columns={"demand": header}), columns={"demand": header})
+    (tmp_path / "z.csv").write_text(f'"Unit: {header}"\n{SHOPS.to_csv(index=False)}', "utf-8")
+    with pytest.warns(UserWarning, match="states a multiple"):
+        lm.read_region(tmp_path / "z.csv")
+
+
+@pytest.mark.parametrize("header", ["POP2000", "Census 2000", "千葉県人口", "Markt", "ZIP 10001"])
+def test_no_multiple(header):
+    region = lm.read_region(SHOPS.rename(columns={"demand": header}), columns={"demand": header})
+    assert region.demand.tolist() == [1, 10, 100]
