@@ -257,8 +257,11 @@ def _placed_by_wkt(table: Table, routed: bool) -> Table:
 
 def label_roles(table: Table) -> Table:
     """The table with an id, a name, both or neither."""
-    if "name" not in table:
-        table = guess(table, "id")
+    if "id" in table and _is_shared_code(table, table.at["id"]):
+        table = table.without("id")
+    if "name" not in table and "id" not in table:
+        places = [at for at in guesses(table, "id") if not _is_shared_code(table, at)]
+        table = take(table, "id", places) if places else table
     # Beside an id a name is only a label, so two that could be meant are not worth an error.
     if "id" not in table or (is_new(table) and len(guesses(table, "name")) == 1):
         table = guess(table, "name")
@@ -266,6 +269,13 @@ def label_roles(table: Table) -> Table:
         return table
     table.note("the first column is taken for the ids")
     return take(table, "id", [0])
+
+
+def _is_shared_code(table: Table, at: int) -> bool:
+    """Whether different places share it, as they do a postcode. Not if the user called it the id."""
+    codes, rows = table.texts_at(at), {repr(table.sheet.rows[row]) for row in table.body}
+    called_id = "id" in table.chosen or squeeze(table.header[at]) == "id"
+    return len({*codes}) < len(codes) == len(rows) and not called_id and table.kind != "commodities"
 
 
 def index_ids(table: Table) -> list[str]:

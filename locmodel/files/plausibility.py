@@ -3,6 +3,7 @@
 A false alarm teaches people to ignore the true ones, so one large city or a far island must pass.
 """
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 
@@ -16,7 +17,7 @@ from .matrices.distances import Legs
 from .options import Log, Options
 from .table import Matrix, RegionError, Sheet, Table
 from .values import Places
-from .vocabulary import HEADERS, squeeze, stated_unit
+from .vocabulary import DAYS_IN, HEADERS, squeeze, stated_unit
 
 DEAREST_RENT = 2000  # yen/m²·day: 13 times the top of the paper's curve
 FARTHEST_KM = 100_000  # beyond any grid's false origin
@@ -179,8 +180,10 @@ def _geocodes(places: Places, zones: pd.DataFrame) -> Iterator[str]:
 
 
 def _totals(zones: Places, demand: Floats) -> Iterator[str]:
-    """A row whose demand is the sum of the others. Beyond rounding, its name must say so too."""
-    named = np.array([bool(_SUMS.search(name)) for name in zones.frame["name"]])
+    """A row whose demand is the sum of all the others, or of those just above or below it."""
+    demand = demand * DAYS_IN[zones.table.options.per or "day"]  # as it was written
+    names, axes = zones.frame["name"].tolist(), axes_of(zones.frame)
+    named, points = np.array([bool(_SUMS.search(n)) for n in names]), zones.frame[axes].to_numpy()
     top = demand == demand.max()
     parts, error = int((demand[~top] > 0).sum()), abs(demand[~top].sum() - demand.max())
     # Figures that were rounded, to decimals or to thousands, need not add up exactly.
@@ -189,14 +192,35 @@ def _totals(zones: Places, demand: Floats) -> Iterator[str]:
     rounding = min(last_digit * parts**0.5, 1e-3 * demand.max())  # errors add as a random walk
     exact = parts > 2 and demand.max() >= 10 and error <= rounding + 1e-9 * demand.max()
     marks = top & (exact | (named & (parts > 1) & (error <= 0.02 * demand.max())))
-    for row in np.flatnonzero(named & (demand > 0)):  # a subtotal, of the rows just above or below
-        for run in (demand[:row][::-1], demand[row + 1 :]):
-            marks[row] |= np.isclose(run[run > 0].cumsum()[1:], demand[row], 1e-6, 0).any()
+    for row, run in _sums_of_neighbours(demand):
+        # Small or round numbers often add up by chance. Then the names or the map must agree.
+        step = last_digit * math.gcd(*(round(tons / last_digit) for tons in demand[run]))
+        unlikely = demand[run].mean() > 50 * len(demand) * step
+        shares_name = all(names[part].startswith(names[row]) for part in run)
+        marks[row] |= named[row] or unlikely or shares_name or _lies_amid(points, row, run)
     if marks.any():
         yield (
             f"{_rows(zones, marks)}: a demand of {demand[marks].max():,.10g} is the sum of other "
             "rows, so this looks like a total, and counts them twice. If it is one, delete the row."
         )
+
+
+def _sums_of_neighbours(demand: Floats) -> Iterator[tuple[int, Ints]]:
+    """Each row that is the sum of two or more next to it, and those rows."""
+    for rows in (np.flatnonzero(demand), np.flatnonzero(demand)[::-1]):
+        tons, so_far = demand[rows], demand[rows].cumsum()
+        ends = np.searchsorted(so_far, so_far + tons * (1 - 1e-9)).clip(max=len(rows) - 1)
+        for n in np.flatnonzero(np.isclose(so_far[ends] - so_far, tons, 1e-9, 0)):
+            if ends[n] > n + 1:
+                yield rows[n], rows[n + 1 : ends[n] + 1]
+
+
+def _lies_amid(points: Floats, row: int, run: Ints) -> bool:
+    """Whether three or more places surround this one and are the nearest to it, as a city's wards do."""
+    offsets = points - points[row]
+    around = (offsets[run].min(axis=0) <= 0).all() and (offsets[run].max(axis=0) >= 0).all()
+    reach = np.linalg.norm(offsets, axis=1)
+    return bool(points.size and around and 3 <= len(run) == (reach <= reach[run].max()).sum() - 1)
 
 
 def _rents(places: Places) -> Iterator[str]:

@@ -238,7 +238,9 @@ class Table:
             what = f"the number is missing in {counted(len(empty), 'row')} ({rows})"
             remedy = "Fill each in, or delete the row if it is a total or a remark"
             if column in ("demand", "tons"):
-                remedy = "If a blank means none, give --blank-demand 0. If not, fill each in"
+                remedy = (
+                    "If a blank or a dash means none, give --blank-demand 0. If not, fill each in"
+                )
             raise self.error(what, remedy, empty[0], column)
         values[empty] = blank
         try:

@@ -16,6 +16,7 @@ from .options import EQUAL_DEMAND, Log, flag
 from .table import NO_FIXED_COST, Table
 from .vocabulary import (
     CODE,
+    DASHES,
     DAYS_IN,
     FIXED_COST,
     LIMITS,
@@ -161,7 +162,7 @@ def borders(zones: Places) -> dict[str, Any] | None:
 def _read_names(table: Table, points: pd.DataFrame | None = None) -> pd.DataFrame:
     """Each row's id and name. Either stands in for the other."""
     if "id" in table:
-        table.unique("id", ids := table.text("id"), "Give each row its own id")
+        table.unique("id", ids := table.text("id"), f"Give each row its own id, or {flag('id')}")
         names = table.text("name", blank=True) if "name" in table else ids
     elif "name" in table:
         # Places with coordinates may lack a name. Without them, such a row is a remark or a total.
@@ -241,7 +242,7 @@ def _tons_a_day(table: Table, column: str) -> Floats:
         )
     if (days := DAYS_IN[per or "day"]) != 1:
         table.note(f"{header!r} is for a {per}, and divided by {days:.4g}")
-    return table.numbers(column, table.options.blank_demand) / days
+    return table.numbers(column, table.options.blank_demand, DASHES) / days
 
 
 def read_flows(table: Table, targets: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

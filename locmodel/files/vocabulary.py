@@ -38,6 +38,7 @@ def words_of(cell: Any) -> list[str]:
 WKT = re.compile(r"(?i)(multi)?(point|polygon)[ zm]*\(\s*[-+.\d(]")  # well-known text
 # What programs write in place of a blank distance.
 _NO_ROUTE = "NA N/A #N/A NaN NULL <Null> None Inf Infinity ∞ - – —"
+DASHES = {*"-‐–—―−－ー"}  # as official tables write "none"
 NO_ROUTE = {form for word in _NO_ROUTE.split() for form in (word, word.lower(), word.upper())}
 _NUMBER = {
     mark: re.compile(
