@@ -11,7 +11,7 @@ from ..region import DEGREES, Region, axes_of, check_tables, listed
 from ..table_rules import TableError
 from .building import Parts, build_region, check_size
 from .columns import find_table, guess, label_roles, place_roles
-from .matrices.distances import among_zones, distance_table, read_routes
+from .matrices.distances import among_zones, distance_table, flow_table, read_routes
 from .matrices.layout import known_places, unlabelled_size
 from .matrices.sides import zones_named_by
 from .opening.sources import open_outline, open_sheets
@@ -103,8 +103,9 @@ def _read_parts(tables: Mapping[str, Table], outline: Any, log: Log) -> Parts:
     if "zones" not in tables:
         zones, distances = _zones_from_distances(tables["distances"])
         tables = {"zones": zones, **tables}
-    found = {k: _with_rows(find_table(table)) for k, table in tables.items() if k != "distances"}
-    has_flows = bool(found.get("flows"))
+    lists = [kind for kind in tables if kind not in ("distances", "flows")]  # never matrices
+    found = {kind: _with_rows(find_table(tables[kind])) for kind in lists}
+    has_flows = "flows" in tables and len(tables["flows"].sheet.filled()) > 1
     places: dict[str, Places] = {}
     for kind in ("zones", "sites", "supplies"):
         if table := found.get(kind):
@@ -115,7 +116,8 @@ def _read_parts(tables: Mapping[str, Table], outline: Any, log: Log) -> Parts:
         log.notes.append("no supplies: there is no inbound leg")
     frames = {kind: each.frame for kind, each in places.items()}
 
-    goods, od = found.get("commodities"), found.get("flows")
+    known, goods = known_places(frames), found.get("commodities")
+    od = _with_rows(flow_table(tables["flows"], known)) if "flows" in tables else None
     commodities = read_commodities(goods and label_roles(goods), log)
     if od := od and guess(od, "zone", "tons"):
         flows = read_flows(od, {**frames, "commodities": commodities} if goods else frames)
@@ -125,7 +127,7 @@ def _read_parts(tables: Mapping[str, Table], outline: Any, log: Log) -> Parts:
     settings |= {"outline": outline, "borders": borders(places["zones"])}
 
     if routed and distances is None:
-        distances = distance_table(tables["distances"], known_places(frames))
+        distances = distance_table(tables["distances"], known)
     if distances is not None and _with_rows(distances):
         sites, legs = read_routes(distances, frames)
     else:

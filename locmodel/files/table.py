@@ -73,6 +73,9 @@ class Sheet(NamedTuple):
 
 NUMERIC = {"lat", "lon", "x_km", "y_km", "demand", "land_price", "transport_cost", "delivery_cost"}
 NUMERIC |= {"tons", "km", "value", "capacity_t", "minimum_t"}
+LONG_FLOWS = (
+    "Give one matrix with ids, or a table with the columns origin, destination, commodity and tons"
+)
 NO_FIXED_COST = (
     "is not used, as the model has no such cost. For one, solve lm.Problem(serve, fixed, 0)"
 )
@@ -294,6 +297,13 @@ class Matrix(Table):
 
     def title(self, column: str) -> str:
         return self.corner
+
+    @property
+    def spare(self) -> dict[int, str]:
+        return {}
+
+    def lacks(self, column: str, other: str = "") -> RegionError:
+        return self.error(f"a matrix does not say which {column} it holds", LONG_FLOWS)
 
     def row(self, index: Any) -> int:
         return super().row(index // len(self.columns))

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..parameters import LAND_CURVES
 from ..region import DEFAULT_RATES, DEGREES, PLANE, axes_of, listed
 from .columns import axes_in, counts_zones_alike, index_ids, is_new
 from .options import EQUAL_DEMAND, Log, flag
-from .table import NO_FIXED_COST, Table
+from .table import NO_FIXED_COST, Matrix, Table
 from .vocabulary import (
     CODE,
     DASHES,
@@ -227,8 +228,10 @@ def _tons_a_day(table: Table, column: str) -> Floats:
     """A column of demand, with the options `blank_demand` and `per` applied."""
     per, header = table.options.per, table.title(column)
     table.log.used.update(["blank_demand", "per"])
-    for index, row in enumerate(table.body if table.sheet.merged else ()):
-        if (row, table.at[column]) in table.sheet.merged:
+    wide = isinstance(table, Matrix)
+    cells = product(table.body, table.columns if isinstance(table, Matrix) else [table.at[column]])
+    for index, cell in enumerate(cells if table.sheet.merged else ()):
+        if cell in table.sheet.merged:
             what = "a merged cell could be each row's demand, or their sum"
             raise table.error(what, "Give each row its own", index, column)
     periods = ((text, split_period(text)[1]) for text in table.headings(column))
@@ -242,7 +245,8 @@ def _tons_a_day(table: Table, column: str) -> Floats:
         )
     if (days := DAYS_IN[per or "day"]) != 1:
         table.note(f"{header!r} is for a {per}, and divided by {days:.4g}")
-    return table.numbers(column, table.options.blank_demand, DASHES) / days
+    blank = table.options.blank_demand
+    return table.numbers(column, 0 if wide and blank is None else blank, DASHES) / days
 
 
 def read_flows(table: Table, targets: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

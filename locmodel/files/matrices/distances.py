@@ -10,10 +10,10 @@ import pandas as pd
 from ...checks import KM_IN, Bools, Floats, Ints
 from ...region import axes_of
 from ..columns import find_table, trip_roles
-from ..table import Matrix, Table
+from ..table import LONG_FLOWS, Matrix, Table
 from ..vocabulary import NO_ROUTE, TIMES, likely, plain, split_unit, stated_unit
-from .layout import Known, find_matrix, is_long
-from .sides import Trips, keys_in, label, sites_named, zones_first
+from .layout import Known, find_matrix, has_ids_on_top, is_long
+from .sides import Trips, keys_in, label, label_flows, sites_named, zones_first
 
 
 class Legs(NamedTuple):
@@ -34,14 +34,25 @@ def distance_table(table: Table, known: Known) -> Table:
     return _checked(label(find_matrix(table, known), known))
 
 
+def flow_table(table: Table, known: Known) -> Table:
+    """The sheet as a table with a row for each flow, whether it is long or a matrix."""
+    if not has_ids_on_top(table, known):
+        return find_table(table)
+    matrix = find_matrix(table, known)
+    if not matrix.down:
+        raise matrix.error("the rows have no ids", LONG_FLOWS)
+    return _checked(label_flows(matrix, known))
+
+
 def _checked(matrix: Matrix) -> Matrix:
     """The same matrix, if each row and column has an id of its own."""
-    first, second, _ = matrix.at
+    first, second, _ = sorted(matrix.at, key=matrix.at.__getitem__)
     for side, ids, step in (first, matrix.down, len(matrix.across)), (second, matrix.across, 1):
         matrix.refuse_totals(side)
         if len(repeats := np.flatnonzero(pd.Index(ids).duplicated())):
             what = f"{ids[repeats[0]]!r} comes twice" if ids[repeats[0]] else "an id is missing"
-            raise matrix.error(what, "Give each place its own id", repeats[0] * step, side)
+            remedy = LONG_FLOWS if matrix.kind == "flows" else "Give each place its own id"
+            raise matrix.error(what, remedy, repeats[0] * step, side)
     return matrix
 
 

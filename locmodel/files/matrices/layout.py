@@ -14,6 +14,7 @@ from ..vocabulary import (
     MARGIN,
     NO_ROUTE,
     REMARKS,
+    TOTAL,
     as_text,
     likely,
     loosely,
@@ -72,6 +73,14 @@ def is_long(table: Table, known: Known) -> bool:
     side = [next(filter(None, map(as_text, row))) for row in rows]
     ids_on_top = any(sum(as_text(cell) in known.keys for cell in row) > 2 for row in rows[:1])
     return not rows or (tall and not ids_on_top and len(side) > 1.5 * len(set(side)))
+
+
+def has_ids_on_top(table: Table, known: Known) -> bool:
+    """Whether flows come as a matrix: the first wide row names places, as in "origin,A,B,Total"."""
+    rows = [[*filter(None, map(as_text, row))] for row in table.sheet.rows[:50]]
+    top = next((row for row in rows if len(row) >= max(2, max(map(len, rows)) - 1)), [])
+    named = [row for row in rows if len(table.options.roles("flows", row)) > 1]
+    return not named and 2 * sum(text in known.keys for text in top[1:]) >= len(top) - 1 > 0
 
 
 def find_matrix(table: Table, known: Known) -> Matrix:
@@ -227,13 +236,13 @@ def _is_other_end(line: _Line, side: _Line) -> bool:
 
 def _without_margins(body: Matrix, lines: list[_Line], known: Known) -> Matrix:
     """Leave out each row and column that is about the places, and would pass for one more."""
-    remarks = {c.at: c.label for c in lines if c.label not in known.keys and _is_remark(c)}
+    remarks = {c.at: c.label for c in lines if c.label not in known.keys and _is_remark(c, body)}
     across = {line.at: line.label for line in lines if line.at not in remarks}
     if not across:
         remedy = "Give columns from, to and km, or a matrix with ids along its top and its side"
         raise body.error("found no distances", remedy)
     down = dict(zip(body.body, body.down, strict=False))
-    margins = {n: key for n, key in down.items() if key not in known.keys and _is_margin(key)}
+    margins = {n: key for n, key in down.items() if key not in known.keys and _is_margin(key, body)}
     keys = known.keys or {*across.values()} & {*body.down}
     _report_unused(body, [*remarks.values()], names_sites=not keys & {*across.values()})
     _report_unused(body, [*margins.values()], names_sites=not keys & {*body.down})
@@ -243,17 +252,19 @@ def _without_margins(body: Matrix, lines: list[_Line], known: Known) -> Matrix:
     return replace(body, body=rows, columns=[*across], down=kept, across=ids)
 
 
-def _is_remark(line: _Line) -> bool:
+def _is_remark(line: _Line, matrix: Matrix) -> bool:
     """A column of words, a serial number, or one that is headed as in a table of places."""
     is_text = _are_words(line.texts) and not any(map(_SPOILT_NUMBER.fullmatch, line.texts))
     is_serial = len(line.texts) > 2 and _counts_from(1, line.texts)
-    return is_text or is_serial or _is_margin(line.label) or bool(meaning("zones", line.label))
+    is_about = _is_margin(line.label, matrix) or meaning("zones", line.label)
+    return is_text or is_serial or bool(is_about)
 
 
-def _is_margin(label: str) -> bool:
+def _is_margin(label: str, matrix: Matrix) -> bool:
     """Whether this heads figures about the places, such as their demand or their least distance."""
-    is_cost = re.search(FIXED_COST, squeeze(label))
-    return bool(likely("demand", label) or re.fullmatch(MARGIN, split_unit(label)[0]) or is_cost)
+    is_total = matrix.kind == "flows" and TOTAL.fullmatch(label)
+    is_named = re.fullmatch(f"{MARGIN}|.*({FIXED_COST}).*", split_unit(label)[0])
+    return bool(is_total or is_named or likely("demand", label))
 
 
 def _report_unused(matrix: Matrix, unused: list[str], names_sites: bool) -> None:

@@ -20,7 +20,7 @@ from ..vocabulary import SITE, ZONE, loosely, plain, squeeze
 from .layout import Known, fits, is_counter, keys_of
 
 FARTHEST_ROAD_KM = 5
-_SLASH = r"[/\\]"  # in a corner such as "depot/client", the first word is about the rows
+_TO = "to", "destination", "着", "着地"
 _Rows = Mapping[str, int]
 Sides = tuple[Set[str], Set[str]]
 
@@ -58,8 +58,8 @@ def zones_first(trips: Trips, zones: _Rows, sites: _Rows) -> tuple[bool, bool]:
         return by_ids, True
     if sites and sites != zones:
         return _zones_first_as_told(table, doubtful=sides[0] == sides[1]), False
-    corner = squeeze(re.split(_SLASH, table.corner)[0]) if isinstance(table, Matrix) else ""
-    if rows or corner in ("to", "destination"):
+    corner = _first_word(table.corner) if isinstance(table, Matrix) else ""
+    if rows or corner in _TO:
         return rows != "sites", False
     if _header_says(corner) != "zones" or corner.startswith("zone"):
         return False, False
@@ -90,9 +90,8 @@ def _warn_of_sides(table: Table) -> None:
 
 def _header_says(header: str) -> str | None:
     """ "zones" or "sites", for a header such as "Customer ID"."""
-    first = squeeze(re.split(_SLASH, header)[0])
     for kind, words in {"zones": ZONE, "sites": f"{SITE}|facilitie"}.items():
-        if re.fullmatch(f"(from|to)?({words})s?(id|no|code|number|name|名)?", first):
+        if re.fullmatch(f"(from|to)?({words})s?(id|no|code|number|name|名)?", _first_word(header)):
             return kind
     return None
 
@@ -104,6 +103,15 @@ def zones_named_by(table: Table) -> list[str]:
     if len(ids) == len(origins) + len(destinations) > 2:
         return origins if _zones_first_as_told(table, doubtful=True) else destinations
     return ids
+
+
+def label_flows(matrix: Matrix, known: Known) -> Matrix:
+    """The rows are the origins, unless the ids show otherwise, or else the corner."""
+    sides, zones = ({*matrix.down}, {*matrix.across}), {*known.zones}
+    origins = {*known.frames["supplies"]["id"]} if "supplies" in known.frames else set()
+    turned = _zones_first_by_ids(sides, zones, origins)
+    turned = _first_word(matrix.corner) in _TO if turned is None else turned
+    return replace(matrix, at={"supply": int(turned), "zone": int(not turned), "tons": 2})
 
 
 def label(matrix: Matrix, known: Known) -> Matrix:
@@ -231,3 +239,8 @@ def keys_in(trips: Trips, places: pd.DataFrame) -> list[str]:
         ]
 
     return max(keys_of(places), key=fit)
+
+
+def _first_word(corner: str) -> str:
+    """What a corner such as "depot/client" says of the rows."""
+    return squeeze(re.split(r"[/\\＼]", corner)[0])
