@@ -12,7 +12,7 @@ from ..region import DEGREES, Region, axes_of, km_between, listed
 from .matrices.distances import Legs
 from .options import Log
 from .table import Table
-from .values import OR_DISTANCES, Places
+from .values import Places, lacks_coordinates
 from .vocabulary import LIMITS
 
 MAX_ZONES = 10_000  # each zones × zones matrix then takes 800 MB
@@ -41,7 +41,7 @@ def build_region(parts: Parts, log: Log) -> Region:
     lacking = "sites" if np.any(zones[axes].isna()) else "" if axes_of(supplies) else "supplies"
     if lacking := lacking if axes else "zones":
         if legs is None:
-            raise places[lacking].table.lacks((axes or DEGREES)[0], OR_DISTANCES)
+            raise lacks_coordinates(places[lacking].table, (axes or DEGREES)[0])
         log.notes.append(f"no coordinates for the {lacking}: there is no map")
         if settings.get("center"):
             what = f"the city center has no effect, as the {lacking} have no coordinates"

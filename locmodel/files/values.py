@@ -14,7 +14,7 @@ from ..parameters import LAND_CURVES
 from ..region import DEFAULT_RATES, DEGREES, PLANE, axes_of, listed
 from .columns import axes_in, counts_zones_alike, index_ids, is_new
 from .options import EQUAL_DEMAND, Log, flag
-from .table import NO_FIXED_COST, Matrix, Table
+from .table import NO_FIXED_COST, Matrix, RegionError, Table
 from .vocabulary import (
     CODE,
     DASHES,
@@ -34,7 +34,6 @@ from .vocabulary import (
 
 FORMAT_VERSION = 1
 _ASSUMED = {"supply": "", "commodity": "freight"}  # the id, where there is no such table
-OR_DISTANCES = ". Without coordinates, give the distances (--distances)"
 
 
 class Places(NamedTuple):
@@ -51,7 +50,7 @@ def read_places(table: Table, routed: bool, has_flows: bool, wanted: list[str]) 
         raise table.error(what, "Give both the same kind of coordinates")
     places = pd.concat([_read_names(table, points), points], axis=1)
     if not routed and not axes and table.kind == "zones":
-        raise table.lacks("lat", OR_DISTANCES)
+        raise lacks_coordinates(table, "lat")
     if table.kind == "zones" and counts_zones_alike(table):
         places["demand"] = 1.0
         table.log.used.add(EQUAL_DEMAND)
@@ -67,6 +66,14 @@ def read_places(table: Table, routed: bool, has_flows: bool, wanted: list[str]) 
     if table.kind != "supplies":
         places = _with_other_columns(table, places.assign(**dict(_site_columns(table))))
     return Places(places, table, unit)
+
+
+def lacks_coordinates(table: Table, axis: str) -> RegionError:
+    for header, at in table.extra.items():
+        if re.fullmatch(r"[(\[]?-?\d+\.\d+[,; ]+-?\d+\.\d+[)\]]?", table.texts_at(at)[0]):
+            what = f"{header!r} seems to hold both coordinates"
+            return table.error(what, "Split it into two columns, headed lat and lon")
+    return table.lacks(axis, ". Without coordinates, give the distances (--distances)")
 
 
 def _points(table: Table, routed: bool, axes: list[str]) -> tuple[pd.DataFrame, str | None]:

@@ -107,3 +107,21 @@ def test_a_multiple_in_a_header_or_a_title(tmp_path, header):
 def test_no_multiple(header):
     region = lm.read_region(SHOPS.rename(columns={"demand": header}), columns={"demand": header})
     assert region.demand.tolist() == [1, 10, 100]
+
+
+def test_another_routers_reply_is_told_what_to_convert_to(solve):
+    error = solve("valhalla-reply", f"towns.csv --distances matrix.json {SECONDS}")
+    assert "OSRM and openrouteservice" in error and "from, to and km" in error
+    assert "--distance-unit" not in error
+    reply = json.loads((INPUTS / "valhalla-reply" / "matrix.json").read_text())
+    legs = pd.DataFrame([leg for row in reply["sources_to_targets"] for leg in row])
+    long = legs[["from_index", "to_index"]].replace({0: "Alder", 1: "Birch"})
+    long = long.set_axis(["from", "to"], axis=1).assign(km=legs["distance"])
+    region = lm.read_region(INPUTS / "valhalla-reply" / "towns.csv", distances=long)
+    assert lm.solve(lm.distance_problem(region), 1).value == 127
+
+
+def test_both_coordinates_in_one_cell(solve):
+    assert "'lat_long' seems to hold both coordinates. Split it" in solve(
+        "lat-lon-in-one-cell", "towns.csv"
+    )
