@@ -190,11 +190,13 @@ class Region:
         if self.center is not None:
             keys = [f"center_{axis}" for axis in self.axes]
             values |= dict(zip(keys, self.center, strict=True))
+        timed = self.distances is not None and self.distance_unit not in KM_IN  # lengths are now km
         values |= {
             "land_curve": self.land_curve,
             "land_floor_km": self.land_floor_km,
             "currency": None if self.currency_assumed else self.currency,
             "caveat": self.caveat,
+            "distance_unit": self.distance_unit if timed else None,
         }
         given = [(key, value) for key, value in values.items() if value not in (None, "")]
         return pd.DataFrame(given, columns=["key", "value"])

@@ -58,6 +58,8 @@ def implausible(region: Region, parts: Parts) -> Iterator[str]:
             yield from _reordered(places.table.sheet)
     if legs:
         yield from _distances(legs, region)
+    if legs and region.sites_only and "sites" not in parts.places:
+        yield from _ranks(legs, region)
 
 
 def unused(options: Options, log: Log, sheets: Mapping[str, Sheet]) -> Iterator[str]:
@@ -175,7 +177,7 @@ def _geocodes(places: Places, zones: pd.DataFrame) -> Iterator[str]:
             marks[far] = first
             yield (
                 f"{_rows(places, marks)}: {gap[first].min():,.0f} km from the other places, "
-                f"but among them if it has {slip}. Check the coordinates, and correct them."
+                f"but among them if it has {slip}. It may be right, as a far island is. If not, correct it."
             )
 
 
@@ -308,6 +310,18 @@ def _distances(legs: Legs, region: Region) -> Iterator[str]:
             f"{pairs(zero)}: 0 between distinct places makes the trip free. "
             "Give the distance, or leave it blank if there is no route."
         )
+
+
+def _ranks(legs: Legs, region: Region) -> Iterator[str]:
+    """A site that only the distances name, and whose distances are 1 to n in some order."""
+    ranks = np.arange(region.served.sum()) + 1
+    sums = np.bincount(legs.start, legs.length)[: len(region.zones)]
+    for site in np.flatnonzero(sums == ranks.sum()):
+        if len(ranks) > 2 and np.array_equal(np.sort(legs.length[legs.start == site]), ranks):
+            yield (
+                f"{legs.table.sheet.source}: {region.names[site]!r} is taken for a site, but its numbers are 1 "
+                f"to {len(ranks)}, as ranks are. To settle which are sites, list them with --sites."
+            )
 
 
 def _one_spot(start: Ints, end: Ints, length: Floats, site: Bools) -> Bools:

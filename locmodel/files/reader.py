@@ -124,12 +124,13 @@ def _read_parts(tables: Mapping[str, Table], outline: Any, log: Log) -> Parts:
     else:
         flows = flows_from_demand(places["zones"], commodities, goods)
     settings = read_settings(found.get("settings"), axes_of(frames["zones"]) or DEGREES)
+    unit = settings.pop("distance_unit", None)
     settings |= {"outline": outline, "borders": borders(places["zones"])}
 
     if routed and distances is None:
         distances = distance_table(tables["distances"], known)
     if distances is not None and _with_rows(distances):
-        sites, legs = read_routes(distances, frames)
+        sites, legs = read_routes(distances, frames, unit)
     else:
         log.notes.append("no distances: straight lines are used")
         sites, legs = among_zones(frames.get("sites"), frames["zones"], False), None

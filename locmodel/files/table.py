@@ -47,6 +47,7 @@ class Sheet(NamedTuple):
     ends: Sequence[Floats] = ()  # a router's (lat, lon) for the rows, and for the columns
     repaired: Sequence[str] = ()  # the numbers of the rows whose outline crossed itself
     unsaved: Mapping[tuple[int, int], str] = {}  # each formula with no value, and its cell's name
+    zeros: Sequence[str] = ()  # the cells whose formula has a 0 that may be a placeholder
     merged: Collection[tuple[int, int]] = ()  # the cells that repeat a merged cell's value
 
     def text(self, row: int, column: int) -> str:

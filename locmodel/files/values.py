@@ -21,6 +21,7 @@ from .vocabulary import (
     DAYS_IN,
     FIXED_COST,
     LIMITS,
+    TIMES,
     YES,
     likely,
     meaning,
@@ -33,6 +34,7 @@ from .vocabulary import (
 )
 
 FORMAT_VERSION = 1
+_CHOICES = {"land_curve": [*LAND_CURVES], "distance_unit": [*TIMES, "other"]}
 _ASSUMED = {"supply": "", "commodity": "freight"}  # the id, where there is no such table
 
 
@@ -311,7 +313,7 @@ def read_settings(table: Table | None, axes: list[str]) -> dict[str, Any]:
     table.unique("key", keys, "Keep one of them")
     center = [f"center_{axis}" for axis in axes]
     names = "format_version", "name", *center, "land_curve", "land_floor_km", "currency", "caveat"
-    allowed = {squeeze(key): key for key in names}
+    allowed = {squeeze(key): key for key in (*names, "distance_unit")}
     settings: dict[str, Any] = {}
     # The version comes first: a later format may have keys that this one does not know.
     for index in sorted(range(len(keys)), key=lambda i: keys[i] != "formatversion"):
@@ -324,9 +326,9 @@ def read_settings(table: Table | None, axes: list[str]) -> dict[str, Any]:
         if key == "format_version" and number != FORMAT_VERSION:
             what = f"format_version {value} is not known: this release reads {FORMAT_VERSION}"
             raise table.error(what, "Upgrade locmodel", index, "value")
-        if key == "land_curve" and value not in LAND_CURVES:
-            remedy = f"Use one of {', '.join(LAND_CURVES)}"
-            raise table.error(f"unknown land_curve {value!r}", remedy, index, "value")
+        if value not in _CHOICES.get(key, [value]):
+            remedy = f"Use one of {', '.join(_CHOICES[key])}"
+            raise table.error(f"unknown {key} {value!r}", remedy, index, "value")
         if key == "land_floor_km":
             if number is None or not 0 < number < np.inf:
                 raise table.error(f"{value!r} cannot be {key}", "Write km, above 0", index, "value")

@@ -125,3 +125,61 @@ def test_both_coordinates_in_one_cell(solve):
     assert "'lat_long' seems to hold both coordinates. Split it" in solve(
         "lat-lon-in-one-cell", "towns.csv"
     )
+
+
+def test_a_far_island_may_be_right(solve):
+    [warning] = solve("far-island", "towns.csv")["warnings"]
+    assert "(Island)" in warning and "It may be right" in warning
+
+
+def test_a_column_of_ranks():
+    towns = pd.DataFrame({"name": [*"ABCD"], "demand": 1})
+    matrix = pd.DataFrame({"P": [1, 1, 4, 4], "Q": [9, 3, 5, 6], "Rank": [3, 1, 4, 2]}, [*"ABCD"])
+    for distances in matrix, matrix.T:
+        with pytest.warns(UserWarning, match="'Rank' is taken for a site.*--sites") as caught:
+            lm.read_region(towns, distances=distances)
+        assert len(caught) == 1
+    region = lm.read_region(towns, distances=matrix, sites=pd.DataFrame({"id": [*"PQ"]}))
+    assert region.candidate.sum() == 2
+
+
+def test_minutes_stay_minutes_when_the_tables_are_read_again():
+    first = lm.read_region(SHOPS, distances=1 - np.eye(3), distance_unit="min")
+    again = lm.read_region(first.zones, distances=first.distances, settings=first.settings)
+    assert again.distance_unit == "min" and again.distances.equals(first.distances)
+    with pytest.raises(ValueError, match="--objective distance"):
+        lm.cost_problem(again)
+
+
+def workbook(path, *edits):
+    """Two towns whose demand is a formula, with these replacements in the parts and their names."""
+    book = openpyxl.Workbook()
+    for row in ["name", "x_km", "y_km", "demand"], ["A", 0, 0, "=2+3"], ["B", 9, 0, "=3+3"]:
+        book.active.append(row)
+    book.save(path)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    for old, new in [(r"(2\+3</f>)<v ?(/>|></v>)", r"\1<v>5</v>"), *edits]:
+        assert any(re.search(old, text) for text in parts.values())
+        parts = {re.sub(old, new, name): re.sub(old, new, text) for name, text in parts.items()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+    return path
+
+
+def stored(value):
+    return r"(3\+3</f>)<v ?(/>|></v>)", rf"\1<v>{value}</v>"
+
+
+def test_workbooks_from_other_programs(tmp_path):
+    path = tmp_path / "book.xlsx"
+    with pytest.warns(UserWarning, match="cell D3: this formula's 0 may be a placeholder"):
+        lm.read_region(workbook(path, stored(0)))
+    calculated = workbook(path, stored(0), ('fullCalcOnLoad="1"', ""))
+    assert lm.read_region(calculated).demand.tolist() == [5, 0]
+    renamed = workbook(path, stored(6), (r"workbook\.xml", "book.xml"))
+    assert lm.read_region(renamed).demand.tolist() == [5, 6]
+    for damage in ("<fill>.*?</fill>", "<fill/>"), ('<c r="B2"', '<c s="99" r="B2"'):
+        with pytest.raises(lm.RegionError, match="cannot read this workbook"):
+            lm.read_region(workbook(path, stored(6), damage))

@@ -56,8 +56,11 @@ def _checked(matrix: Matrix) -> Matrix:
     return matrix
 
 
-def read_routes(table: Table, frames: Mapping[str, pd.DataFrame]) -> tuple[Any, Legs]:
-    """The sites, if a table or the distances list them, as `among_zones` gives them. And the legs."""
+def read_routes(table: Table, frames: Mapping[str, Any], unit: str | None) -> tuple[Any, Legs]:
+    """The sites, if a table or the distances list them, as `among_zones` gives them. And the legs.
+
+    `unit` is that of the settings, which the options override.
+    """
     zones, sites = frames["zones"], frames.get("sites")
     taken = {*zones["id"], *frames.get("sites", zones)["id"]}
     supplies = [key for key in frames.get("supplies", zones)["id"] if key not in taken]
@@ -66,15 +69,14 @@ def read_routes(table: Table, frames: Mapping[str, pd.DataFrame]) -> tuple[Any, 
     sides = {*map(plain, origins)} - inbound, {*map(plain, destinations)} - inbound
     code = {plain(key): n for n, key in enumerate(destinations)}
     own = length[np.array([code.get(plain(key), -1) for key in origins])[start] == end]
-    unit = _unit(table, bool(axes_of(zones)))
+    unit = _unit(table, table.options.distance_unit or unit, bool(axes_of(zones)))
     trips = Trips(table, length, unit, sides, ((own > 0) & (own < np.inf)).any())
     sites = among_zones(sites_named(trips, zones) if sites is None else sites, zones, trips.apart)
     return sites, _legs(trips, zones, sites, supplies)
 
 
-def _unit(table: Table, located: bool) -> str:
-    header, given = table.title("km"), table.options.distance_unit
-    stated = stated_unit(header)
+def _unit(table: Table, given: str | None, located: bool) -> str:
+    stated = stated_unit(header := table.title("km"))
     if isinstance(table, Matrix) and not (likely("km", header) or split_unit(header)[1]):
         stated = None  # a matrix's corner more often says what the rows are
     table.log.used.update(["distance_unit", "rows"])

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ...checks import KM_IN, one_of
+from ...region import listed
 from ..options import EQUAL_DEMAND, Log, Options
 from ..table import RegionError, Sheet
 from ..vocabulary import HEADERS, SITE, TIMES, ZONE, as_text, meaning, readings, squeeze
@@ -122,7 +123,13 @@ def open_sheets(source: Any, tables: Any, options: Options, log: Log) -> dict[st
             "sheet called zones. To take the zones from a table of distances and count them "
             "alike, give --distances and --column demand=1."
         )
-    log.notes.extend(note for sheet in sheets.values() for note in sheet.notes)
+    for sheet in sheets.values():
+        log.notes.extend(sheet.notes)
+        if sheet.zeros:
+            log.warnings.append(
+                f"{sheet.source}, cell {listed(sheet.zeros)}: this formula's 0 may be a placeholder, as the "
+                "workbook asks to be recalculated. Open it in a spreadsheet, and save it."
+            )
     return sheets
 
 

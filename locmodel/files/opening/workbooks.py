@@ -8,6 +8,7 @@ from typing import Any
 
 import openpyxl
 from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.reader.excel import ExcelReader
 
 # openpyxl's public rows show neither formulas beside their values nor merged cells, and pad each
 # row as far as its last formatted cell. So we use the parser behind them.
@@ -25,15 +26,15 @@ class _Parser(WorkSheetParser):
 def read_workbook(path: Path) -> dict[str, Sheet]:
     """Each sheet that holds anything, by its name."""
     try:
-        data = io.BytesIO(path.read_bytes())
-        book = openpyxl.load_workbook(data, read_only=True, data_only=True)
-        # Some programs store 0 for every formula, and ask the spreadsheet to work them out.
-        pending = re.search(rb'fullCalcOnLoad="(1|true)"', book._archive.read("xl/workbook.xml"))
-        sheets = {page.title: _sheet(path, page, bool(pending)) for page in book.worksheets}
-    except (zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
-        raise RegionError(
-            f"{path}: cannot read this workbook ({error}). Save it as .xlsx."
-        ) from None
+        reader = ExcelReader(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
+        reader.read()
+        # Some programs store 0 for a formula, and ask the spreadsheet to work it out.
+        main_part = reader.archive.read(reader.parser.workbook_part_name)
+        pending = bool(re.search(rb'fullCalcOnLoad="(1|true)"', main_part))
+        sheets = {page.title: _sheet(path, page, pending) for page in reader.wb.worksheets}
+    except (zipfile.BadZipFile, LookupError, ValueError, TypeError, SyntaxError, OSError) as error:
+        remedy = "Open it in a spreadsheet, and save it as .xlsx"
+        raise RegionError(f"{path}: cannot read this workbook ({error}). {remedy}.") from None
     return {name: sheet for name, sheet in sheets.items() if sheet.rows}
 
 
@@ -58,7 +59,8 @@ def _sheet(path: Path, page: Any, pending: bool) -> Sheet:
     dense: list[list[Any]] = [[]] * (max(rows, default=-1) + 1)
     for number, row_cells in rows.items():
         dense[number] = [row_cells.get(at) for at in range(max(row_cells, default=-1) + 1)]
-    return Sheet(f"{path}, sheet {page.title}", dense, unsaved=unsaved, merged=merged)
+    zeros = [_name(*at) for at in formulas if pending and formulas[at] == 0 and at not in unsaved]
+    return Sheet(f"{path}, sheet {page.title}", dense, unsaved=unsaved, zeros=zeros, merged=merged)
 
 
 def _name(row: int, at: int) -> str:
