@@ -58,7 +58,7 @@ def implausible(region: Region, parts: Parts) -> Iterator[str]:
             yield from _reordered(places.table.sheet)
     if legs:
         yield from _distances(legs, region)
-    if legs and region.sites_only and "sites" not in parts.places:
+    if legs and isinstance(legs.table, Matrix) and "sites" not in parts.places:
         yield from _ranks(legs, region)
 
 
@@ -316,11 +316,11 @@ def _ranks(legs: Legs, region: Region) -> Iterator[str]:
     """A site that only the distances name, and whose distances are 1 to n in some order."""
     ranks = np.arange(region.served.sum()) + 1
     sums = np.bincount(legs.start, legs.length)[: len(region.zones)]
-    for site in np.flatnonzero(sums == ranks.sum()):
+    for site in np.flatnonzero((sums == ranks.sum()) & ~region.served):
         if len(ranks) > 2 and np.array_equal(np.sort(legs.length[legs.start == site]), ranks):
             yield (
                 f"{legs.table.sheet.source}: {region.names[site]!r} is taken for a site, but its numbers are 1 "
-                f"to {len(ranks)}, as ranks are. To settle which are sites, list them with --sites."
+                f"to {len(ranks)}, as ranks are. Delete it, or confirm it by listing the sites with --sites."
             )
 
 

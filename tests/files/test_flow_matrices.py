@@ -1,9 +1,7 @@
 """Flows as an origin–destination matrix, held to the same flows as a long table."""
 
-import numpy as np
 import pandas as pd
 import pytest
-from files.test_public_files import INPUTS
 from files.test_public_files import solve as solve
 
 import locmodel as lm
@@ -25,7 +23,12 @@ def tons(region):
 def test_a_survey(solve, name):
     plan = solve("wide-flows", f"zones.csv --supplies zones.csv --flows {name}", "cost")
     assert (plan["names"], round(plan["value"])) == (["乙県"], 9_638_978)
-    assert ("--per year" in "".join(plan["warnings"])) == (name == "od.csv")  # as its title says
+
+
+def test_a_title_that_states_a_period(tmp_path):
+    (tmp_path / "od.csv").write_text(f"Tonnes per year\n{OD.to_csv()}")
+    with pytest.warns(UserWarning, match="--per year"):
+        lm.read_region(ZONES, supplies=PORTS, flows=tmp_path / "od.csv")
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,11 @@
 """What a file says about itself is used, or else gets a warning."""
 
 import json
+import re
+import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from files.test_public_files import INPUTS
@@ -139,8 +142,9 @@ def test_a_column_of_ranks():
         with pytest.warns(UserWarning, match="'Rank' is taken for a site.*--sites") as caught:
             lm.read_region(towns, distances=distances)
         assert len(caught) == 1
-    region = lm.read_region(towns, distances=matrix, sites=pd.DataFrame({"id": [*"PQ"]}))
-    assert region.candidate.sum() == 2
+    assert lm.read_region(towns, distances=matrix.drop(columns="Rank")).candidate.sum() == 2
+    sites = pd.DataFrame({"id": matrix.columns})
+    assert lm.read_region(towns, distances=matrix, sites=sites).candidate.sum() == 3
 
 
 def test_minutes_stay_minutes_when_the_tables_are_read_again():

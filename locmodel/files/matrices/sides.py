@@ -204,7 +204,7 @@ def sites_named(trips: Trips, zones: pd.DataFrame) -> pd.DataFrame | None:
     table.note(f"the sites are those that it names: {listed(given)}")
     if strangers and named > keys:
         what = f"{listed(sorted(strangers))} is no zone, and is taken for one more site"
-        table.warn(f"{what}. To settle which are sites, list them with --sites")
+        table.warn(f"{what}. Delete it, or confirm it by listing the sites with --sites")
     if not strangers and len(named) >= 0.9 * len(keys):
         lost = listed([key for key in zone_keys if plain(key) not in named])
         table.warn(
