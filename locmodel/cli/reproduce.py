@@ -136,8 +136,9 @@ def _warn_of_our_settings(region: Region) -> None:
 def template(args: argparse.Namespace) -> None:
     """Write a region as a folder to edit: a small example, or with --fit one of our Tokyos."""
     files = region_files(load_tokyo(args.fit)) if args.fit else TEMPLATE
-    # The example lacks these, and those of another region would be read as part of it.
-    strays = [args.folder / name for name in ("flows.csv", "outline.geojson") if name not in files]
+    # These would be read as part of the new region, if another region had left them there.
+    optional = "flows.csv", "sites.csv", "distances.csv", "outline.geojson"
+    strays = [args.folder / name for name in optional if name not in files]
     write_together(args.folder, files, args.force)
     set_aside(args.folder, strays if args.force else [])
     command = "reproduce --region {}" if args.fit else "solve {} --centers 1-5"

@@ -78,12 +78,14 @@ class RegionStudy:
             shown = self._files(["README"], "md") + self._files(PAPER_RESULTS, "csv", "png", "pdf")
             searches = self.store.folder.glob(SEARCHES) if is_study(self.out) else []
             set_aside(self.out, [self.out / STUDY_RECORD, *searches, *shown])
+            # If this study was itself set aside once, its searches come back.
             for earlier in filter(self._is_in, self.out.glob(f"{SET_ASIDE}/*")):
                 for search in (earlier / STUDY_RECORD).parent.glob(SEARCHES):
                     write_file(self.store.folder / search.name, search.read_bytes())
             write_file(self.out / STUDY_RECORD, self._record)
         elif is_project(self.out) and not (self.out / RECORD).exists():
-            set_aside(self.out, sorted(self.out.glob("figures/*")))  # any of them may be Tokyo's
+            # An earlier release let Tokyo's notebooks into a study, so any figure may be Tokyo's.
+            set_aside(self.out, sorted(self.out.glob("figures/*")))
         elif not self.region.located:
             maps = [name for name, entry in PAPER_RESULTS.items() if entry.get("map")]
             set_aside(self.out, self._files(maps, "png", "pdf"))

@@ -125,7 +125,7 @@ class Claim:
             return "holds" if value else "fails"
         if not self.tolerance:
             return f"{value:.0f}"
-        return f"{value:.2f}%" if self.tolerance < 1 else f"{value:.1f}%"
+        return f"{value:z.2f}%" if self.tolerance < 1 else f"{value:z.1f}%"
 
 
 def _premium(centers: int, paper: float, tolerance: float, role: str) -> Claim:

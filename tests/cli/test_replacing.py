@@ -114,10 +114,11 @@ def test_a_locked_file_costs_neither_the_old_files_nor_the_new(tmp_path, monkeyp
 
 
 def test_the_example_takes_no_table_from_the_region_that_it_replaces(tmp_path):
-    write_file(tmp_path / "flows.csv", "zone,tons\nElsewhere,1\n")
+    strays = {"flows.csv", "distances.csv", "sites.csv", "outline.geojson"}
+    for name in *strays, "notes.csv":
+        write_file(tmp_path / name, "of another region")
     assert main(["template", str(tmp_path), "--force"]) == 0
-    assert len(lm.read_region(tmp_path).zones) == 16
-    assert list(contents(tmp_path / "set-aside")) == ["1/flows.csv"]
+    assert set(contents(tmp_path / "set-aside" / "1")) == strays
 
 
 def test_a_stale_result_is_set_aside_unless_we_were_told_to_redo_it(tmp_path):

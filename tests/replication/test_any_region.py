@@ -10,7 +10,7 @@ from conftest import ROOT, TOY
 
 import locmodel as lm
 from locmodel.cli import main, runner
-from locmodel.replication import RegionStudy
+from locmodel.replication import CLAIMS, RegionStudy
 from locmodel.replication.gallery import CAPTIONS
 
 
@@ -92,3 +92,8 @@ def test_the_figures_tokyo_passed_in_unchanged_gives_the_figures(tmp_path, capsy
     for name in names:
         made, committed = (pd.read_csv(root / "figures" / f"{name}.csv") for root in (out, ROOT))
         pd.testing.assert_frame_equal(made, committed, rtol=1e-9)
+
+
+@pytest.mark.parametrize(("claim", "shown"), [("saving_4", "0.0%"), ("cost_4_over_3", "0.00%")])
+def test_no_change_is_shown_without_a_sign(claim, shown):
+    assert CLAIMS[claim].show(-1e-12) == shown
