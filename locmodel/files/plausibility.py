@@ -315,7 +315,7 @@ def _distances(legs: Legs, region: Region) -> Iterator[str]:
 def _ranks(legs: Legs, region: Region) -> Iterator[str]:
     """A site that only the distances name, and whose distances are 1 to n in some order."""
     ranks = np.arange(region.served.sum()) + 1
-    sums = np.bincount(legs.start, legs.length)[: len(region.zones)]
+    sums = np.bincount(legs.start, legs.length, len(region.zones))[: len(region.zones)]
     for site in np.flatnonzero((sums == ranks.sum()) & ~region.served):
         if len(ranks) > 2 and np.array_equal(np.sort(legs.length[legs.start == site]), ranks):
             yield (
