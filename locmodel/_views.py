@@ -64,8 +64,6 @@ def explore(region: Region | None = None, scenario: "Scenario | None" = None) ->
     >>> len(panel.plan.sites)
     2
     """
-    try:
-        from .widgets.panel import Panel
-    except ModuleNotFoundError as error:
-        raise ImportError(f"explore needs {error.name}: install locmodel[notebooks]") from None
+    from .widgets.panel import Panel
+
     return Panel(load_tokyo() if region is None else region, scenario)

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .checks import Bools, Floats, FrozenArrays, Ints, frozen
+from .checks import KM_IN, Bools, Floats, FrozenArrays, Ints, frozen
 from .parameters import Parameters
-from .region import KM_IN, Region, listed
+from .region import Region, listed
 
 
 class NoRoute(ValueError):
@@ -145,12 +145,11 @@ class Freight(FrozenArrays):
                 "max_distance": float(own[self.volume > 0].max(initial=0)),
             }
         handled = np.bincount(assignment, self.volume, zones).astype(float)
+        operating = operating_cost(self.operating, handled, self.parameters.exponent)
         parts = {
             "transport_yen": (self.transport_yen_km * inbound_km).sum(),
             "delivery_yen": (self.delivery_yen_km * outbound_km).sum(),
-            "operating_yen": operating_cost(
-                self.operating, handled, self.parameters.exponent
-            ).sum(),
+            "operating_yen": operating.sum(),
         }
         inbound, outbound = self.co2_t_km
         co2 = (inbound * inbound_km).sum() + (outbound * outbound_km).sum()

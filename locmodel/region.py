@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .checks import KM_IN as KM_IN
-from .checks import Bools, Floats, Ints, counted, frozen
+from .checks import KM_IN, Bools, Floats, Ints, counted, frozen
 from .table_rules import (
     READ_AGAIN,
     REQUIRED_COLUMNS,

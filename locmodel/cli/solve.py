@@ -26,15 +26,8 @@ from ..tokyo.build import FITS, load_tokyo
 OBJECTIVES: dict[str, Any] = MODELS | {"distance": distance_problem}
 OUTPUTS = ("assignment.csv", "assignment.geojson", "map.png", "curves.csv", "curves.png")
 TABLE_OPTIONS = ("sites", "distances", "supplies", "flows")  # the options that name a file
-READ_OPTIONS = (
-    *TABLE_OPTIONS,
-    "distance_unit",
-    "per",
-    "rows",
-    "blank_demand",
-    "encoding",
-    "decimal",
-)
+TEXT_OPTIONS = ("encoding", "decimal")
+READ_OPTIONS = (*TABLE_OPTIONS, "distance_unit", "per", "rows", "blank_demand", *TEXT_OPTIONS)
 _ABOUT_COST = re.compile(r"^no (supplies|commodities|land_price|flows)\b|scale of yen|inbound legs")
 
 
@@ -212,13 +205,12 @@ def region_of(args: argparse.Namespace) -> Region:
     """The region at `args.region`, read as `region_flags` say. With none, it is Tokyo."""
     fit, roads = getattr(args, "fit", None), getattr(args, "roads", False)
     if args.region is None and not (args.distances and args.column):
-        for name in (*TABLE_OPTIONS, "distance_unit", "column", "per", "rows", "blank_demand"):
-            if getattr(args, name) is not None:
+        for name in [name for name in ("column", *READ_OPTIONS) if getattr(args, name) is not None]:
+            if name not in TEXT_OPTIONS:
                 raise ValueError(
                     f"{_flag(name)} goes with a REGION: give your table of zones too. For "
                     "--distances alone, add --column demand=1"
                 )
-        for name in [name for name in ("encoding", "decimal") if getattr(args, name) is not None]:
             warn(f"{_flag(name)} has no effect without a REGION")
         return load_tokyo(fit or "blind", roads)
     if fit or roads:

@@ -104,14 +104,12 @@ def _note_prices(zones: pd.DataFrame, has_sites: bool, settings: dict[str, Any],
     sites, noun = (zones[zones["candidate"]], "site") if has_sites else (zones, "zone")
     unpriced = int(sites["land_price"].isna().sum()) if "land_price" in sites else len(sites)
     center, floor_km = settings.get("center"), settings.get("land_floor_km")
-    price = f"land_a (by default {Parameters().land_a} yen/m²·day), as there is no city center"
-    if center is not None:
-        how = LAND_CURVES[settings.get("land_curve", Region.land_curve)]
-        price = (
-            f"the land-price curve ({f'at its floor from {floor_km:g} km' if floor_km else how})"
-        )
+    how = LAND_CURVES[settings.get("land_curve", Region.land_curve)]
+    price = f"land-price curve ({f'at its floor from {floor_km:g} km' if floor_km else how})"
+    if center is None:
+        price = f"curve's floor (by default {Parameters().land_a} yen/m²·day), as there is no city center"
     if unpriced:
-        log.notes.append(f"no land_price for {counted(unpriced, noun)}: using {price}")
+        log.notes.append(f"no land_price for {counted(unpriced, noun)}: using the {price}")
     if floor_km and (center is None or not unpriced):
         why = "there is no city center" if unpriced else "every site has its own land_price"
         log.warnings.append(f"land_floor_km has no effect, as {why}.")

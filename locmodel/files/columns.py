@@ -97,9 +97,7 @@ def without_long_rows(table: Table) -> Table:
     for index, n in enumerate(table.body):
         if len(sheet.rows[n]) > width and sheet.width(n) > width:
             what = f"{sheet.width(n)} cells under {width} headers"
-            remedy = (
-                f"Put quotes round any value that holds {sheet.delimiter or ','!r}, or add a header"
-            )
+            remedy = f"Quote any value that holds {sheet.delimiter or ','!r}, or add a header"
             raise table.error(what, remedy, index)
     return table
 

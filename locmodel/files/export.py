@@ -38,9 +38,8 @@ def plan_geojson(solution: Solution) -> str:
             geometry = {"type": "Point", "coordinates": [zone.pop("lon"), zone.pop("lat")]}
         properties = zone | {"is_center": zone["id"] in centers}
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
-    return (
-        json.dumps({"type": "FeatureCollection", "format_version": 1, "features": features}) + "\n"
-    )
+    collection = {"type": "FeatureCollection", "format_version": 1, "features": features}
+    return json.dumps(collection) + "\n"
 
 
 def plan_record(solution: Solution) -> dict[str, Any]:

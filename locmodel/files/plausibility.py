@@ -92,14 +92,11 @@ def _rows(places: Places, marks: Bools) -> str:
 
 def _flows(table: Table, zones: Places, summed: Floats) -> Iterator[str]:
     """Every row is added in, as tonnes, and the sums replace the zones' own column of demand."""
-    source, goods = (
-        table.sheet.source,
-        table.coded("commodity", True)[1] if "commodity" in table else [],
-    )
-    for name in [name for name in goods if len(goods) > 1 and re.match(r"(?i)(all|total)\b", name)][
-        :1
-    ]:
-        yield f"{source}: {name!r} looks like a sum of the other commodities. If it is, delete its rows."
+    source = table.sheet.source
+    goods = table.coded("commodity", blank=True)[1] if "commodity" in table else []
+    sums = [name for name in goods if re.match(r"(?i)(all|total)\b", name)]
+    if sums and len(goods) > 1:
+        yield f"{source}: {sums[0]!r} looks like a sum of the other commodities. If it is, delete its rows."
     for header, at in table.extra.items():
         if squeeze(header) in ("unit", "units", "単位") and len(set(table.texts_at(at))) > 1:
             yield f"{source}: the column {header!r} is not read, so every row is taken as tonnes."
@@ -227,9 +224,8 @@ def _lies_amid(points: Floats, row: int, run: Ints) -> bool:
 
 def _rents(places: Places) -> Iterator[str]:
     price = places.frame.get("land_price", pd.Series([0]))
-    if (
-        dear := price > DEAREST_RENT / (2 if price.dropna().median() > DEAREST_RENT / 2 else 1)
-    ).any():
+    most_are_dear = price.dropna().median() > DEAREST_RENT / 2
+    if (dear := price > (DEAREST_RENT / 2 if most_are_dear else DEAREST_RENT)).any():
         first = price[dear].iloc[0]
         yield (
             f"{_rows(places, dear)}: a land_price of {first:,.0f} looks like a purchase price, "

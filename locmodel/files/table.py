@@ -242,9 +242,7 @@ class Table:
             what = f"the number is missing in {counted(len(empty), 'row')} ({rows})"
             remedy = "Fill each in, or delete the row if it is a total or a remark"
             if column in ("demand", "tons"):
-                remedy = (
-                    "If a blank or a dash means none, give --blank-demand 0. If not, fill each in"
-                )
+                remedy = "Fill each in, or give --blank-demand 0 if a blank or a dash means none"
             raise self.error(what, remedy, empty[0], column)
         values[empty] = blank
         try:
@@ -292,6 +290,10 @@ class Matrix(Table):
     by_position: bool = False  # the file lacks some ids, so the order of the tables gave them
 
     POINT_DELIMITERS = (",", " ")
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.body), len(self.columns)
 
     def __len__(self) -> int:
         return len(self.body) * len(self.columns)

@@ -16,21 +16,19 @@ from .columns import axes_in, counts_zones_alike, index_ids, is_new
 from .options import EQUAL_DEMAND, Log, flag
 from .table import NO_FIXED_COST, Matrix, RegionError, Table
 from .vocabulary import (
-    CODE,
     DASHES,
     DAYS_IN,
     FIXED_COST,
     LIMITS,
     TIMES,
     YES,
-    likely,
+    heads_a_code,
     meaning,
     plain,
     readings,
     split_period,
     squeeze,
     stated_unit,
-    words_of,
 )
 
 FORMAT_VERSION = 1
@@ -237,7 +235,6 @@ def _tons_a_day(table: Table, column: str) -> Floats:
     """A column of demand, with the options `blank_demand` and `per` applied."""
     per, header = table.options.per, table.title(column)
     table.log.used.update(["blank_demand", "per"])
-    wide = isinstance(table, Matrix)
     cells = product(table.body, table.columns if isinstance(table, Matrix) else [table.at[column]])
     for index, cell in enumerate(cells if table.sheet.merged else ()):
         if cell in table.sheet.merged:
@@ -255,7 +252,9 @@ def _tons_a_day(table: Table, column: str) -> Floats:
     if (days := DAYS_IN[per or "day"]) != 1:
         table.note(f"{header!r} is for a {per}, and divided by {days:.4g}")
     blank = table.options.blank_demand
-    return table.numbers(column, 0 if wide and blank is None else blank, DASHES) / days
+    if blank is None and isinstance(table, Matrix):
+        blank = 0
+    return table.numbers(column, blank, DASHES) / days
 
 
 def read_flows(table: Table, targets: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -290,9 +289,7 @@ def flows_from_demand(
     frame, table, _ = zones
     if "demand" not in frame:
         numeric = [h for h, at in table.extra.items() if all(map(readings, table.texts_at(at)))]
-        amounts = [
-            h for h in numeric if not (likely("id", h) or CODE.search(" ".join(words_of(h))))
-        ]
+        amounts = [header for header in numeric if not heads_a_code(header)]
         choice = flag("demand", *amounts) if len(amounts) == 1 else flag("demand")
         raise table.error(
             "there is no demand" + (f" among: {', '.join(table.extra)}" if table.extra else ""),
@@ -319,7 +316,7 @@ def read_settings(table: Table | None, axes: list[str]) -> dict[str, Any]:
     for index in sorted(range(len(keys)), key=lambda i: keys[i] != "formatversion"):
         key = allowed.get(keys[index].replace("centre", "center").replace("city", ""))
         value = values[index]
-        number = min(readings(value).values(), key=abs, default=None)
+        number = min(readings(value).values(), key=abs, default=np.nan)
         if key is None:
             remedy = f"Use one of {', '.join(allowed.values())}"
             raise table.error(f"unknown setting {table.text('key')[index]!r}", remedy, index, "key")
@@ -329,17 +326,13 @@ def read_settings(table: Table | None, axes: list[str]) -> dict[str, Any]:
         if value not in _CHOICES.get(key, [value]):
             remedy = f"Use one of {', '.join(_CHOICES[key])}"
             raise table.error(f"unknown {key} {value!r}", remedy, index, "value")
-        if key == "land_floor_km":
-            if number is None or not 0 < number < np.inf:
-                raise table.error(f"{value!r} cannot be {key}", "Write km, above 0", index, "value")
-            settings[key] = number
-        elif key in center:
-            if number is None or abs(number) > {"center_lat": 90, "center_lon": 180}.get(key, 1e9):
-                remedy = "Write a number, and see that latitude and longitude are not swapped"
-                raise table.error(f"{value!r} cannot be {key}", remedy, index, "value")
-            settings[key] = number
-        elif key != "format_version":
-            settings[key] = value
+        if key == "land_floor_km" and not 0 < number < np.inf:
+            raise table.error(f"{value!r} cannot be {key}", "Write km, above 0", index, "value")
+        if key in center and not abs(number) <= {"center_lat": 90, "center_lon": 180}.get(key, 1e9):
+            remedy = "Write a number, and see that latitude and longitude are not swapped"
+            raise table.error(f"{value!r} cannot be {key}", remedy, index, "value")
+        if key != "format_version":
+            settings[key] = number if key in (*center, "land_floor_km") else value
     point = tuple(settings.pop(key) for key in center if key in settings)
     if len(point) == 1:
         remedy = f"Give {' and '.join(center)}"

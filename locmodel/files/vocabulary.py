@@ -195,7 +195,7 @@ YES = dict.fromkeys(["1", "true", "yes", "y", "はい", "○"], True)
 YES |= dict.fromkeys(["0", "false", "no", "n", "いいえ", "×"], False)
 MARGIN = "min(imum)?|max(imum)?|mean|average|avg|median|supply|capacity(t|tday)?"
 FIXED_COST = "(fixed|opening|setup)(costs?|charges?)|fixkosten|固定費"
-CODE = re.compile(r"(id|code|\b(no|key|zip|index|number|phone|year))\b")  # heads no amount
+_CODE = re.compile(r"(id|code|\b(no|key|zip|index|number|phone|year))\b")
 REMARKS = "remarks?|notes?|comments?|備考"
 
 
@@ -211,6 +211,11 @@ def likely(column: str, cell: Any) -> bool:
 
 def could_mean(kind: str, column: str, cell: Any) -> bool:
     return likely(column, cell) or meaning(kind, cell) == column
+
+
+def heads_a_code(header: str) -> bool:
+    """Whether the numbers under it are labels, such as postcodes, and not amounts."""
+    return likely("id", header) or bool(_CODE.search(" ".join(words_of(header))))
 
 
 def states_multiple(text: str) -> bool:

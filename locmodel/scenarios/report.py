@@ -120,16 +120,14 @@ def _inputs(shown: set[str], answer: Answer) -> dict[str, str]:
     for name, value in settings(answer.scenario).items():
         if name in shown:
             text = escape(value_text(name, value, answer.region)) or "–"
-            cells[label(name, answer.region.currency)] = (
-                f"<b>{text}</b>" if name in changed else text
-            )
+            heading = label(name, answer.region.currency)
+            cells[heading] = f"<b>{text}</b>" if name in changed else text
     return cells
 
 
 def _totals(answer: Answer) -> dict[str, str]:
-    cells = {
-        part: escape(amount) for part, amount, _ in totals(answer.plan, answer.plan).to_numpy()
-    }
+    table = totals(answer.plan, answer.plan)
+    cells = {part: escape(amount) for part, amount, _ in table.to_numpy()}
     for plan, change in effects(answer).items():
         cells[plan] = f"<b>{change}</b>" if answer.measured_from else "This is the baseline"
     return cells | {"A close choice": escape(near_tie(answer))}

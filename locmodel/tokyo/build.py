@@ -63,9 +63,8 @@ def read_tokyo(data: Path, fitted: bool | str = True, roads: bool = False) -> Re
     fit = _fit_word(fitted)
     if roads not in (True, False):
         raise ValueError(f"roads must be True or False, got {roads!r}")
-    folder = (
-        data / "tokyo"
-    )  # the blind fit, as a user may have edited it. The others have its zones.
+    # The blind fit, as a user may have edited it. The others have its zones.
+    folder = data / "tokyo"
     if fit == "blind":
         from ..files import read_region
 
@@ -82,13 +81,10 @@ def read_tokyo(data: Path, fitted: bool | str = True, roads: bool = False) -> Re
 
 
 def _fit_word(fitted: bool | str) -> str:
-    if fitted not in (True, False, *FITS):
-        raise ValueError(
-            f"fitted must be 'all', 'blind' (or True) or 'none' (or False), got {fitted!r}"
-        )
-    if isinstance(fitted, str):
-        return fitted
-    return "blind" if fitted else "none"
+    for word, value in FITS.items():
+        if fitted in (word, value):
+            return word
+    raise ValueError(f"fitted must be 'all', 'blind' (True) or 'none' (False), got {fitted!r}")
 
 
 def _named(tokyo: Region, fit: str) -> Region:
@@ -117,32 +113,29 @@ def rebuild_tokyo(data: Path, out: Path) -> None:
     from .borders import build_borders
 
     zones = write_blind_fit(data, out / "tokyo").zones
-    fitted_to_all = _named(fitted_demand(data, "all").region(zones), "all")
-    _write(out / "tokyo_all", _tables(fitted_to_all))
+    _write_tables(out / "tokyo_all", _named(fitted_demand(data, "all").region(zones), "all"))
     borders = build_borders(zones, data / "raw")
-    _write(out, {BORDERS: json.dumps(borders, separators=(",", ":")) + "\n"})
+    _write(out / BORDERS, json.dumps(borders, separators=(",", ":")) + "\n")
 
 
 def write_blind_fit(data: Path, folder: Path) -> Region:
     region = _named(fitted_demand(data).region(build_zones(data / "raw")), "blind")
-    outline = (data / "raw" / "prefectures.geojson").read_text("utf-8")
-    _write(folder, _tables(region) | {"outline.geojson": outline})
+    _write_tables(folder, region)
+    _write(folder / "outline.geojson", (data / "raw" / "prefectures.geojson").read_text("utf-8"))
     return region
 
 
-def _tables(region: Region) -> dict[str, str]:
-    return {
-        f"{name}.csv": getattr(region, name).to_csv(index=False, lineterminator="\n")
-        for name in ("zones", "supplies", "commodities", "flows", "settings")
-    }
+def _write_tables(folder: Path, region: Region) -> None:
+    from ..files.template import region_files
+
+    for name, text in region_files(region).items():
+        _write(folder / name, text)
 
 
-def _write(folder: Path, files: dict[str, str]) -> None:
+def _write(path: Path, text: str) -> None:
     from ..files.disk import is_project, write_ours  # only here, so that Tokyo loads without files/
 
-    root = next((above for above in folder.parents if is_project(above)), folder)
-    for name, text in files.items():
-        write_ours(root, folder / name, text)
+    write_ours(next(filter(is_project, path.parents), path.parent), path, text)
 
 
 build_tokyo = rebuild_tokyo  # its name in released notebooks

@@ -100,7 +100,7 @@ def test_notes(run, case, note):
 @pytest.mark.parametrize(
     ("case", "message"),
     [
-        ("blank-demand", r"missing in 1 row \(7\)\. If a blank .* none, give --blank-demand 0"),
+        ("blank-demand", r"missing in 1 row \(7\)\. .* --blank-demand 0 if a blank"),
         ("column-names/xy.csv", "x and y have no unit.*--distance-unit km.*--column lon=x"),
     ],
 )

@@ -109,7 +109,7 @@ def _has_no_ids(whole: Matrix, known: Known) -> bool:
 def fits(matrix: Matrix, known: Known) -> bool:
     """Whether one side is as long as the table of zones, and the other as that of the sites."""
     size = len(known.zones), len(known.sites or known.zones)
-    return (len(matrix.body), len(matrix.columns)) in (size, size[::-1])
+    return matrix.shape in (size, size[::-1])
 
 
 def unlabelled_size(sheet: Sheet) -> int:

@@ -126,8 +126,8 @@ def label(matrix: Matrix, known: Known) -> Matrix:
             "its points cannot be matched to the places, so their order is assumed. Check it"
         )
     down, across = _ids_by_position(matrix, known)
-    if (len(matrix.body), len(matrix.columns)) != (len(down), len(across)):
-        size, zones = f"{len(matrix.body)} by {len(matrix.columns)}", len(known.zones)
+    if matrix.shape != (len(down), len(across)):
+        size, zones = "{} by {}".format(*matrix.shape), len(known.zones)
         what = f"a matrix of {size} with no ids does not fit {counted(zones, 'zone')}"
         what += f" and {counted(len(known.sites), 'site')}" if known.sites else ""
         remedy = "Label its rows and columns" + ("" if known.sites else ", or give the sites")
@@ -147,9 +147,7 @@ def _by_coordinates(matrix: Matrix, known: Known) -> Matrix | None:
     frames, sides = {k: f.reindex(columns=["id", *DEGREES]) for k, f in known.frames.items()}, []
     groups = [g for n in (1, 2, 3) for g in combinations(frames, n) if g != ("supplies",)]
     pools = [(g, pd.concat(map(frames.get, g)).drop_duplicates()) for g in groups]
-    for points, size in zip(
-        matrix.sheet.ends, (len(matrix.body), len(matrix.columns)), strict=True
-    ):
+    for points, size in zip(matrix.sheet.ends, matrix.shape, strict=True):
         pools.reverse()  # where sites stand on zones, the rows are the sites
         fitting = {group: pool for group, pool in pools if len(pool) == size == len(points)}
         if not fitting or any(p["lat"].isna().any() for p in fitting.values()):

@@ -312,19 +312,13 @@ def _from_router(source: str, reply: Any, unit: str | None) -> Sheet:
             f"{source}: only the replies of OSRM and openrouteservice are read, which have `durations` or "
             "`distances`. Convert any other to a CSV file with the columns from, to and km."
         )
-    key, stated = (
-        "durations" if unit in TIMES else "distances",
-        _entry(reply, "metadata", "query", "units"),
-    )
+    key = "durations" if unit in TIMES else "distances"
+    stated = _entry(reply, "metadata", "query", "units")
     if unit is None or key not in keys or (stated and unit in KM_IN and unit != stated):
         units = {"durations": "s", "distances": stated or "m"}
         flags = " or ".join(f"--distance-unit {units[k]} to read its `{k}`" for k in keys)
-        what = (
-            f"this router's table cannot be in {unit}"
-            if unit
-            else "a router's table needs its unit"
-        )
-        raise RegionError(f"{source}: {what}. Give {flags}.")
+        what = f"cannot be in {unit}" if unit else "needs its unit"
+        raise RegionError(f"{source}: this router's table {what}. Give {flags}.")
     sheet = _from_array(source, reply[key])
     with suppress(KeyError, TypeError, ValueError):  # not every reply has its points
         ends = [[_entry(p, "location") or [np.nan] * 2 for p in reply[side]] for side in _ENDS]
