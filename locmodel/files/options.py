@@ -48,7 +48,7 @@ class Options:
 
 @dataclass(frozen=True)
 class Log:
-    """The stages only add to it. None of them reads it."""
+    """The stages only add to it. It is read for the finished region and its warnings."""
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

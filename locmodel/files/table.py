@@ -326,6 +326,12 @@ class Matrix(Table):
         return super().error(what, remedy, None if self.at.get(column) == 1 else index)
 
 
+def rows_by_key(frame: pd.DataFrame) -> dict[str, int]:
+    """The row that has each id, or else each name that is not shared."""
+    named = frame["name"].drop_duplicates(keep=False)
+    return {key: row for row, key in (*named.items(), *frame["id"].items())}
+
+
 def _marks(column: str, cells: list[Any]) -> set[str]:
     """The decimal marks that some cell shows beyond doubt."""
     most = 360 if column in ("lat", "lon") else np.inf  # 35,681 degrees can only be 35.681

@@ -14,7 +14,7 @@ from ..parameters import LAND_CURVES
 from ..region import DEFAULT_RATES, DEGREES, PLANE, axes_of, listed
 from .columns import axes_in, counts_zones_alike, index_ids, is_new
 from .options import EQUAL_DEMAND, Log, flag
-from .table import NO_FIXED_COST, Matrix, RegionError, Table
+from .table import NO_FIXED_COST, Matrix, RegionError, Table, rows_by_key
 from .vocabulary import (
     DASHES,
     DAYS_IN,
@@ -263,8 +263,7 @@ def read_flows(table: Table, targets: Mapping[str, pd.DataFrame]) -> pd.DataFram
     for column, kind in links.items():
         ids = targets[kind]["id"].to_numpy() if kind in targets else [_ASSUMED[column]]
         if kind in targets and (column in table or column == "zone" or len(ids) > 1):
-            row_of = {key: row for row, key in enumerate(ids)}
-            flows[column] = np.take(ids, table.look_up(column, row_of, kind))
+            flows[column] = np.take(ids, table.look_up(column, rows_by_key(targets[kind]), kind))
             continue
         flows[column] = np.full(len(table), ids[0])
         if column in table and any(table.text(column, blank=True)):

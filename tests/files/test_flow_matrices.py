@@ -42,6 +42,13 @@ def test_the_ids_tell_the_origins_and_a_blank_is_none(tmp_path, matrix):
         assert tons(lm.read_region(ZONES, supplies=PORTS, flows=flows)) == FLOWS
 
 
+def test_a_matrix_may_give_names_in_place_of_ids():
+    zones, ports = (places.assign(name="Near " + places["id"]) for places in (ZONES, PORTS))
+    matrix = OD.add_prefix("Near ", axis=0).add_prefix("Near ", axis=1)
+    for flows in matrix, matrix.T:
+        assert tons(lm.read_region(zones, supplies=ports, flows=flows)) == FLOWS
+
+
 def test_between_zones_the_rows_are_the_origins_unless_the_corner_says_not():
     matrix = pd.DataFrame([[0, 5, 0], [0, 0, 0], [7, 0, 0]], [*"ABC"], [*"ABC"])
     for flows in matrix, matrix.T.rename_axis("destination/origin"):

@@ -10,7 +10,7 @@ import pandas as pd
 from ...checks import KM_IN, Bools, Floats, Ints
 from ...region import axes_of
 from ..columns import find_table, trip_roles
-from ..table import LONG_FLOWS, Matrix, Table
+from ..table import LONG_FLOWS, Matrix, Table, rows_by_key
 from ..vocabulary import NO_ROUTE, TIMES, likely, plain, split_unit, stated_unit
 from .layout import Known, find_matrix, has_ids_on_top, is_long
 from .sides import Trips, keys_in, label, label_flows, sites_named, zones_first
@@ -101,14 +101,14 @@ def _legs(trips: Trips, zones: pd.DataFrame, sites: Any, supplies: list[str]) ->
         as_site = dict(zip(keys_in(trips, sites), sites.index, strict=True))
     count = max([len(zones), *(row + 1 for row in as_site.values())])
     as_supply = {key: count + row for row, key in enumerate(supplies)}
-    turned, by_ids = zones_first(trips, as_zone, as_site)
+    turned, from_zones = zones_first(trips, as_zone, as_site)
     near, far = ("to", "from") if turned else ("from", "to")
     # An id that a site and a zone share means the site on the sites' side, and after a supply.
     prefer_site, prefer_zone = as_zone | as_site | as_supply, as_site | as_zone | as_supply
     rows = partial(table.look_up, where="zones, sites or supplies")
     start = rows(near, prefer_site)
     end = np.where(start >= count, rows(far, prefer_site), rows(far, prefer_zone))
-    if turned and by_ids and not isinstance(table, Matrix):  # each row runs as it is written
+    if from_zones:
         start, end = end, start
     if len(repeats := np.flatnonzero(pd.Index(start * (count + len(supplies)) + end).duplicated())):
         at = repeats[0]
@@ -144,9 +144,7 @@ def among_zones(sites: Any, zones: pd.DataFrame, numbered_apart: bool) -> pd.Dat
     """
     if sites is None:
         return None
-    named = zones.drop_duplicates("name", keep=False)
-    row_of = dict(zip(named["name"], named.index, strict=True))
-    row_of |= dict(zip(zones["id"], zones.index, strict=True))
+    row_of = rows_by_key(zones)
     rows = np.array([row_of.get(key, -1) for key in sites["id"]], np.int64)
     twin = zones.iloc[rows].reset_index(drop=True)
     if (axes := axes_of(sites)) and axes_of(zones):

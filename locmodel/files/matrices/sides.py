@@ -49,13 +49,16 @@ def _zones_first_by_ids(sides: Sides, zones: Set[str], others: Set[str]) -> bool
 
 
 def zones_first(trips: Trips, zones: _Rows, sites: _Rows) -> tuple[bool, bool]:
-    """And whether the ids show it. `zones` and `sites` give the place that each id means."""
+    """And whether trips run from the zones, as they do in a long table that is written that way.
+
+    `zones` and `sites` give the place that each id means.
+    """
     table, sides = trips.table, trips.sides
     rows, ids = table.options.rows, ({*map(plain, keys)} for keys in (zones, sites))
     if sites and (by_ids := _zones_first_by_ids(sides, *ids)) is not None:
         if rows and (rows == "zones") != by_ids:
             table.warn(f"--rows {rows} has no effect, as the ids show otherwise. Leave it out")
-        return by_ids, True
+        return by_ids, by_ids and not isinstance(table, Matrix)
     if sites and sites != zones:
         return _zones_first_as_told(table, doubtful=sides[0] == sides[1]), False
     corner = _first_word(table.corner) if isinstance(table, Matrix) else ""
@@ -107,9 +110,9 @@ def zones_named_by(table: Table) -> list[str]:
 
 def label_flows(matrix: Matrix, known: Known) -> Matrix:
     """The rows are the origins, unless the ids show otherwise, or else the corner."""
-    sides, zones = ({*matrix.down}, {*matrix.across}), {*known.zones}
-    origins = {*known.frames["supplies"]["id"]} if "supplies" in known.frames else set()
-    turned = _zones_first_by_ids(sides, zones, origins)
+    sides, supplies = ({*matrix.down}, {*matrix.across}), known.frames.get("supplies")
+    origins = set() if supplies is None else {*supplies["id"], *supplies["name"]}
+    turned = _zones_first_by_ids(sides, known.zone_keys, origins)
     turned = _first_word(matrix.corner) in _TO if turned is None else turned
     return replace(matrix, at={"supply": int(turned), "zone": int(not turned), "tons": 2})
 
