@@ -85,6 +85,14 @@ def test_fixed_costs_and_capacities(solve):
     assert lm.solve(lm.Problem(serve, course["Fixed cost"], 0), 1).value == 1000 + 240
 
 
+def test_a_margin_that_comes_first_is_not_taken_for_the_ids(tmp_path):
+    (tmp_path / "km.csv").write_text("Capacity,A,B,\n12,1,9,Middle\n100,6,4,Edge\n")
+    zones = pd.DataFrame({"name": ["A", "B"], "demand": 1})
+    with pytest.warns(UserWarning, match="'Capacity' sets no limit"):
+        region = lm.read_region(zones, distances=tmp_path / "km.csv", distance_unit="km")
+    assert lm.solve(lm.distance_problem(region), 2).names == ["Middle", "Edge"]
+
+
 def test_thousands_of_tons(solve):
     flags = "zones.csv --supplies origins.csv --per year --centers 1-3 --flows"
     plan = solve("thousand-tons", f"{flags} od.csv --column 'tons=thousand tons in 2020'", "cost")

@@ -157,7 +157,7 @@ def _with_ids(body: Matrix, known: Known) -> Matrix:
     every = [_Line(c, top[c], body.texts_at(c) if c in read else []) for c in body.columns]
     indexed = not every[0].label and _counts_from(0, every[0].texts)  # as pandas saves a frame
     lines = every[1:] if indexed and len(every) > 1 else every
-    side = _id_column(lines, known)
+    side = _id_column(body, lines, known)
     if side is None and not indexed and not _begins_with_distances(body, every, known):
         side = lines[0]
     lines = [line for line in lines if line is not side]
@@ -177,7 +177,7 @@ def _counts_from(first: int, texts: Sequence[str]) -> bool:
     return all(text == str(n) for n, text in enumerate(texts, first))
 
 
-def _id_column(lines: list[_Line], known: Known) -> _Line | None:
+def _id_column(body: Matrix, lines: list[_Line], known: Known) -> _Line | None:
     """The column that clearly holds the rows' ids: the first, unless only a later one does."""
     first, words = lines[0], [line for line in lines if _are_words(line.texts)]
     may_be_ids = first.label not in known.keys or len({*first.texts} - {""}) == len(first.texts)
@@ -186,6 +186,7 @@ def _id_column(lines: list[_Line], known: Known) -> _Line | None:
     if not known.keys:  # the zones are to come from the matrix, so only its top can vouch for them
         known = known._replace(keys={line.label for line in lines})
     later = [c for c in words if _names_places(c, known) or meaning("zones", c.label) == "id"]
+    later += [c for c in words if not c.label and _is_margin(first.label, body)]
     if later and not meaning("zones", first.label):
         return later[0]
     is_words = first in words and not _SPOILT_NUMBER.fullmatch(first.label and first.texts[0])
