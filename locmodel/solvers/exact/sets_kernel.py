@@ -72,9 +72,8 @@ def best_set(costs: Costs, sites: Ints, remote: Floats, sets: Ints) -> int:
         *(np.zeros(shape, kind) for kind in (np.int64, np.uint32, float)),
     )
     small = len(sets) * len(costs.volume) <= 100 * SMALL
-    return int(
-        run_kernel(_try_sets, small, costs, sites, remote, sets, *nearest, np.empty(shape[0]))
-    )
+    scratch = *nearest, np.empty(shape[0])
+    return int(run_kernel(_try_sets, small, costs, sites, remote, sets, *scratch))
 
 
 @kernel

@@ -10,19 +10,20 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
+import numba
 import numpy as np
 
 from ...checks import Floats, Ints, frozen, one_of, whole
 from ...problem import Problem, Sites
 from ...solution import Solution
 from ..jit import IMPROVED, SMALL, run_kernel
-from ..progress import in_order
 from .anneal_kernel import Plan, anneal
 from .costs import EPSILON, costs_of
 from .limits import NoPlan, conflict, no_plan
 from .reassign_kernel import Assigned, reassign
 from .swap_kernel import Moves, Rule, descend, new_tables
 
+_NUMBA: Any = numba._helperlib  # Numba has no public way to save its generator's state
 VERSION = 1  # part of the fingerprint of saved results that rest on this search
 RULES = ("nearest", "cheapest")
 # Matrix entries that a kernel visits between two looks at the clock.
@@ -166,20 +167,9 @@ class Search:
         count, turn, failures = len(start), 0, 0
         while True:
             passes = 1 + WORK_BETWEEN_CHECKS // (len(assignment) + 30 * count)
-            count, turn, failures = run_kernel(
-                descend,
-                self.small,
-                self.costs,
-                self.rule,
-                moves,
-                *self._tables,
-                sites,
-                count,
-                assignment,
-                turn,
-                failures,
-                passes,
-            )
+            state = sites, count, assignment, turn, failures
+            call = self.costs, self.rule, moves, *self._tables, *state, passes
+            count, turn, failures = run_kernel(descend, self.small, *call)
             self.report()
             if failures > len(pool) or self.late:
                 break
@@ -232,8 +222,10 @@ class Search:
             state = self.movable, len(self.fixed), current, best, best_value, penalty
             seed = int(self.random.integers(2**31))
             call = costs, self._by_zone, *state, temperatures, stretch, seed
-            # It seeds its thread's generator in Numba, so it must not run in the caller's thread.
-            [(best_value, penalty, done)] = in_order(anneal, [call], workers=1)
+            # The kernel seeds Numba's generator, from which the user's own code may be drawing.
+            theirs = _NUMBA.rnd_get_state(_NUMBA.rnd_get_np_state_ptr())
+            best_value, penalty, done = anneal(*call)
+            _NUMBA.rnd_set_state(_NUMBA.rnd_get_np_state_ptr(), theirs)
             work += done
             self.annealing += done
             self.report()
