@@ -105,6 +105,10 @@ def large() -> None:
     show(apart(_grown, (1, 10)))
 
 
+def _result(path: Path) -> Any:
+    return json.loads(path.read_text())["result"]
+
+
 def paper() -> None:
     """A real `make paper`, on a copy of the project."""
     with tempfile.TemporaryDirectory() as folder:
@@ -115,10 +119,7 @@ def paper() -> None:
             partial(subprocess.run, ["make", "-s", "paper", *options], cwd=folder, check=True)
         )[1]
         parts = list(Path(folder, "data/results/all/paper").iterdir())
-        same = [
-            json.loads(p.read_text()) == json.loads((ROOT / p.relative_to(folder)).read_text())
-            for p in parts
-        ]
+        same = [_result(p) == _result(ROOT / p.relative_to(folder)) for p in parts]
     print(f"{seconds / 60:.1f} minutes; {sum(same)} of {len(parts)} parts equal the committed ones")
 
 
