@@ -72,7 +72,9 @@ def lacks_coordinates(table: Table, axis: str) -> RegionError:
     for header, at in table.extra.items():
         if re.fullmatch(r"[(\[]?-?\d+\.\d+[,; ]+-?\d+\.\d+[)\]]?", table.texts_at(at)[0]):
             what = f"{header!r} seems to hold both coordinates"
-            return table.error(what, "Split it into two columns, headed lat and lon")
+            return table.error(
+                what, "Split it into two columns of plain numbers, headed lat and lon"
+            )
     return table.lacks(axis, ". Without coordinates, give the distances (--distances)")
 
 
