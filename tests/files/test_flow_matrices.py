@@ -56,6 +56,12 @@ def test_between_zones_the_rows_are_the_origins_unless_the_corner_says_not():
         assert tons(region) == {("A", "B"): 5, ("C", "A"): 7}
 
 
+def test_the_zones_names_do_not_turn_a_matrix_that_uses_their_ids():
+    matrix = pd.DataFrame([[0, 5, 0], [0, 0, 7]], [*"AB"], [*"ABC"])
+    region = lm.read_region(ZONES.assign(name="Near " + ZONES["id"]), supplies=ZONES, flows=matrix)
+    assert tons(region) == {("A", "B"): 5, ("B", "C"): 7}
+
+
 RATES = pd.DataFrame({"id": ["food", "steel"], "transport_cost": 1, "delivery_cost": 2})
 
 

@@ -100,7 +100,10 @@ def test_notes(run, case, note):
 @pytest.mark.parametrize(
     ("case", "message"),
     [
-        ("blank-demand", r"missing in 1 row \(7\)\. .* --blank-demand 0 if a blank"),
+        (
+            "blank-demand",
+            r"missing in 1 row \(7\)\. Fill each in, or give --blank-demand 0 if a blank or a dash means none",
+        ),
         ("column-names/xy.csv", "x and y have no unit.*--distance-unit km.*--column lon=x"),
     ],
 )

@@ -49,7 +49,9 @@ def test_round_numbers_that_add_up_by_chance(unit, per):
 
 
 def test_a_dash_for_none(solve):
-    assert "--blank-demand 0 if a blank or a dash" in solve("dash-for-zero", "towns.csv")
+    assert "give --blank-demand 0 if a blank or a dash means none" in solve(
+        "dash-for-zero", "towns.csv"
+    )
     plan = solve("dash-for-zero", "towns.csv --blank-demand 0")
     assert (plan["names"], round(plan["value"], 3)) == (["Cedar"], 182.171)
 

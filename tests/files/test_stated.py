@@ -93,6 +93,13 @@ def test_a_margin_that_comes_first_is_not_taken_for_the_ids(tmp_path):
     assert lm.solve(lm.distance_problem(region), 2).names == ["Middle", "Edge"]
 
 
+def test_words_under_a_margins_heading_are_still_the_ids(tmp_path):
+    (tmp_path / "km.csv").write_text("Supply,A,B,\nP,1,9,by the port\nQ,6,4,inland\n")
+    zones = pd.DataFrame({"name": ["A", "B"], "demand": 1})
+    region = lm.read_region(zones, distances=tmp_path / "km.csv", distance_unit="km")
+    assert region.names == ["A", "B", "P", "Q"]
+
+
 def test_thousands_of_tons(solve):
     flags = "zones.csv --supplies origins.csv --per year --centers 1-3 --flows"
     plan = solve("thousand-tons", f"{flags} od.csv --column 'tons=thousand tons in 2020'", "cost")

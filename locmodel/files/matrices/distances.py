@@ -96,9 +96,9 @@ def _unit(table: Table, given: str | None, located: bool) -> str:
 
 def _legs(trips: Trips, zones: pd.DataFrame, sites: Any, supplies: list[str]) -> Legs:
     table, as_site = trips.table, {}
-    as_zone = {key: row for row, key in enumerate(keys_in(trips, zones))}
+    as_zone = {key: row for row, key in enumerate(keys_in(trips.sides, zones))}
     if sites is not None:
-        as_site = dict(zip(keys_in(trips, sites), sites.index, strict=True))
+        as_site = dict(zip(keys_in(trips.sides, sites), sites.index, strict=True))
     count = max([len(zones), *(row + 1 for row in as_site.values())])
     as_supply = {key: count + row for row, key in enumerate(supplies)}
     turned, from_zones = zones_first(trips, as_zone, as_site)

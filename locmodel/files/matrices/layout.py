@@ -186,7 +186,8 @@ def _id_column(body: Matrix, lines: list[_Line], known: Known) -> _Line | None:
     if not known.keys:  # the zones are to come from the matrix, so only its top can vouch for them
         known = known._replace(keys={line.label for line in lines})
     later = [c for c in words if _names_places(c, known) or meaning("zones", c.label) == "id"]
-    later += [c for c in words if not c.label and _is_margin(first.label, body)]
+    if first not in words and _is_margin(first.label, body):
+        later += [line for line in words if not line.label]
     if later and not meaning("zones", first.label):
         return later[0]
     is_words = first in words and not _SPOILT_NUMBER.fullmatch(first.label and first.texts[0])

@@ -111,8 +111,8 @@ def zones_named_by(table: Table) -> list[str]:
 def label_flows(matrix: Matrix, known: Known) -> Matrix:
     """The rows are the origins, unless the ids show otherwise, or else the corner."""
     sides, supplies = ({*matrix.down}, {*matrix.across}), known.frames.get("supplies")
-    origins = set() if supplies is None else {*supplies["id"], *supplies["name"]}
-    turned = _zones_first_by_ids(sides, known.zone_keys, origins)
+    origins = set() if supplies is None else {*keys_in(sides, supplies)}
+    turned = _zones_first_by_ids(sides, {*keys_in(sides, known.frames["zones"])}, origins)
     turned = _first_word(matrix.corner) in _TO if turned is None else turned
     return replace(matrix, at={"supply": int(turned), "zone": int(not turned), "tons": 2})
 
@@ -191,7 +191,7 @@ def _is_only_numbered(matrix: Matrix, known: Known) -> bool:
 
 def sites_named(trips: Trips, zones: pd.DataFrame) -> pd.DataFrame | None:
     """The sites that one side names, where the other holds the zones and no table lists them."""
-    table, zone_keys = trips.table, keys_in(trips, zones)
+    table, zone_keys = trips.table, keys_in(trips.sides, zones)
     keys = set(map(plain, zone_keys))
     first = _zones_first_by_ids(trips.sides, keys, set())
     zone_side, named = trips.sides if first else trips.sides[::-1]
@@ -230,12 +230,12 @@ def _names_sites(zone_side: Set[str], other: Set[str], zones: Set[str], complete
     return bool(other) and holds_zones and chosen and not misspelt
 
 
-def keys_in(trips: Trips, places: pd.DataFrame) -> list[str]:
-    """The places as this table names them: by id, unless another column fits it better."""
+def keys_in(sides: Sides, places: pd.DataFrame) -> list[str]:
+    """The places as these sides name them: by id, unless another column fits it better."""
 
     def fit(keys: list[str]) -> list[float]:  # a near miss decides which error is shown
         return [
-            max(_overlap({*map(form, keys)}, {*map(form, side)}) for side in trips.sides)
+            max(_overlap({*map(form, keys)}, {*map(form, side)}) for side in sides)
             for form in (plain, loosely)
         ]
 
