@@ -32,11 +32,11 @@ $(READY): requirements/main.txt pyproject.toml
 	$(PIP) -r $<
 	@touch $@
 
-reproduce: $(READY) ## Rebuild figures/; STARTS=, SEED= or your own REGION= write to runs/ (or OUT=)
+reproduce: $(READY) ## Rebuild figures/; FLAGS="--set ...", STARTS=, SEED= or REGION= write to runs/
 ifdef REGION
 	$(BIN)/locmodel reproduce --region "$(REGION)" --out "$(OUT)" --starts $(STARTS) --seed $(SEED) $(FLAGS)
 else
-	$(BIN)/locmodel reproduce --out . --in-place --starts $(STARTS) --seed $(SEED)
+	$(BIN)/locmodel reproduce --out . --in-place --starts $(STARTS) --seed $(SEED) $(FLAGS)
 endif
 
 lab: $(READY) ## Open the notebooks in JupyterLab
