@@ -3,6 +3,9 @@
 We replace only what we wrote and the user has not changed. Anything else is set aside with a
 message (`write_ours`), or needs --force (`refuse_overwrite` and `write_together`). `write_file`
 checks nothing, so it is for a caller that has the user's consent.
+
+A replaced file keeps its permissions, and a symbolic link stays while its target is replaced.
+`file_system.py` deals with what differs between systems.
 """
 
 import hashlib
@@ -14,9 +17,12 @@ import shutil
 import subprocess
 import uuid
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+from . import file_system
+from .file_system import behind_link, content_of
 
 RECORD = Path(".locmodel", "written.json")  # the SHA-256 of each file, as we last wrote it
 RECORD_VERSION = 1
@@ -28,67 +34,118 @@ def is_project(folder: Path) -> bool:
     return (folder / "data" / "raw" / "SHA256SUMS").is_file()
 
 
+def _as_bytes(content: str | bytes) -> bytes:
+    return content.encode() if isinstance(content, str) else content
+
+
 def write_file(path: Path, content: str | bytes) -> None:
     """Replace the file in one step, and leave it untouched if it holds this already."""
-    data = content.encode() if isinstance(content, str) else content
-    if path.is_file() and path.read_bytes() == data:
-        return
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with temporary.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
+    data = _as_bytes(content)
+    if content_of(path) != data:
+        target = behind_link(path)
+        file_system.replace_content(target, data, original=target)
 
 
 def write_ours(root: Path, path: Path, content: str | bytes) -> None:
     """Write a file under `root`. What is there is first set aside, unless it is as we left it."""
-    data = content.encode() if isinstance(content, str) else content
-    name, digest = path.relative_to(root).as_posix(), _digest(path, data)
-    found = _digest(path, path.read_bytes()) if path.is_file() else digest
-    if found not in (digest, _written(root).get(name)) and not committed(path):
-        set_aside(root, [path])
-    write_file(path, data)
-    write_file(root / RECORD.with_name(".gitignore"), "*\n")
-    record = {"format_version": RECORD_VERSION, "sha256": _written(root) | {name: digest}}
-    write_file(root / RECORD, to_json(record))
+    data = _as_bytes(content)
+    name = path.relative_to(root).as_posix()
+    digest = _digest(path, data)
+
+    own_folder = root / RECORD.parent
+    own_folder.mkdir(parents=True, exist_ok=True)
+    with file_system.locked(own_folder / "lock"):  # another run may be writing in this folder
+        write_file(own_folder / ".gitignore", "*\n")
+        written = _read_record(root)
+
+        found = content_of(path)
+        if found is not None:
+            is_ours = _digest(path, found) in (digest, written.get(name))
+            if not is_ours and not committed(path):
+                _set_copy_aside(root, Path(name), found)
+
+        # The record goes first. If it cannot be written, the file then still agrees with it.
+        _write_record(root, written | {name: digest})
+        try:
+            write_file(path, data)
+        except BaseException:
+            _write_record(root, written)
+            raise
 
 
 def _digest(path: Path, data: bytes) -> str:
     """Only the text of a notebook's cells counts, so running it or saving it is no change."""
     if path.suffix == ".ipynb":
-        with suppress(ValueError, LookupError, TypeError):
-            data = json.dumps(["".join(c["source"]) for c in json.loads(data)["cells"]]).encode()
+        with suppress(ValueError, LookupError, TypeError):  # a damaged notebook counts whole
+            cells = json.loads(data)["cells"]
+            sources = ["".join(cell["source"]) for cell in cells]
+            data = json.dumps(sources).encode()
     return hashlib.sha256(data).hexdigest()
 
 
-def _written(root: Path) -> dict[str, str]:
+def _read_record(root: Path) -> dict[str, str]:
     """A record that is missing, damaged or of another version vouches for no file."""
-    try:
-        record = json.loads((root / RECORD).read_bytes())
-        return dict(record["sha256"]) if record["format_version"] == RECORD_VERSION else {}
-    except (FileNotFoundError, ValueError, LookupError, TypeError):
-        return {}
+    data = content_of(root / RECORD) or b""
+    with suppress(ValueError, LookupError, TypeError):
+        record = json.loads(data)
+        if record["format_version"] == RECORD_VERSION:
+            return dict(record["sha256"])
+    return {}
+
+
+def _write_record(root: Path, digests: dict[str, str]) -> None:
+    record = {"format_version": RECORD_VERSION, "sha256": digests}
+    write_file(root / RECORD, to_json(record))
 
 
 def set_aside(root: Path, paths: Iterable[Path]) -> None:
-    """Move these files to the first of root/set-aside/1, 2, ... that has room, and say so."""
+    """Move these files, together, to one of root/set-aside/1, 2, ..., and say so."""
     names = [path.relative_to(root) for path in paths if path.is_file()]
-    if names:
-        folders = (root / SET_ASIDE / str(n) for n in itertools.count(1))
-        aside = next(f for f in folders if not any((f / name).exists() for name in names))
-        _move_all([(root / name, aside / name) for name in names])
-        others = f" and {len(names) - 1} more" if names[1:] else ""
-        print(f"Set aside {names[0]}{others} in {aside}, so that nothing is lost.", flush=True)
+    if not names:
+        return
+    aside = _folder_for(root, {name: content_of(root / name) for name in names})
+    duplicates = [name for name in names if (aside / name).exists()]
+    file_system.move_all((root / name, aside / name) for name in names if name not in duplicates)
+    for name in duplicates:
+        file_system.remove(root / name)
+    _announce(names, aside)
+
+
+def _set_copy_aside(root: Path, name: Path, data: bytes) -> None:
+    """The file itself stays, so that its permissions or its link outlast the new content."""
+    aside = _folder_for(root, {name: data})
+    if not (aside / name).exists():
+        file_system.replace_content(aside / name, data, original=root / name)
+    _announce([name], aside)
+
+
+def _folder_for(root: Path, files: Mapping[Path, bytes | None]) -> Path:
+    """Of the folders that have room for these files, the first that holds most of them already."""
+    copies_in: dict[Path, int] = {}
+    for number in itertools.count(1):
+        folder = root / SET_ASIDE / str(number)
+        taken = [name for name in files if os.path.lexists(folder / name)]
+        if all(_is_copy(folder / name, files[name]) for name in taken):
+            copies_in[folder] = len(taken)
+        if not folder.exists():
+            break
+    return max(copies_in, key=lambda folder: copies_in[folder])
+
+
+def _is_copy(path: Path, data: bytes | None) -> bool:
+    """A link is no copy, since its target can change."""
+    return not path.is_symlink() and content_of(path) == data
+
+
+def _announce(names: list[Path], aside: Path) -> None:
+    others = f" and {len(names) - 1} more" if len(names) > 1 else ""
+    print(f"Set aside {names[0]}{others} in {aside}, so that nothing is lost.", flush=True)
 
 
 def committed(path: Path) -> bool:
     """Whether a clone of the project has this file as it was committed, so that git keeps it."""
-    in_clone = any(is_project(up) and (up / ".git").exists() for up in path.resolve().parents)
+    path = path.resolve()  # of a link, git keeps only where it leads
+    in_clone = any(is_project(folder) and (folder / ".git").exists() for folder in path.parents)
     if not in_clone or not shutil.which("git"):
         return False
     command = ["git", "status", "--porcelain", "--ignored", "--untracked-files=all", path.name]
@@ -96,20 +153,13 @@ def committed(path: Path) -> bool:
     return status.returncode == 0 and not status.stdout
 
 
-def _move_all(moves: Iterable[tuple[Path, Path]]) -> None:
-    """Make every move, or none."""
-    with ExitStack() as undo:
-        for source, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            source.rename(target)
-            undo.callback(target.rename, source)
-        undo.pop_all()
-
-
 def refuse_overwrite(paths: Iterable[Path], force: bool, advice: str = "") -> None:
-    if not force and (present := [path for path in paths if path.exists()]):
-        message = f"{present[0]} exists already. Choose another folder, or add --force. {advice}"
-        raise ValueError(message.rstrip())
+    if force:
+        return
+    for path in paths:
+        if path.exists():
+            message = f"{path} exists already. Choose another folder, or add --force. {advice}"
+            raise ValueError(message.rstrip())
 
 
 def write_together(folder: Path, files: Mapping[str, str | bytes], force: bool) -> None:
@@ -120,21 +170,31 @@ def write_together(folder: Path, files: Mapping[str, str | bytes], force: bool) 
     """
     tag = uuid.uuid4().hex[:8]
     staging = folder / f".{tag}.tmp"  # not tempfile's: on Windows only their owner may read those
+    targets = {name: behind_link(folder / name) for name in files}
     try:
         for name, content in files.items():
-            write_file(staging / name, content)
+            file_system.replace_content(staging / name, _as_bytes(content), original=targets[name])
         refuse_overwrite([folder / name for name in files], force)
-        old = [(folder / n, staging / f"old-{n}") for n in files if (folder / n).is_file()]
+
+        present = [name for name in files if targets[name].is_file()]
+        old_out = [(targets[name], staging / f"old-{name}") for name in present]
+        new_in = [(staging / name, targets[name]) for name in files]
         try:
-            _move_all(old + [(staging / name, folder / name) for name in files])
+            file_system.move_all(old_out + new_in)
         except OSError as error:  # such as a file that Excel holds open
-            kept = staging.rename(folder / f"new-{tag}")
+            kept = folder / f"new-{tag}"
+            file_system.move(staging, kept)
             raise OSError(f"{error}. No file was replaced. The new ones are in {kept}") from error
     finally:
-        shutil.rmtree(staging, ignore_errors=True)
+        file_system.remove_folder(staging)
 
 
 def to_json(value: Any) -> str:
     """Indented, but with each list of numbers on one line."""
     text = json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False)
-    return re.sub(r"\[\n[-+.\de,\s]+\]", lambda found: "".join(found[0].split()), text) + "\n"
+    list_of_numbers = r"\[\n[-+.\de,\s]+\]"
+    return re.sub(list_of_numbers, _without_spaces, text) + "\n"
+
+
+def _without_spaces(found: re.Match[str]) -> str:
+    return "".join(found[0].split())

@@ -1,6 +1,7 @@
 """We replace only what we wrote and the user has not changed. The rest is set aside, or refused."""
 
 import json
+import shutil
 import subprocess
 from dataclasses import replace
 from pathlib import Path
@@ -14,12 +15,14 @@ import locmodel as lm
 from locmodel import replication
 from locmodel.cli import main, reproduce, runner
 from locmodel.cli.jupyterlab import default_folder, prepare
+from locmodel.files import file_system
 from locmodel.files.disk import RECORD, write_file, write_ours, write_together
 from locmodel.replication import RegionStudy, Study
 from locmodel.replication.store import Store
 
 TABLE = pd.DataFrame({"centers": [1]})
 NOTEBOOK = "notebooks/14_your_study.ipynb"
+needs_git = pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 
 
 def contents(folder, pattern="**/*"):
@@ -75,6 +78,7 @@ def test_a_notebook_that_was_only_run_and_saved_is_still_ours(tmp_path):
     assert list(contents(tmp_path)) == ["a.ipynb"] and "second" in path.read_text()
 
 
+@needs_git
 def test_a_clone_gains_no_file_and_keeps_only_what_git_lacks(tmp_path):
     make_project(tmp_path)
     write_file(table := tmp_path / "figures" / "table_1.csv", "as committed")
@@ -88,6 +92,17 @@ def test_a_clone_gains_no_file_and_keeps_only_what_git_lacks(tmp_path):
     assert contents(tmp_path / "set-aside") == {"1/figures/table_1.csv": b"mine"}
 
 
+@needs_git
+def test_a_file_that_git_ignores_is_not_kept_by_git(tmp_path):
+    make_project(tmp_path)
+    write_file(tmp_path / ".gitignore", "runs/\n")
+    write_file(table := tmp_path / "runs" / "table.csv", "mine")
+    commit_all(tmp_path)
+    write_ours(tmp_path, table, "ours")
+    assert contents(tmp_path / "set-aside") == {"1/runs/table.csv": b"mine"}
+
+
+@needs_git
 def test_a_users_own_repository_is_no_clone(tmp_path):
     write_file(tmp_path / "a", "mine")
     commit_all(tmp_path)
@@ -106,7 +121,10 @@ def test_a_locked_file_costs_neither_the_old_files_nor_the_new(tmp_path, monkeyp
         return rename(source, target)
 
     monkeypatch.setattr(Path, "rename", unless_locked)
-    with pytest.raises(OSError, match=f"'{locked}'. No file was replaced") as raised:
+    monkeypatch.setattr(file_system, "PAUSES", [])
+    with pytest.raises(
+        OSError, match=f"{locked} cannot be changed.* No file was replaced"
+    ) as raised:
         write_together(tmp_path, dict.fromkeys("abc", "new"), force=True)
     assert contents(tmp_path, "*") == dict.fromkeys("abc", b"old")
     kept = Path(str(raised.value).split("are in ")[1])
