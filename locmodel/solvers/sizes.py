@@ -88,7 +88,7 @@ def sweep(
     method : {"rmln", "solve"}
         The paper's heuristic, or our solver.
     **options
-        Passed to that function, such as `starts`, `seed`, `fixed` and `forbidden`.
+        Passed to that function, such as `starts`, `seed`, `neighbours`, `fixed` and `forbidden`.
 
     Returns
     -------

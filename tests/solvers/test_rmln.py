@@ -11,7 +11,7 @@ from conftest import random_region
 from numba import njit
 
 import locmodel as lm
-from locmodel.solvers.rmln import bits, kernel, memo, multistart
+from locmodel.solvers.rmln import READINGS, bits, kernel, memo, multistart
 from locmodel.solvers.rmln.starts import draw
 
 one_round = njit(kernel.one_round)
@@ -19,7 +19,8 @@ one_round = njit(kernel.one_round)
 
 def assert_same_steps(problem, centers, starts, memo_bytes=2**24, **sites):
     must, pool = problem.choices(centers, sites.get("fixed", ()), sites.get("forbidden", ()))
-    tables = kernel.prepare(problem, must, pool, sites.get("neighbourhood", "nearest"))
+    reading = sites.get("neighbourhood", "nearest"), sites.get("neighbours", 10)
+    tables = kernel.prepare(problem, must, pool, *reading)
     arrays = tables, kernel.new_work(tables, centers)
     known, work, ends = memo.new_memo(len(problem.volume), memo_bytes), arrays[1], np.empty(starts)
     kernel.search(*arrays, known, 7, 1, ends)
@@ -49,8 +50,8 @@ def test_kernel_and_plain_version_agree_on_tokyo(tokyo, centers, memo_bytes):
     assert_same_steps(lm.cost_problem(tokyo), centers, 30, memo_bytes)
 
 
-@pytest.mark.parametrize("neighbourhood", ["medians", "none"])
-def test_the_other_readings_agree_too(tokyo, neighbourhood):
+@pytest.mark.parametrize("neighbourhood", READINGS)
+def test_every_reading_agrees(tokyo, neighbourhood):
     reading = {"neighbourhood": neighbourhood}
     for seed in range(6):
         problem = lm.cost_problem(random_region(seed, zones=[24, 64, 70][seed % 3]))
@@ -61,6 +62,43 @@ def test_the_other_readings_agree_too(tokyo, neighbourhood):
     assert_same_steps(problem, 4, 20, **reading)
     best = min(lm.replay(problem, 4, start, **reading)[-1].value for start in range(1, 31))
     assert lm.rmln(problem, 4, 30, **reading).value == pytest.approx(best)
+
+
+def test_a_reading_that_the_kernel_lacks_is_refused(toy, monkeypatch):
+    monkeypatch.setitem(READINGS, "farthest", READINGS["none"])
+    with pytest.raises(NotImplementedError, match="farthest"):
+        lm.rmln(lm.cost_problem(toy), 2, 10, neighbourhood="farthest")
+
+
+@pytest.mark.parametrize("neighbours", [1, 2, 9, 11, 20, 21, 70, 10**6])
+@pytest.mark.parametrize("neighbourhood", sorted(READINGS.keys() - {"none"}))
+def test_any_number_of_neighbours_agrees_through_ties(tokyo, neighbourhood, neighbours):
+    reading = {"neighbourhood": neighbourhood, "neighbours": neighbours}
+    problem = lm.co2_problem(random_region(neighbours, zones=70))
+    for centers in 1, 2, 5:
+        assert_same_steps(problem, centers, 6, **reading)
+    assert_same_steps(problem, 3, 6, fixed=[2], forbidden=[0, 1, 5], **reading)
+    assert_same_steps(lm.cost_problem(tokyo), 4, 4, **reading)
+
+
+def test_with_every_zone_for_a_neighbour_one_start_finds_the_best_single_center(tokyo):
+    problem = lm.cost_problem(tokyo)
+    best = min(lm.evaluate(problem, [j]).value for j in range(283))
+    assert lm.rmln(problem, 1, 1, neighbours=2).value > best
+    assert lm.rmln(problem, 1, 1, neighbours=283).value == best
+    assert lm.sweep(problem, 1, starts=1, neighbours=283)["value"].item() == best
+
+
+@pytest.mark.parametrize("search", [lm.rmln, lm.replay])
+def test_numbers_that_the_search_cannot_take(toy, search):
+    problem = lm.cost_problem(toy)
+    for bad in 0, 2.5, True:
+        with pytest.raises(ValueError, match="neighbours must be"):
+            search(problem, 2, 5, neighbours=bad)
+    with pytest.raises(ValueError, match=r"starts? must be between"):
+        search(problem, 2, 10**19)
+    with pytest.warns(UserWarning, match="neighbours has no effect"):
+        search(problem, 2, 5, neighbours=3, neighbourhood="none")
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -2,8 +2,8 @@
 
 A start draws its centers at random, and then alternates two steps, as Maranzana's heuristic does.
 Each zone goes to its nearest center. Each center then moves to the site that serves its territory
-for least, out of only ten candidates. The start ends when the total no longer falls, and the answer
-is the best end of all the starts. There is no bound.
+for least, out of only a few candidates: ten in the paper. The start ends when the total no longer
+falls, and the answer is the best end of all the starts. There is no bound.
 
 Read the files in this order:
 

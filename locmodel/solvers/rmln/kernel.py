@@ -15,9 +15,9 @@ from .memo import recall, remember, row_for
 from .starts import draw
 
 VERSION = 1  # part of the fingerprint of saved RMLN runs: raise it if any result changes
-NEIGHBOURS = 10  # section 4.1. `one_median` is written out for exactly this many.
-NEIGHBOURHOODS = ("nearest", "medians", "none")  # plain.py defines each
-NEAREST, MEDIANS = 0, 1  # positions in NEIGHBOURHOODS
+NEIGHBOURS = 10  # the paper's number of candidates for a move (section 4.1)
+GROUP = 10  # `price_group` is written out for exactly this many candidates
+NEIGHBOURHOODS = ("nearest", "medians", "none")
 LAST_RANK = np.iinfo(np.int16).max
 
 
@@ -34,33 +34,49 @@ class Tables(NamedTuple):
     fixed: Ints
     pool: Ints  # the sites that are free to open
     pool_bits: Any  # the same, as a set
-    neighbourhood: int
-    tonne_km: Floats | None  # [l, j] volume times distance, if the neighbourhood is MEDIANS
+    neighbours: int  # the most candidates that a move tries
+    tonne_km: Floats | None  # [l, j] volume times distance, if the candidates are the best medians
 
 
-def prepare(problem: Problem, fixed: Ints, pool: Ints, neighbourhood: str = "nearest") -> Tables:
+def prepare(
+    problem: Problem,
+    fixed: Ints,
+    pool: Ints,
+    neighbourhood: str = "nearest",
+    neighbours: int = NEIGHBOURS,
+) -> Tables:
+    """The tables for one of plain.py's `READINGS`."""
     assert problem.distance is not None
-    zones, reading = len(problem.volume), NEIGHBOURHOODS.index(neighbourhood)
+    tonne_km = None
+    if neighbourhood == "medians":
+        tonne_km = problem.volume[:, None] * problem.distance
+    elif neighbourhood == "none":
+        neighbours = 1  # the nearest candidate is the center itself
+    elif neighbourhood != "nearest":
+        raise NotImplementedError(f"the kernel has no neighbourhood {neighbourhood!r}")
+
+    zones = len(problem.volume)
     rank = np.zeros((zones, words_for(zones) * WORD), np.int16)
     rank[:, :zones] = problem.rank
     by_distance = np.empty((zones, len(pool)), np.uint16)
     for j in range(zones):
         km = np.where(pool == j, -1, problem.distance[pool, j])
         by_distance[j] = pool[np.argsort(km, kind="stable")]
-    volume = problem.volume.copy()  # Numba would compile anew for arrays that are read-only
+
+    # The arrays are copied, as Numba would compile anew for arrays that are read-only.
     return Tables(
         serve=problem.serve.T.copy(),
         rank=rank,
         all_zones=as_bits(np.arange(zones), zones),
         by_distance=by_distance,
         operating=problem.operating.copy(),
-        volume=volume,
+        volume=problem.volume.copy(),
         exponent=problem.exponent,
         fixed=fixed,
         pool=pool,
         pool_bits=as_bits(pool, zones),
-        neighbourhood=reading,
-        tonne_km=volume[:, None] * problem.distance if reading == MEDIANS else None,
+        neighbours=min(neighbours, zones),
+        tonne_km=tonne_km,
     )
 
 
@@ -74,8 +90,8 @@ class Work(NamedTuple):
     memo_rows: Any  # [s] where each territory belongs in the memo
     unknown: Ints  # the centers whose territories were not found there
     zones: Any  # the zones of the territory that is being priced, as a list
-    candidates: Any  # its ten candidate sites
-    tonne_km: Floats  # [j] its delivery from each site, for MEDIANS
+    candidates: Any  # its candidate sites, with room to fill the last group
+    tonne_km: Floats  # [j] its delivery from each site, to rank the medians
 
 
 def new_work(t: Tables, centers: int) -> Work:
@@ -87,7 +103,7 @@ def new_work(t: Tables, centers: int) -> Work:
         memo_rows=np.empty(centers, U),
         unknown=np.empty(centers, np.int64),
         zones=np.empty(len(t.volume), U),
-        candidates=np.empty(NEIGHBOURS + 1, U),
+        candidates=np.empty(t.neighbours + GROUP, U),
         tonne_km=np.empty(len(t.volume)),
     )
 
@@ -120,16 +136,16 @@ def list_zones(territory: Any, zones: Any) -> Any:
 
 
 @step
-def nearest_candidates(t: Tables, work: Work, territory: Any, center: int) -> None:
-    """The first candidate is the center. Add the territory's nine free sites that are nearest to it."""
+def nearest_candidates(t: Tables, work: Work, territory: Any, center: int) -> Any:
+    """After the center, list the territory's free sites that are nearest to it. Returns how many in all."""
     count, size = U(1), U(0)
     for w in range(len(territory)):
         size += count_bits(territory[w] & t.pool_bits[w])
     # Both loops write every site that they meet, and keep it by counting it. An `if` would be
     # mispredicted too often.
-    if size > NEIGHBOURS:
+    if size > U(t.neighbours):
         n = U(1)
-        while count < NEIGHBOURS:
+        while count < U(t.neighbours):
             j = U(t.by_distance[center, n])
             work.candidates[count] = j
             count += holds(territory, j)
@@ -142,33 +158,39 @@ def nearest_candidates(t: Tables, work: Work, territory: Any, center: int) -> No
                 bits &= bits - U(1)
                 work.candidates[count] = j
                 count += U(j != U(center))
-        work.candidates[count] = center
+    return count
 
 
 @step
-def median_candidates(t: Tables, work: Work, territory: Any, tonne_km: Floats) -> None:
-    """The territory's ten free sites from which delivery to all of it takes the fewest tonne-km."""
+def median_candidates(t: Tables, work: Work, territory: Any, tonne_km: Floats) -> Any:
+    """List the free sites from which delivery to the whole territory takes the fewest tonne-km.
+
+    Returns how many.
+    """
     zones = work.zones[: list_zones(territory, work.zones)]
     for j in range(len(work.tonne_km)):
         work.tonne_km[j] = 0.0 if holds(t.pool_bits, j) else np.inf
     for l in zones:
         for j in range(len(work.tonne_km)):
             work.tonne_km[j] += tonne_km[l, j]
-    for k in range(NEIGHBOURS):
-        best, least = work.candidates[0], np.inf  # once none is left, the first is repeated
+    for k in range(t.neighbours):
+        best, least = U(0), np.inf
         for j in zones:
             if work.tonne_km[j] < least:
                 best, least = j, work.tonne_km[j]
+        if least == np.inf:  # the territory has no free site left
+            return U(k)
         work.candidates[k] = best
         work.tonne_km[best] = np.inf
+    return U(t.neighbours)
 
 
 @step
-def one_median(t: Tables, territory: Any, candidates: Any) -> tuple[int, float]:
-    """The candidate that serves these zones for least, and what the *first* candidate costs."""
+def price_group(t: Tables, territory: Any, candidates: Any) -> tuple[int, float, float]:
+    """Of these ten, the one that serves the zones for least, its cost, and the *first* one's cost."""
     # Ten variables stay in the processor's registers, where an array of ten would not.
     # Each sum adds in the order of the zones, as plain.py does, so that ties fall the same way.
-    j0, j1, j2, j3, j4, j5, j6, j7, j8, j9 = candidates[:NEIGHBOURS]
+    j0, j1, j2, j3, j4, j5, j6, j7, j8, j9 = candidates[:GROUP]
     sum0 = sum1 = sum2 = sum3 = sum4 = sum5 = sum6 = sum7 = sum8 = sum9 = volume = 0.0
     for w in range(len(territory)):
         bits = territory[w]
@@ -190,12 +212,25 @@ def one_median(t: Tables, territory: Any, candidates: Any) -> tuple[int, float]:
     scale = power(volume, t.exponent)
     best = candidates[0]
     first_cost = least = sum0 + t.operating[best] * scale
-    for k in range(1, NEIGHBOURS):
+    for k in range(1, GROUP):
         cost = sums[k] + t.operating[candidates[k]] * scale
         # `|` and `&` do not branch, as `or` and `and` would. A tie goes to the lowest position.
         better = (cost < least) | ((cost == least) & (candidates[k] < best))
         best = candidates[k] if better else best
         least = min(cost, least)
+    return best, least, first_cost
+
+
+@step
+def one_median(t: Tables, territory: Any, candidates: Any, count: Any) -> tuple[int, float]:
+    """Of `count` candidates, the one that serves the zones for least, and the *first* one's cost."""
+    for k in range(GROUP):  # the first is repeated, to fill the last group
+        candidates[count + U(k)] = candidates[0]
+    best, least, first_cost = price_group(t, territory, candidates)
+    for first in range(GROUP, np.int64(count), GROUP):
+        site, cost, _ = price_group(t, territory, candidates[first:])
+        if cost < least or (cost == least and site < best):
+            best, least = site, cost
     return best, first_cost
 
 
@@ -207,15 +242,14 @@ def best_move(
 
     `tonne_km` is that of the tables. If it is None, Numba does not compile the medians at all.
     """
-    for k in range(NEIGHBOURS):
-        work.candidates[k] = center
     may_move = holds(t.pool_bits, center)  # a fixed center is not in the pool
-    if may_move and t.neighbourhood == NEAREST:
-        nearest_candidates(t, work, territory, center)
-    move, cost = one_median(t, territory, work.candidates)
-    if tonne_km is not None and may_move:  # these ten need not include the center
-        median_candidates(t, work, territory, tonne_km)
-        move, _ = one_median(t, territory, work.candidates)
+    work.candidates[0], count = center, U(1)
+    if tonne_km is None and may_move:
+        count = nearest_candidates(t, work, territory, center)
+    move, cost = one_median(t, territory, work.candidates, count)
+    if tonne_km is not None and may_move:  # these candidates need not include the center
+        count = median_candidates(t, work, territory, tonne_km)
+        move, _ = one_median(t, territory, work.candidates, count)
     return move, cost
 
 

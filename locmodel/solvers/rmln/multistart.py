@@ -11,13 +11,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...checks import Ints, one_of, whole
+from ...checks import Ints, counted, whole
 from ...problem import Problem, Sites
 from ...solution import Improvement, Solution
 from ..progress import bar, cores, in_order
-from .kernel import NEIGHBOURHOODS, Tables, new_work, prepare, search
+from .kernel import NEIGHBOURS, Tables, new_work, prepare, search
 from .memo import new_memo
-from .plain import require_zones
+from .plain import MOST_SEED, MOST_STARTS, checked_neighbours, require_zones
 
 BATCH_WORK = 40_000_000  # in matrix entries: some 30 ms, so that Ctrl-C acts at once
 REMOTE_BATCH_WORK = 8 * BATCH_WORK  # enough to repay the journey to another process
@@ -46,6 +46,7 @@ def rmln(
     fixed: Sites = (),
     forbidden: Sites = (),
     neighbourhood: str = "nearest",
+    neighbours: int = NEIGHBOURS,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Solution:
@@ -68,6 +69,9 @@ def rmln(
     neighbourhood : {"nearest", "medians", "none"}
         How to read the paper's ten candidate nodes: the ten nearest to the center, the territory's
         ten best medians for delivery, or none, so that the starts only sample.
+    neighbours : int
+        How many candidate nodes a move tries, in place of the paper's ten. With as many as there
+        are zones, it tries the whole territory.
     executor : concurrent.futures.Executor, optional
         Runs the starts in place of the threads. A Dask client's `get_executor()` is one.
     progress : bool, optional
@@ -86,10 +90,13 @@ def rmln(
     (4, 1, None)
     """
     require_zones(problem)
-    one_of("neighbourhood", neighbourhood, NEIGHBOURHOODS)
-    centers, starts = whole("centers", centers), whole("starts", starts)
-    seed = whole("seed", seed, 0, 2**63 - 1)
-    tables = prepare(problem, *problem.choices(centers, fixed, forbidden), neighbourhood)
+    neighbours = checked_neighbours(neighbourhood, neighbours)
+    centers = whole("centers", centers)
+    starts = whole("starts", starts, 1, MOST_STARTS)
+    seed = whole("seed", seed, 0, MOST_SEED)
+
+    must, pool = problem.choices(centers, fixed, forbidden)
+    tables = prepare(problem, must, pool, neighbourhood, neighbours)
     everything = Batch(centers, seed, range(1, starts + 1), thresholds=())
     history, _ = run_starts(tables, everything, workers, executor, progress)
     return from_history(problem, history)
@@ -110,7 +117,8 @@ def run_starts(
     """Cut a run into short batches, and join their results in the order of the starts."""
     centers, starts = everything.centers, everything.starts
     work = REMOTE_BATCH_WORK if executor else BATCH_WORK
-    size = max(1, work // (len(tables.volume) * (10 + centers)))
+    work_of_a_start = len(tables.volume) * (max(tables.neighbours, NEIGHBOURS) + centers)
+    size = max(1, work // work_of_a_start)
     batches = (everything._replace(starts=starts[n:][:size]) for n in range(0, len(starts), size))
     workers = cores() if workers is None else whole("workers", workers)
     results = _results(batches, tables, workers, executor)
@@ -118,7 +126,7 @@ def run_starts(
     counts = np.zeros(len(everything.thresholds), np.int64)
     with (
         closing(results),
-        bar(len(starts), f"RMLN, {centers} centers", "starts", progress) as shown,
+        bar(len(starts), f"RMLN, {counted(centers, 'center')}", "starts", progress) as shown,
     ):
         for batch, (records, batch_counts) in results:
             for record in records:

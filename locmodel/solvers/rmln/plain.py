@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Ints, frozen, one_of, whole
+from ...checks import Ints, frozen, one_of, warn, whole
 from ...problem import Problem, Sites, require_problem
 from ..jit import IMPROVED, power
 from .kernel import NEIGHBOURS
 from .starts import draw
+
+MOST_STARTS, MOST_SEED = 2**62, 2**63 - 1  # the kernel counts in 64 bits
 
 
 class Step(NamedTuple):
@@ -99,6 +101,14 @@ def require_zones(problem: Problem) -> None:
         )
 
 
+def checked_neighbours(neighbourhood: str, neighbours: int) -> int:
+    one_of("neighbourhood", neighbourhood, READINGS)
+    neighbours = whole("neighbours", neighbours)
+    if neighbourhood == "none" and neighbours != NEIGHBOURS:
+        warn("neighbours has no effect with neighbourhood='none', as no center moves")
+    return neighbours
+
+
 def replay(
     problem: Problem,
     centers: int,
@@ -108,12 +118,13 @@ def replay(
     fixed: Sites = (),
     forbidden: Sites = (),
     neighbourhood: str = "nearest",
+    neighbours: int = NEIGHBOURS,
 ) -> list[Step]:
     """Every round of one RMLN start, to follow or to draw.
 
     Parameters
     ----------
-    problem, centers, seed, fixed, forbidden, neighbourhood
+    problem, centers, seed, fixed, forbidden, neighbourhood, neighbours
         As for `rmln`. Give the same, and this is the very start that it ran.
     start : int
         The start's number, counted from 1, as in a plan's `history`.
@@ -134,10 +145,13 @@ def replay(
     True
     """
     require_zones(problem)
+    neighbours = checked_neighbours(neighbourhood, neighbours)
+    seed = whole("seed", seed, 0, MOST_SEED)
+    start = whole("start", start, 1, MOST_STARTS)
     fixed, forbidden = problem.positions(fixed, "fixed"), problem.positions(forbidden, "forbidden")
     must, pool = problem.choices(whole("centers", centers), fixed, forbidden)
+
     sites = np.empty(centers, np.int64)
-    seed, start = whole("seed", seed, 0, 2**63 - 1), whole("start", start, 1, 2**62)
     with np.errstate(over="ignore"):  # the generator's arithmetic wraps around on purpose
         draw(sites, must, pool, seed, start)
-    return list(limited_search(problem, sites, NEIGHBOURS, fixed, forbidden, neighbourhood))
+    return list(limited_search(problem, sites, neighbours, fixed, forbidden, neighbourhood))
