@@ -6,17 +6,17 @@ With NUMBA_DISABLE_JIT=1 in the environment both are plain Python, which a debug
 
 import hashlib
 import math
-import os
-import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba import config, njit
-from numba.core import event
+from numba import config
 from numba.extending import is_jitted, register_jitable
+
+from . import clock
+from .numba_support import cached, is_on_disk, known_options, watch_compiler
 
 U: Any = np.uint64  # An unsigned index is quicker, as Numba need not test whether it is negative.
 NONE = -1  # in place of the position of a site, a zone or a center
@@ -26,6 +26,7 @@ plain_seconds = 5.0  # how much longer this process may run kernels as plain Pyt
 
 _sources = sorted(Path(__file__).parent.rglob("*.py"))
 _DIGEST = hashlib.sha256(b"".join(map(Path.read_bytes, _sources))).hexdigest()[:8]
+watch_compiler(_DIGEST)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -35,11 +36,8 @@ def kernel(function: Callable[..., Any]) -> Any:
     # Numba's cache watches only the kernel's own file. But it files the code under the function's
     # qualified name, so a hash of this folder in that name makes it notice any other edit as well.
     function.__qualname__ += f"_{_DIGEST}"
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return njit(cache=True, **options)(function)
-    except RuntimeError:  # nowhere to write a cache: the install and the home folder are read-only
-        return njit(**options)(function)
+    options = {"nogil": True, "error_model": "numpy", **known_options(no_cfunc_wrapper=True)}
+    return cached(function, options)
 
 
 def step(function: Callable[..., Any]) -> Any:
@@ -48,7 +46,7 @@ def step(function: Callable[..., Any]) -> Any:
     A compiled step does not count references to its arrays, which could take longer than the step
     itself. So it cannot make a new array: its caller lends it those that it writes to.
     """
-    options = {"forceinline": True, "_nrt": False, "no_cfunc_wrapper": True}
+    options = known_options(forceinline=True, _nrt=False, no_cfunc_wrapper=True)
     return register_jitable(error_model="numpy", **options)(function)
 
 
@@ -56,40 +54,23 @@ def run_kernel(function: Any, small: bool, *arguments: Any) -> Any:
     """Call a kernel, as plain Python if the task is small and would otherwise wait for the compiler.
 
     The answer is the same either way. After a few seconds of that, compiling is the quicker way.
+    Those seconds stand in for the compiler's, so they do not count against a time limit either.
     """
     global plain_seconds
     if not (small and plain_seconds > 0 and _must_compile(function)):
         return function(*arguments)
     began = time.perf_counter()
-    with np.errstate(all="ignore"):
-        result = function.py_func(*arguments)
-    plain_seconds -= time.perf_counter() - began
-    return result
+    clock.pause()
+    try:
+        with np.errstate(all="ignore"):
+            return function.py_func(*arguments)
+    finally:
+        clock.resume()
+        plain_seconds -= time.perf_counter() - began
 
 
 def _must_compile(function: Any) -> bool:
-    if not is_jitted(function) or function.signatures:
-        return False
-    cache = function.stats.cache_path
-    return cache is None or not any(Path(cache).glob(f"*.{function.py_func.__qualname__}-*"))
-
-
-class _Notice(event.Listener):
-    """Says once why a first call is slow. Numba sends no event for code found in its cache."""
-
-    given = False
-
-    def on_start(self, compiling: Any) -> None:
-        ours = _DIGEST in repr(compiling.data["dispatcher"])  # it hears everyone's code
-        if ours and not self.given and not os.environ.get("LOCMODEL_QUIET"):
-            self.given = True
-            print("locmodel: compiling the solvers, once for this install ...", file=sys.stderr)
-
-    def on_end(self, compiling: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _Notice())
+    return is_jitted(function) and not function.signatures and not is_on_disk(function)
 
 
 @step

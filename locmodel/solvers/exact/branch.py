@@ -92,7 +92,8 @@ class Tree:
     def bound(self) -> float:
         """No plan has a lower value. It is infinite if there is no plan."""
         lowest = self.node.bound if self.node else math.inf
-        lowest = min(lowest, self.waiting[0][0]) if self.waiting else lowest
+        if self.waiting:
+            lowest = min(lowest, self.waiting[0][0])
         lowest = max(lowest, self.relaxation.trivial_bound)
         if lowest >= self.cutoff:
             return self.search.value
@@ -117,7 +118,8 @@ class Tree:
         """Work until the proof is complete or the effort is spent, and return the bound."""
         root = True
         while self.node:
-            children, root = self.expand(self.node, root), False
+            children = self.expand(self.node, root)
+            root = False
             # Go on into the first child: diving meets good plans early.
             self.node = children.pop(0) if children else None
             for child in children:
@@ -136,14 +138,15 @@ class Tree:
         length, best, stalls = relaxation.first_length, -math.inf, 0
         least_gain, most_stalls = tuning.ROOT_PATIENCE if root else tuning.NODE_PATIENCE
         while True:
-            if node.bound >= self.cutoff or (allowed := self.allowed(node)) is None:
+            if node.bound >= self.cutoff:
+                return []
+            allowed = self.allowed(node)
+            if allowed is None:
                 return []
             target, goal = search.value, self.cutoff
             if target == math.inf:  # with no plan to aim at, aim well above the bound
-                target = goal = (
-                    tuning.TARGET_WITHOUT_A_PLAN * max(node.bound, price.sum())
-                    + relaxation.scale.sum()
-                )
+                reached = max(node.bound, price.sum())
+                target = goal = tuning.TARGET_WITHOUT_A_PLAN * reached + relaxation.scale.sum()
             aims = length, target, node.bound, self.cutoff
             is_open = node.status == OPEN
             bound = relaxation.round(node.sites, is_open, allowed, aims, price, direction, use)
@@ -299,14 +302,10 @@ class Tree:
             doubt = np.minimum(doubt, tuning.CLOSING_WEIGHT * (1 - doubt))
         # Under the cheapest rule an open site may stay empty, so to open one forces nothing unless
         # it pays a charge or takes another's place.
-        opening_matters = (
-            use[node.sites].sum() > search.high - tuning.LEAST_DOUBT or self.relaxation.charge.any()
-        )
-        if (
-            search.nearest
-            or self.separable
-            or (opening_matters and doubt.max(initial=0) > tuning.LEAST_DOUBT)
-        ):
+        is_full = use[node.sites].sum() > search.high - tuning.LEAST_DOUBT
+        opening_matters = is_full or self.relaxation.charge.any()
+        in_doubt = doubt.max(initial=0) > tuning.LEAST_DOUBT
+        if search.nearest or self.separable or (opening_matters and in_doubt):
             j = free[doubt.argmax()]
             yes.status[j], no.status[j] = OPEN, CLOSED
         else:

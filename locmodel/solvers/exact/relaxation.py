@@ -68,17 +68,15 @@ class Relaxation:
         self.trivial_bound = float(
             self.least_cost.sum() + operating_cost(operating, volume.sum(), exponent).min()
         )
-        large_territories = serve.size > tuning.MOST_PAIRS and len(
-            volume
-        ) > tuning.MANY_ZONES_PER_CENTER * len(np.unique(at))
-        lengths = (
-            tuning.SHORT_STEP_LENGTH if large_territories and self.concave else tuning.STEP_LENGTH
-        )
-        self.first_length, self.shrink = lengths
+        is_large = serve.size > tuning.MOST_PAIRS
+        has_large_territories = len(volume) > tuning.MANY_ZONES_PER_CENTER * len(np.unique(at))
+        if is_large and has_large_territories and self.concave:
+            self.first_length, self.shrink = tuning.SHORT_STEP_LENGTH
+        else:
+            self.first_length, self.shrink = tuning.STEP_LENGTH
         self.reduced_cost = np.zeros(len(serve))  # as last found
-        self._reserve(
-            min(max(tuning.MOST_PAIRS, tuning.PAIRS_PER_ZONE * len(volume)), serve.size + 1)
-        )
+        most_pairs = max(tuning.MOST_PAIRS, tuning.PAIRS_PER_ZONE * len(volume))
+        self._reserve(min(most_pairs, serve.size + 1))
 
     def _reserve(self, pairs: int) -> None:
         self.zone, self.cost = np.empty(pairs, np.uint32), np.empty(pairs)
@@ -156,7 +154,8 @@ class Relaxation:
     def to_open(self, opened: int) -> tuple[int, int]:
         """How many more sites must open, and how many may."""
         search = self.search
-        return max(0, search.low - opened) if search.nearest else 0, search.high - opened
+        need = max(0, search.low - opened) if search.nearest else 0
+        return need, search.high - opened
 
     def _core(
         self, sites: Ints, is_open: Bools, allowed: Allowed, cap: Floats, use: Floats
@@ -174,12 +173,13 @@ class Relaxation:
         turn[most_used] = np.minimum(turn[most_used], np.arange(len(most_used)) / 2)
         turn[is_open[sites] | np.isin(sites, search.sites)] = -1
         ordered = sites[np.argsort(turn, kind="stable")]
-        enough = min(
-            len(sites), tuning.CORE_SITES_PER_CENTER * max(search.low, int((turn < 0).sum()))
-        )
-        while len((pairs := self._list(ordered, allowed, cap)).sites) < enough:
+        centers = max(search.low, int((turn < 0).sum()))
+        enough = min(len(sites), tuning.CORE_SITES_PER_CENTER * centers)
+        while True:
+            pairs = self._list(ordered, allowed, cap)
+            if len(pairs.sites) >= enough:
+                return pairs
             self._reserve(2 * len(self.zone))
-        return pairs
 
     def _price_all_sites(self, sites: Ints, allowed: Allowed, price: Floats, steps: Steps) -> bool:
         """Find the reduced cost of all these sites at these prices, unless the time runs out."""

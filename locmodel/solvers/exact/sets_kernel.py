@@ -20,7 +20,8 @@ def list_sets(reduced_cost: Floats, allowance: float, sets: Ints) -> int:
     That must be ascending. Returns their number, or one more than there are rows if they do not fit.
     """
     ahead, size = np.append(0.0, np.cumsum(reduced_cost)), sets.shape[1]
-    scratch, small = (np.zeros(size, np.int64), np.zeros(size)), len(reduced_cost) ** 2 <= SMALL
+    scratch = np.zeros(size, np.int64), np.zeros(size)
+    small = len(reduced_cost) ** 2 <= SMALL
     return int(run_kernel(_walk, small, reduced_cost, ahead, allowance, sets, *scratch))
 
 

@@ -1,7 +1,6 @@
 """Our solver: swap search for a good plan, then branch and bound for a proof."""
 
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from ...checks import Ints, number, warn
 from ...problem import Problem, Sites, require_problem
 from ...solution import TOKEN_FRACTION, Solution
+from .. import clock
 from ..progress import bar
 from . import tuning
 from .branch import Tree
@@ -45,7 +45,8 @@ def solve(
     seed : int
         Of the local search. With no `time_limit`, the same call always gives the same answer.
     time_limit : float, optional
-        In seconds. The work then goes on until the plan is proven or the time is up.
+        In seconds. The work then goes on until the plan is proven or the time is up. The wait
+        for the compiler, on a new install, does not count.
     fixed, forbidden : list of int or str
         Sites that must open, and sites that may not: positions or, on a region, ids or names.
     effort : float
@@ -68,13 +69,14 @@ def solve(
     (True, True)
     """
     require_problem(problem)
-    began, usual = time.monotonic(), max(EFFORT, EFFORT_PER_ZONE * math.sqrt(problem.serve.size))
+    began = clock.now()
+    usual = max(EFFORT, EFFORT_PER_ZONE * math.sqrt(problem.serve.size))
     budget, seconds = allowance(usual, effort, time_limit)
     search = Search(problem, centers, assign, seed, fixed, forbidden, began + seconds)
     tree: Tree | None = None
 
     def report() -> None:
-        done = (time.monotonic() - began) / (seconds or 1)
+        done = (clock.now() - began) / (seconds or 1)
         if tree:
             done = max(done, (tree.bounding + tree.searching) / (budget or 1))
             if 0 < search.value < math.inf:

@@ -5,25 +5,24 @@ sites at random, and another descent follows.
 """
 
 import math
-import time
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
-import numba
 import numpy as np
 
 from ...checks import Floats, Ints, frozen, one_of, whole
 from ...problem import Problem, Sites
 from ...solution import Solution
+from .. import clock
 from ..jit import IMPROVED, SMALL, run_kernel
+from ..numba_support import call_keeping_generator
 from .anneal_kernel import Plan, anneal
 from .costs import EPSILON, costs_of
 from .limits import NoPlan, conflict, no_plan
 from .reassign_kernel import Assigned, reassign
 from .swap_kernel import Moves, Rule, descend, new_tables
 
-_NUMBA: Any = numba._helperlib  # Numba has no public way to save its generator's state
 VERSION = 1  # part of the fingerprint of saved results that rest on this search
 RULES = ("nearest", "cheapest")
 # Matrix entries that a kernel visits between two looks at the clock.
@@ -112,7 +111,7 @@ class Search:
 
     @property
     def late(self) -> bool:
-        return time.monotonic() > self.deadline
+        return clock.now() > self.deadline
 
     def offer(self, sites: Ints, assignment: Ints) -> float:
         """Keep this plan, after reassigning its zones, if it is the best yet. Returns its value."""
@@ -121,11 +120,8 @@ class Search:
             handled, scratch = np.empty(len(self.movable)), np.empty(len(self.movable))
             plan = Assigned(sites, assignment, handled)
             arrays = self.costs, self._by_zone, plan, self.movable, scratch, self._epsilon
-            rounds = max(
-                2,
-                WORK_BETWEEN_CHECKS
-                // (10 * len(sites) * len(assignment) + self.problem.serve.size),
-            )
+            work_of_a_round = 10 * len(sites) * len(assignment) + self.problem.serve.size
+            rounds = max(2, WORK_BETWEEN_CHECKS // work_of_a_round)
             while not run_kernel(reassign, self.small, *arrays, rounds):
                 if self.late:
                     break
@@ -187,9 +183,9 @@ class Search:
             if self.late:
                 break
         handled = self.problem.handled(assignment)
-        outside = np.maximum(
-            handled - self.costs.most, (self.costs.least - handled) * (handled > 0)
-        )
+        too_much = handled - self.costs.most
+        too_little = (self.costs.least - handled) * (handled > 0)
+        outside = np.maximum(too_much, too_little)
         penalties = self.cost_of_a_tonne * PENALTIES[-1] * outside.clip(0).sum()
         return self.problem.value(assignment) + penalties, sites
 
@@ -200,11 +196,8 @@ class Search:
             sites = self._filled(sites, self.low)
             assignment = sites[costs.serve[sites].argmin(axis=0)]
         assignment = self._close_smallest_centers(assignment)
-        # Spare slots let the search open more centers, but each one slows it.
-        used, capacities = np.unique(assignment), costs.most[costs.most > 0]
-        to_hold = costs.volume.sum() / np.median(capacities) if len(capacities) else 0
-        slots = min(self.high, len(self.fixed) + int(1.5 * max(len(used), to_hold)) + 8)
-        sites = self._filled(used, slots)
+        used = np.unique(assignment)
+        sites = self._filled(used, self._slots(len(used)))
         place = np.zeros(len(self.movable), np.int64)
         place[sites] = np.arange(len(sites))
         current, best = (Plan(sites.copy(), place[assignment]) for _ in range(2))
@@ -222,16 +215,19 @@ class Search:
             state = self.movable, len(self.fixed), current, best, best_value, penalty
             seed = int(self.random.integers(2**31))
             call = costs, self._by_zone, *state, temperatures, stretch, seed
-            # The kernel seeds Numba's generator, from which the user's own code may be drawing.
-            theirs = _NUMBA.rnd_get_state(_NUMBA.rnd_get_np_state_ptr())
-            best_value, penalty, done = anneal(*call)
-            _NUMBA.rnd_set_state(_NUMBA.rnd_get_np_state_ptr(), theirs)
+            best_value, penalty, done = call_keeping_generator(anneal, *call)
             work += done
             self.annealing += done
             self.report()
             if self.late:
                 break
         return self.offer(best.sites, best.sites[best.slot]), best.sites
+
+    def _slots(self, used: int) -> int:
+        """How many sites annealing holds. Spare ones let it open more centers, but each slows it."""
+        capacities = self.costs.most[self.costs.most > 0]
+        to_hold = self.costs.volume.sum() / np.median(capacities) if len(capacities) else 0
+        return min(self.high, len(self.fixed) + int(1.5 * max(used, to_hold)) + 8)
 
     def _close_smallest_centers(self, assignment: Ints) -> Ints:
         """Empty the smallest centers, a few at a time, until those left could reach their minimums."""
@@ -272,9 +268,8 @@ class Search:
             if sites is None or failures > 2 * len(sites):
                 sites = self.random.permutation(pool)[: self.centers or 1]
                 value, failures, fresh = math.inf, 0, True
-            trial, moved = self.descend(
-                sites if fresh else self.kick(sites, pool), pool, local_optima
-            )
+            start = sites if fresh else self.kick(sites, pool)
+            trial, moved = self.descend(start, pool, local_optima)
             if remember:
                 local_optima = np.concatenate([moved[None], local_optima])[:REMEMBERED]
             failures = 0 if trial < value * IMPROVED else failures + 1
@@ -300,8 +295,9 @@ class Search:
         sites = self.sites
         if not self.nearest:
             sites = np.union1d(self.assignment, self.fixed)
-            spare = np.setdiff1d(self.pool, sites)
-            sites = np.concatenate([sites, spare[: self.high - len(sites) if self.centers else 0]])
+            if self.centers:
+                spare = np.setdiff1d(self.pool, sites)
+                sites = np.concatenate([sites, spare[: self.high - len(sites)]])
         return Solution(self.problem, np.sort(sites), self.assignment, self.assign)
 
 

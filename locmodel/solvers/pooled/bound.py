@@ -65,7 +65,8 @@ class Ascent:
     def round(self, target: float) -> None:
         """Take some steps toward a bound of `target`."""
         net, node, tons = self.net, self.node, self.net.tons.ravel()
-        opened, (best, _) = np.flatnonzero(node.opened), self.ranked(self.reduced_cost)
+        opened = np.flatnonzero(node.opened)
+        best, _ = self.ranked(self.reduced_cost)
         prices, reduced_cost = np.empty((STEPS + 1, len(tons))), self.reduced_cost.copy()
         prices[0], solved_at = node.price.ravel(), np.zeros(len(reduced_cost), int)
         for now in range(STEPS):
@@ -76,13 +77,13 @@ class Ascent:
             # tonnes × rise in price. So only the sites that could now be picked are solved again.
             risen = (np.maximum(prices[now] - prices[: now + 1], 0) * tons).sum(axis=1)
             least = reduced_cost - risen[solved_at]
-            could_be_picked = (
-                node.free & (solved_at < now) & (least < reduced_cost[best].max(initial=-np.inf))
-            )
+            worst_picked = reduced_cost[best].max(initial=-np.inf)
+            could_be_picked = node.free & (solved_at < now) & (least < worst_picked)
             if could_be_picked.any():
                 self.trade(price, np.flatnonzero(could_be_picked), reduced_cost)
                 solved_at[could_be_picked] = now
-            before, (best, _) = best, self.ranked(np.where(solved_at == now, reduced_cost, np.inf))
+            before = best
+            best, _ = self.ranked(np.where(solved_at == now, reduced_cost, np.inf))
             if set(best) != set(before):
                 chosen = np.append(opened, best)
                 taken = self.trade(price, chosen, reduced_cost)
@@ -96,9 +97,8 @@ class Ascent:
             if self.bound >= target or self.stop or size < 1e-8 * tons.sum():
                 break
             self.direction = MEMORY * self.direction + (1 - MEMORY) * subgradient
-            prices[now + 1] = (
-                prices[now] + self.step * (target - self.bound) / size * self.direction
-            )
+            length = self.step * (target - self.bound) / size
+            prices[now + 1] = prices[now] + length * self.direction
         self.trade(node.price, np.flatnonzero(node.opened | node.free), self.reduced_cost)
 
     def record(self, chosen: Ints) -> None:

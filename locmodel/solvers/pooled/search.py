@@ -69,6 +69,8 @@ class Search:
             km = net.km[np.ix_(options, ends)]
             reached = np.isfinite(km).all(axis=1)
             options, km = options[reached], km[reached]
-            carriage = (km * (flows[s] * net.rate).sum(axis=0)[ends]).sum(axis=1)
-            sites[s] = options[(carriage + self.rents(options, net.handled(flows[[s]]))).argmin()]
+            cost_per_km = (flows[s] * net.rate).sum(axis=0)[ends]
+            carriage = (km * cost_per_km).sum(axis=1)
+            rent = self.rents(options, net.handled(flows[[s]]))
+            sites[s] = options[(carriage + rent).argmin()]
         return sites

@@ -1,7 +1,6 @@
 """Equations (1)–(11) as printed, in which freight may split between centers and pool at them."""
 
 import math
-import time
 from contextlib import suppress
 from typing import Any
 
@@ -11,6 +10,7 @@ from ...checks import Floats, Ints, counted, frozen
 from ...equations import Network, whole_zones
 from ...freight import Freight, NoRoute
 from ...problem import Problem, Sites, require_problem
+from .. import clock
 from ..exact.solver import allowance, solve
 from ..progress import bar
 from .plan import PooledPlan
@@ -75,7 +75,7 @@ def solve_pooled(
     must, free = problem.choices(centers, fixed, forbidden, pooling=True)
     _check_reach(freight, net, np.append(must, free))
     budget, seconds = allowance(EFFORT, effort, time_limit)
-    deadline = time.monotonic() + seconds
+    deadline = clock.now() + seconds
     search = Search(net, must, free)
     with suppress(NoRoute):  # split freight may still get through
         _start(search, problem, centers, time_limit, effort, progress)

@@ -3,12 +3,12 @@
 import heapq
 import itertools
 import math
-import time
 from copy import deepcopy
 from typing import Any
 
 import numpy as np
 
+from .. import clock
 from .bound import Ascent, Node
 from .plan import TOLERANCE
 from .search import Search
@@ -32,7 +32,7 @@ class Tree:
     ) -> None:
         self.search, self.net, self.centers = search, search.net, centers
         self.budget, self.deadline, self.bar = budget, deadline, bar
-        self.work, self.began = 0.0, time.monotonic()
+        self.work, self.began = 0.0, clock.now()
         # No plan costs as much as this, so it stands for the best value until a plan is found.
         net, sites = self.net, np.arange(len(self.net.km))
         self.total = net.tons[:, net.supplies :].sum()
@@ -46,14 +46,14 @@ class Tree:
         return min(self.search.value * (1 - TOLERANCE), self.ceiling)
 
     def late(self) -> bool:
-        return time.monotonic() >= self.deadline
+        return clock.now() >= self.deadline
 
     def spent(self, work: float = 0) -> bool:
         """Count more work, show it, and say whether the effort or the time is used up."""
         self.work += work
         share = max(
             (self.work + self.search.work) / (self.budget or 1),
-            (time.monotonic() - self.began) / max(self.deadline - self.began, 1e-9),
+            (clock.now() - self.began) / max(self.deadline - self.began, 1e-9),
         )
         self.bar.update(min(100, int(100 * share)) - self.bar.n)
         return share >= 1
@@ -77,9 +77,8 @@ class Tree:
         km = net.km[search.sites if len(search.sites) else opened | free].min(axis=0)
         price = net.rate * np.where(np.isfinite(km), km, 0)
         if search.value < math.inf:
-            price[:, net.supplies :] += (search.value - (net.tons * price).sum()) / (
-                self.total or 1
-            )
+            rest = search.value - (net.tons * price).sum()
+            price[:, net.supplies :] += rest / (self.total or 1)
         return Node(0.0, opened, free, np.zeros(len(sites)), np.full(len(sites), self.total), price)
 
     def expand(self, node: Node, patience: tuple[float, int]) -> list[Node]:
@@ -89,9 +88,8 @@ class Tree:
         ascent = Ascent(self.net, node, self.centers, self.spent)
         while stalls:
             before = ascent.bound
-            ascent.round(
-                self.cutoff + OVERSHOOT * min(self.cutoff - node.bound, 0.01 * self.cutoff)
-            )
+            gap = min(self.cutoff - node.bound, 0.01 * self.cutoff)
+            ascent.round(target=self.cutoff + OVERSHOOT * gap)
             node.bound = max(node.bound, ascent.bound)
             stalled = before > -math.inf and ascent.bound - before <= gain * (self.cutoff - before)
             if stalled and node.bound < self.cutoff and 2 * self.search.work <= self.work:
@@ -125,10 +123,9 @@ class Tree:
         sites, volume = np.arange(len(node.free)), ascent.mean_volume
         gain = (self.search.rents(sites, volume) - ascent.mean_rent) * (node.opened | node.free)
         j = int(gain.argmax())
-        if (
-            gain[j] < RANGE_GAIN * (self.cutoff - node.bound)
-            or not node.low[j] < volume[j] < node.high[j]
-        ):
+        gains_little = gain[j] < RANGE_GAIN * (self.cutoff - node.bound)
+        is_inside_range = node.low[j] < volume[j] < node.high[j]
+        if gains_little or not is_inside_range:
             doubt = volume * (FULL_USE - ascent.use)
             j = int(np.where(node.free, doubt, -1).argmax())
         elif node.opened[j]:
