@@ -2,7 +2,8 @@
 
 `lab.py` measures a heuristic, and `road.py` draws the six towns. `exercises.py` lists the exercises,
 whose answers, cases and hints are in `p_median.py` and `rmln_parts.py`. `marking.py` tries a
-student's function on those cases, and `time_limit.py` stops one that never ends.
+student's function on those cases, with `answer_forms.py` to compare the results and `case_text.py`
+to show them. `time_limit.py` stops a function that never ends.
 """
 
 from .challenge import Challenge

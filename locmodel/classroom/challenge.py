@@ -15,12 +15,18 @@ HOW = "Click a zone to open a center there, and click it again to close it."
 def judge(lab: Lab, places: tuple[str, ...], rival: Sites) -> str:
     """How the places chosen so far compare with the rival's plan and with the optimum."""
     missing = lab.centers - len(places)
-    if missing:
-        return f"Choose {missing} more." if missing > 0 else f"Take {-missing} off."
+    if missing > 0:
+        return f"Choose {missing} more."
+    if missing < 0:
+        return f"Take {-missing} off."
+
     mine, theirs = lab.gap(places), lab.gap(rival)
-    result = "You win!" if mine < theirs else "Try moving a center."
     if abs(mine - theirs) < 1e-9:
         result = "A draw."
+    elif mine < theirs:
+        result = "You win!"
+    else:
+        result = "Try moving a center."
     if mine < 1e-9:
         result += " No plan is better."
     return f"You are {mine:.2f}% above the optimum, and the heuristic {theirs:.2f}%. {result}"
@@ -34,7 +40,7 @@ class Challenge(w.VBox):
         self.places = Places("Open a center at", lab.region, self._redraw)
         self._text = w.HTML().add_class("locmodel-verdict")
         self.map = LiveMap(lab.region, self._clicked, sized=True) if lab.region.located else None
-        again = button("Start again", lambda: setattr(self.places, "value", ()))
+        again = button("Start again", self._start_again)
         side = w.VBox([self._text, self.places.widget, w.HBox([again])])
         side.layout.flex = "0 1 360px"
         parts = [side]
@@ -43,6 +49,9 @@ class Challenge(w.VBox):
             parts.insert(0, w.VBox(shown, layout={"flex": "1 1 400px", "max_width": "620px"}))
         super().__init__([w.HBox(parts, layout={"flex_flow": "row wrap"})])
         self._redraw()
+
+    def _start_again(self) -> None:
+        self.places.value = ()
 
     def _clicked(self, zone: int) -> None:
         if self._lab.problem.candidate[zone]:

@@ -30,14 +30,21 @@ def check(exercise: str | int, answer: Function) -> str:
     if verdict == CORRECT:
         # An exercise may build on the parts of the others, and on nothing else of ours.
         lent = [other.answer for other in BY_NAME.values() if other is not asked]
-        if borrowed := library_calls(asked, answer, [*lent, Parts.__getattr__]):
+        borrowed = library_calls(asked, answer, allowed=[*lent, Parts.__getattr__])
+        if borrowed:
             verdict = f"not your own yet. It calls locmodel's `{borrowed[0]}`: write that yourself."
     return f"{label}: {verdict}"
 
 
+def _passed(verdict: str) -> bool:
+    _label, _, judgement = verdict.partition(": ")
+    return judgement == CORRECT
+
+
 def assert_correct(exercise: str | int, answer: Function) -> None:
     """Raise AssertionError unless `check` passes. This is how a test cell tells nbgrader."""
-    if (verdict := check(exercise, answer)).partition(": ")[2] != CORRECT:
+    verdict = check(exercise, answer)
+    if not _passed(verdict):
         raise AssertionError(verdict)
 
 
@@ -52,7 +59,7 @@ class Parts:
         name = _find(exercise).name
         self.own.pop(name, None)
         verdict = check(exercise, answer)
-        if verdict.partition(": ")[2] != CORRECT:
+        if not _passed(verdict):
             return f"{verdict}\nUntil it is right, parts.{name} is the lab's own."
         self.own[name] = answer
         return f"{verdict} parts.{name} is now yours."

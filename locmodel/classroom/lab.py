@@ -37,7 +37,9 @@ class Metered(NDArrayOperatorsMixin):
     __array_ufunc__: Any  # left undefined, so NumPy falls back on __array__
 
     def __init__(self, table: Floats) -> None:
-        self._table, self.shape, self.reads = table, table.shape, 0
+        self._table = table
+        self.shape = table.shape
+        self.reads = 0
 
     def __len__(self) -> int:
         return len(self._table)
@@ -65,7 +67,8 @@ class Lab:
     """
 
     def __init__(self, region: Region, centers: int, work: str = "ms") -> None:
-        self.region, self.centers = region, whole("centers", centers)
+        self.region = region
+        self.centers = whole("centers", centers)
         self.work = one_of("work", work, WORK)
         self.problem = distance_problem(region)
         self.cost = self.problem.serve  # [zone, site]
@@ -105,12 +108,13 @@ class Lab:
         name = _name(heuristic)
         if not callable(heuristic):
             raise ValueError("pass the heuristic itself, as lab.run(greedy), and not its result")
+        jobs = [partial(self._once, heuristic, seed) for seed in range(whole("seeds", seeds))]
         try:
-            jobs = (partial(self._once, heuristic, seed) for seed in range(whole("seeds", seeds)))
             rows = [within(self.patience, job) for job in jobs]
         except EndlessError as error:
             raise EndlessError(f"{name}: {error}. To allow longer, raise lab.patience") from None
-        self.results[name], self._measured[name] = pd.DataFrame(rows), heuristic
+        self.results[name] = pd.DataFrame(rows)
+        self._measured[name] = heuristic
 
     def runs(self, heuristic: Heuristic) -> pd.DataFrame:
         """The seed, gap, work and sites of each run. It is measured now if it has not been yet."""
@@ -122,33 +126,49 @@ class Lab:
     def worst(self, heuristic: Heuristic) -> list[int]:
         """The sites of its worst run."""
         runs = self.runs(heuristic)
-        return list(runs["sites"][runs["gap"].idxmax()].tolist())
+        worst_run = runs["gap"].idxmax()
+        return list(runs["sites"][worst_run].tolist())
 
     def run(self, heuristic: Heuristic, *rivals: Heuristic, seeds: int = 20) -> Page:
         """Run `heuristic(cost, p, rng)` once a seed, and plot its gaps and work above its rivals'."""
         self._measure(heuristic, seeds)
         shown = [heuristic, *rivals]
+        names = [_name(each) for each in shown]
         tables = [self.runs(each) for each in shown]
-        figure, axes = page(1, 2, (9, 1.3 + 0.42 * len(shown)), self.region.caveat)
-        dots = {"ms": 4, "alpha": 0.55, "color": COLOURS["cost"], "clip_on": False}
-        for ax, column in zip(axes, ("gap", self.work), strict=True):
-            for row, runs in enumerate(tables):
-                ax.plot(runs[column], row + np.linspace(-0.18, 0.18, len(runs)), "o", **dots)
-                middle = runs[column].median()
-                ax.vlines(middle, row - 0.35, row + 0.35, COLOURS["accent"], clip_on=False)
-            ax.set(ylim=(len(shown) - 0.5, -0.5), yticks=[])
-        axes[0].set_yticks(range(len(shown)), list(map(_name, shown)), parse_math=False)
-        label = f"Gap with {counted(self.centers, 'center')} (%); the bar is the median"
-        axes[0].set(xlabel=label, xlim=(0, max(1, axes[0].get_xlim()[1])))
-        most = max(runs[self.work].max() for runs in tables)
-        axes[1].set_xscale("symlog")  # logarithmic above 2, so that it can show no work at all
-        axes[1].set(xlabel=WORK[self.work], xlim=(0, 3 * max(most, 1)))
-        gaps = [f"{_name(each)} {self.runs(each)['gap'].median():.2f}%" for each in shown]
-        figure.set_label(f"Dots for each run's gap and work. Median gaps: {', '.join(gaps)}.")
+
+        size = 9, 1.3 + 0.42 * len(shown)
+        figure, (gap_ax, work_ax) = page(1, 2, size, self.region.caveat)
+        _draw_runs(gap_ax, [runs["gap"] for runs in tables])
+        _draw_runs(work_ax, [runs[self.work] for runs in tables])
+
+        gap_ax.set_yticks(range(len(shown)), names, parse_math=False)
+        gap_ax.set_xlabel(f"Gap with {counted(self.centers, 'center')} (%); the bar is the median")
+        gap_ax.set_xlim(0, max(1, gap_ax.get_xlim()[1]))
+
+        most_work = max(runs[self.work].max() for runs in tables)
+        work_ax.set_xscale("symlog")  # logarithmic above 2, so that it can show no work at all
+        work_ax.set(xlabel=WORK[self.work], xlim=(0, 3 * max(most_work, 1)))
+
+        medians = [runs["gap"].median() for runs in tables]
+        gaps = ", ".join(f"{name} {gap:.2f}%" for name, gap in zip(names, medians, strict=True))
+        figure.set_label(f"Dots for each run's gap and work. Median gaps: {gaps}.")
         return figure
 
     def show(self, **plans: Any) -> Page:
         """Maps of some named answers, beside the optimum."""
-        named = {name.replace("_", " ").capitalize(): sites for name, sites in plans.items()}
-        maps = {f"{name}: gap {self.gap(s):.2f}%": self.plan(s) for name, s in named.items()}
-        return plot_maps(maps | {"The proven optimum": self.optimum}, demand=True)
+        maps = {}
+        for name, sites in plans.items():
+            title = name.replace("_", " ").capitalize()
+            maps[f"{title}: gap {self.gap(sites):.2f}%"] = self.plan(sites)
+        maps["The proven optimum"] = self.optimum
+        return plot_maps(maps, demand=True)
+
+
+def _draw_runs(ax: Any, rows: list[pd.Series]) -> None:
+    """A row of dots for each heuristic, spread so that equal values show, and a bar at its median."""
+    dots = {"ms": 4, "alpha": 0.55, "color": COLOURS["cost"], "clip_on": False}
+    for row, values in enumerate(rows):
+        heights = row + np.linspace(-0.18, 0.18, len(values))
+        ax.plot(values, heights, "o", **dots)
+        ax.vlines(values.median(), row - 0.35, row + 0.35, COLOURS["accent"], clip_on=False)
+    ax.set(ylim=(len(rows) - 0.5, -0.5), yticks=[])

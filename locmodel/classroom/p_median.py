@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..checks import Floats
-from .marking import Case, Exercise, number, numbers, plan, position, truth
+from .answer_forms import number, numbers, plan, position, truth
+from .marking import Case, Exercise
 
 SHAPES = [(2, 3), (3, 2), (3, 3), (3, 4), (4, 3), (4, 4), (4, 5), (6, 5), (5, 6), (8, 7)]
 
@@ -75,7 +76,8 @@ SECOND_NEAREST_MISTAKES = {
 def stingy(cost: Floats, p: int, rng: Any, pick: Callable[..., int] = min) -> list[int]:
     sites = list(range(cost.shape[1]))
     while len(sites) > p:
-        sites.remove(pick(sites, key=lambda j: _total(cost, set(sites) - {j})))
+        least_missed = pick(sites, key=lambda j: _total(cost, set(sites) - {j}))
+        sites.remove(least_missed)
     return sites
 
 
@@ -83,9 +85,15 @@ def _stingy_ends(cost: Floats, p: int, rng: Any) -> list[frozenset[int]]:
     """Where stingy may end, however it breaks its ties."""
     ends = {frozenset(range(cost.shape[1]))}
     for _ in range(cost.shape[1] - p):
-        totals = [{sites - {j}: _total(cost, sites - {j}) for j in sites} for sites in ends]
-        ends = {rest for each in totals for rest in each if each[rest] == min(each.values())}
+        ends = {rest for sites in ends for rest in _best_closings(cost, sites)}
     return sorted(ends, key=sorted)
+
+
+def _best_closings(cost: Floats, sites: frozenset[int]) -> list[frozenset[int]]:
+    """The plans with one of these sites closed that tie for the least total."""
+    closings = [sites - {j} for j in sites]
+    least = min(_total(cost, rest) for rest in closings)
+    return [rest for rest in closings if _total(cost, rest) == least]
 
 
 def _ranked_once(cost: Floats, p: int, rng: Any) -> list[int]:
@@ -207,8 +215,10 @@ def _good_plans() -> list[Case]:
     cases = []
     for cost, rng in _tables():
         for p in range(1, cost.shape[1] + 1):
-            ranked = sorted(combinations(range(cost.shape[1]), p), key=lambda s: _total(cost, s))
-            cases += [{"cost": cost, "sites": rng.permutation(s).tolist()} for s in ranked[:2]]
+            every_plan = combinations(range(cost.shape[1]), p)
+            ranked = sorted(every_plan, key=lambda sites: _total(cost, sites))
+            for sites in ranked[:2]:
+                cases.append({"cost": cost, "sites": rng.permutation(sites).tolist()})
     # Two sites must move together to improve this one.
     trap = np.array([[1.0, 9, 0, 9], [1, 9, 9, 0], [9, 1, 0, 9], [9, 1, 9, 0]])
     cases.append({"cost": trap, "sites": [0, 1]})
@@ -242,16 +252,20 @@ def _sum_of_best(profits: Floats, count: int) -> float:
 
 def forced_bound(cost: Floats, p: int, price: Floats, site: int) -> float:
     profits = _profits(cost, price)
-    return float(price.sum() - profits[site] - _sum_of_best(np.delete(profits, site), p - 1))
+    of_others = _sum_of_best(np.delete(profits, site), p - 1)
+    return float(price.sum() - profits[site] - of_others)
 
 
 def _priced() -> list[Case]:
-    return [
-        {"cost": cost, "p": p, "price": rng.choice(cost.ravel(), len(cost)) + 1, "site": site}
-        for cost, rng in _tables()
-        for p in range(1, cost.shape[1] + 1)
-        for site in _subsets(cost.shape[1], 2, rng)[0]
-    ]
+    """Two sites for each table and each p, at prices that lie among the costs."""
+    cases = []
+    for cost, rng in _tables():
+        for p in range(1, cost.shape[1] + 1):
+            two_sites = _subsets(cost.shape[1], 2, rng)[0]
+            for site in two_sites:
+                price = rng.choice(cost.ravel(), len(cost)) + 1
+                cases.append({"cost": cost, "p": p, "price": price, "site": site})
+    return cases
 
 
 FORCED_BOUND_MISTAKES = {

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..checks import Floats
-from .marking import Case, Exercise, number, numbers, plan, plans, position
+from .answer_forms import number, numbers, plan, plans, position
+from .marking import Case, Exercise
 
 # No two pairs of these are equally far apart, so no zone has two nearest centers.
 MILESTONES = np.array([0.0, 1, 4, 9, 15, 22, 32, 34])
@@ -23,6 +24,12 @@ class Model(NamedTuple):
     exponent: float
 
 
+def _places_on_a_road(zones: int, rng: np.random.Generator) -> Floats:
+    if zones <= len(MILESTONES):
+        return rng.permutation(MILESTONES)[:zones]
+    return rng.uniform(0, 200, zones)
+
+
 def _models() -> Iterator[tuple[Model, np.random.Generator]]:
     """Roads that are small enough to work by hand, and then longer ones, on which searches are long.
 
@@ -31,8 +38,9 @@ def _models() -> Iterator[tuple[Model, np.random.Generator]]:
     rng = np.random.default_rng(0)
     for zones in (2, 3, 4, 5, 6, 8, 16, 40):
         for exponent in (0.75, 0.6, 0.9):
-            at = rng.permutation(MILESTONES)[:zones] if zones <= 8 else rng.uniform(0, 200, zones)
-            km, tons = np.abs(at[:, None] - at), 10 * rng.integers(1, 6, zones).astype(float)
+            at = _places_on_a_road(zones, rng)
+            km = np.abs(at[:, None] - at)
+            tons = 10 * rng.integers(1, 6, zones).astype(float)
             serve = tons[:, None] / 10 * (km + rng.integers(0, 20, km.shape))
             operating = (rng.permutation(max(zones, 8))[:zones] + 1).astype(float)
             yield Model(serve, km, tons, operating, exponent), rng
@@ -51,14 +59,13 @@ def _legs() -> list[Case]:
     """Cases with l zones, i supply points and j sites."""
     rng = np.random.default_rng(0)
     sizes = [(2, 1, 2), (2, 2, 2), (1, 2, 3), (3, 1, 2), (3, 3, 3), (4, 2, 3), (5, 3, 5), (8, 7, 8)]
-    shapes = [
-        {"inbound": (l, i), "in_km": (i, j), "outbound": (l,), "km": (l, j)} for l, i, j in sizes
-    ]
-    return [
-        {name: unit * rng.integers(0, 10, shape) for name, shape in each.items()}
-        for each in shapes
-        for unit in (1.0, 1.0, 0.5)
-    ]
+    cases = []
+    for l, i, j in sizes:
+        shapes = {"inbound": (l, i), "in_km": (i, j), "outbound": (l,), "km": (l, j)}
+        for unit in (1.0, 1.0, 0.5):
+            case = {name: unit * rng.integers(0, 10, shape) for name, shape in shapes.items()}
+            cases.append(case)
+    return cases
 
 
 TWO_LEGS_MISTAKES = {
@@ -93,16 +100,39 @@ def plan_cost(model: Model, sites: list[int]) -> float:
 
 
 def _plans() -> list[Case]:
-    return [
-        {"model": model, "sites": _some(rng, model, size + 1)}
-        for model, rng in _models()
-        for size in range(min(len(model.tons), 10))
-    ]
+    cases = []
+    for model, rng in _models():
+        for size in range(1, min(len(model.tons), 10) + 1):
+            cases.append({"model": _without_ties(model), "sites": _some(rng, model, size)})
+    return cases
+
+
+def _without_ties(model: Model) -> Model:
+    """No zone has two cheapest sites, so to choose by `serve` is one mistake, however it is coded."""
+    serve = model.serve.copy()
+    for costs in serve:
+        for site in range(len(costs)):
+            while costs[site] in costs[:site]:
+                costs[site] += 1
+    return model._replace(serve=serve)
+
+
+def _least_serving(model: Model, sites: list[int]) -> float:
+    """The total of part one, in which each zone pays for its cheapest center."""
+    return float(model.serve[:, sites].min(axis=1).sum())
+
+
+def _operating(model: Model, sites: list[int]) -> float:
+    return plan_cost(model._replace(serve=0 * model.serve), sites)
 
 
 PLAN_COST_MISTAKES = {
     "You send each zone to its cheapest center. The paper sends it to the nearest, by km.":
         lambda m, sites: plan_cost(m._replace(km=m.serve), sites),
+    "Each zone pays `serve` at its cheapest center. The paper sends it to the nearest, by km.":
+        lambda m, sites: _least_serving(m, sites) + _operating(m, sites),
+    "That is part one's total. Send each zone to its nearest center, and add the operating cost.":
+        _least_serving,
     "argmin over km[:, sites] gives a place in `sites`, and you take it for a site.":
         lambda m, sites: sum(_territory_cost(m, m.km[:, sites].argmin(1) == j, j) for j in sites),
     "You leave out the operating cost.":
@@ -114,7 +144,7 @@ PLAN_COST_MISTAKES = {
     "The power applies to the tons alone, not to `operating` too.":
         lambda m, sites: plan_cost(m._replace(operating=m.operating**m.exponent), sites),
     "That is the operating cost alone. Add the cost of serving the zones.":
-        lambda m, sites: plan_cost(m._replace(serve=0 * m.serve), sites),
+        _operating,
     "You leave out the exponent.":
         lambda m, sites: plan_cost(m._replace(exponent=1), sites),
 }  # fmt: skip
@@ -138,7 +168,8 @@ def best_node(model: Model, zones: Any, center: int, reach: int) -> int:
 def _moves() -> list[Case]:
     cases = []
     for model, rng in _models():
-        for size in range(len(model.tons), 0, -2)[:4][::-1]:
+        four_largest = range(len(model.tons), 0, -2)[:4]
+        for size in reversed(four_largest):
             zones = _some(rng, model, size)
             territory = {"model": model, "zones": np.sort(zones), "center": zones[0]}
             cases += [territory | {"reach": reach} for reach in (1, 2, 3, 10, 30)]
@@ -177,17 +208,38 @@ def _moved(model: Model, sites: list[int], reach: int) -> list[int]:
 
 def search(model: Model, sites: list[int], reach: int) -> list[list[int]]:
     path = [list(sites)]
-    while plan_cost(model, moved := _moved(model, path[-1], reach)) < plan_cost(model, path[-1]):
+    while True:
+        moved = _moved(model, path[-1], reach)
+        if plan_cost(model, moved) >= plan_cost(model, path[-1]):
+            return path
         path.append(moved)
-    return path
 
 
 def _against_the_start(model: Model, sites: list[int], reach: int) -> list[list[int]]:
     """The mistake of setting `best` once. It shows only where a later round raises the cost."""
-    path, best = [list(sites)], plan_cost(model, sites)
-    while (moved := _moved(model, path[-1], reach)) not in path and plan_cost(model, moved) < best:
+    path = [list(sites)]
+    while True:
+        moved = _moved(model, path[-1], reach)
+        if moved in path or plan_cost(model, moved) >= plan_cost(model, sites):
+            return path
         path.append(moved)
-    return path
+
+
+def _in_first_territories(model: Model, sites: list[int], reach: int) -> list[list[int]]:
+    """The mistake of drawing the territories once, while the centers go on moving."""
+    territories = _territories(model, sites).values()
+    path = [list(sites)]
+    while True:
+        pairs = zip(territories, path[-1], strict=True)
+        moved = [best_node(model, zones, center, reach) for zones, center in pairs]
+        if plan_cost(model, moved) >= plan_cost(model, path[-1]):
+            return path
+        path.append(moved)
+
+
+def _with_last_try(model: Model, sites: list[int], reach: int) -> list[list[int]]:
+    path = search(model, sites, reach)
+    return [*path, _moved(model, path[-1], reach)]
 
 
 def _starts() -> list[Case]:
@@ -208,9 +260,13 @@ SEARCH_MISTAKES = {
     "You leave out the start. It is the first plan of the list.":
         lambda m, sites, reach: search(m, sites, reach)[1:],
     "You keep the last try, which did not lower the cost. Leave it out.":
-        lambda m, sites, reach: [*(path := search(m, sites, reach)), _moved(m, path[-1], reach)],
-    "You stop after one round. Go on while the cost falls.":
+        _with_last_try,
+    # A loop that repeats the first round returns the same lists as no loop at all.
+    "Only your first round moves the plan. Go on while the cost falls, and in each round draw the "
+    "territories afresh, from the latest plan.":
         lambda m, sites, reach: search(m, sites, reach)[:2],
+    "You keep the first territories. Draw them afresh in each round, from the latest plan.":
+        _in_first_territories,
     "You compare each round with the start. Compare it with the round before: a later one can rise.":
         _against_the_start,
     "That is the last plan alone. Return the list of all the plans on the way.":

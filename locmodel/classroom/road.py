@@ -35,23 +35,31 @@ class Road:
         """A strip for each named plan, with its `total(sites)`: by default, its tonne-km."""
         rows = max(1, len(plans))
         figure, _ = page(rows, 1, (7, 1.25 * rows + 0.4))
-        if not plans:
+        if plans:
+            for ax, (title, sites) in zip(figure.axes, plans.items(), strict=True):
+                self._strip(ax, title, sorted(sites), total)
+            descriptions = [ax.get_title("left") for ax in figure.axes]
+        else:
             self._towns(figure.axes[0], [AREAS[0]] * len(self.at), [])
-        for ax, (title, chosen) in zip(figure.axes, plans.items(), strict=False):
-            sites = sorted(chosen)
-            owner = self.km[:, sites].argmin(axis=1)
-            self._towns(ax, [AREAS[s % len(AREAS)] for s in owner], sites)
-            self._deliveries(ax, np.array(sites)[owner])
-            value = total(sites) if total else self.cost[:, sites].min(axis=1).sum()
-            label = f"{title.replace('_', ' ').capitalize()}: {self.name(sites)}"
-            ax.set_title(f"{label}, total {round(value, 1):g}", loc="left", size=10)
+            towns = zip(self.names, self.at, self.tons, strict=True)
+            descriptions = [f"{name} at {km:g} km needs {tons:g} t" for name, km, tons in towns]
+
         for ax in figure.axes[:-1]:
             ax.set_xticks([])
         figure.axes[-1].set(xticks=self.at, xlabel="km along the road")
-        towns = map("{} at {:g} km needs {:g} t".format, self.names, self.at, self.tons)
-        titles = [ax.get_title("left") for ax in figure.axes] if plans else towns
-        figure.set_label(f"Towns along a road. {'. '.join(titles)}.")
+        figure.set_label(f"Towns along a road. {'. '.join(descriptions)}.")
         return figure
+
+    def _strip(
+        self, ax: Any, title: str, sites: list[int], total: Callable[..., float] | None
+    ) -> None:
+        """One plan: its territories, its deliveries and its total."""
+        nearest = self.km[:, sites].argmin(axis=1)  # for each town, a place in `sites`
+        self._towns(ax, [AREAS[place % len(AREAS)] for place in nearest], sites)
+        self._deliveries(ax, np.array(sites)[nearest])
+        value = total(sites) if total else self.cost[:, sites].min(axis=1).sum()
+        label = f"{title.replace('_', ' ').capitalize()}: {self.name(sites)}"
+        ax.set_title(f"{label}, total {round(value, 1):g}", loc="left", size=10)
 
     def _towns(self, ax: Any, colours: list[str], sites: list[int]) -> None:
         """A disc for each town, its area in proportion to its tons, with a ring if it is open."""

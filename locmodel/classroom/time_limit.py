@@ -3,11 +3,16 @@
 import ctypes
 import sys
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from typing import Any
 
+from IPython.core.getipython import get_ipython
+
 GRACE_SECONDS = 5.0  # for a long NumPy call to return, since Python cannot interrupt one
+WAIT_SECONDS = 0.1  # at a time: on Windows, the user cannot interrupt a wait on a lock
 
 
 class EndlessError(Exception):
@@ -25,15 +30,38 @@ def within(seconds: float, job: Callable[[], Any]) -> Any:
             outcome.set_exception(error)
 
     worker = threading.Thread(target=work, daemon=True)
-    worker.start()
-    try:
-        in_time = wait([outcome], seconds).done
-    finally:  # the user's interrupt must end the thread too
-        stopped = _stop(worker, outcome)
+    with _exit_spares_the_kernel():
+        worker.start()
+        try:
+            in_time = _ends_within(seconds, outcome)
+        finally:  # the user's interrupt must end the thread too
+            stopped = _stop(worker, outcome)
     if not in_time:
         what = "was stopped" if stopped else "could not be stopped: restart the kernel"
         raise EndlessError(f"it was still running after {seconds:g} seconds, and {what}")
     return outcome.result()
+
+
+def _ends_within(seconds: float, outcome: Future[Any]) -> bool:
+    deadline = time.monotonic() + seconds
+    while not outcome.done() and time.monotonic() < deadline:
+        wait([outcome], min(seconds, WAIT_SECONDS))
+    return outcome.done()
+
+
+@contextmanager
+def _exit_spares_the_kernel() -> Iterator[None]:
+    """In a notebook, exit() asks the kernel to end. For the while, make it raise as in a script."""
+    shell: Any = get_ipython()
+    if not hasattr(shell, "ask_exit"):
+        yield
+        return
+    ask_exit = shell.ask_exit
+    shell.ask_exit = sys.exit
+    try:
+        yield
+    finally:
+        shell.ask_exit = ask_exit
 
 
 def _stop(worker: threading.Thread, outcome: Future[Any]) -> bool:

@@ -3,11 +3,13 @@
 import threading
 import time
 from itertools import count, product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from IPython.core.autocall import ZMQExitAutocall
 
-from locmodel.classroom import marking
+from locmodel.classroom import marking, time_limit
 from locmodel.classroom.exercises import CHECKS, Parts, check
 
 
@@ -48,6 +50,11 @@ def plan_cost(model, sites, by="km"):
     return model.serve[range(len(owner)), owner].sum() + model.operating @ handled**model.exponent
 
 
+def serving_cheapest(model, sites):
+    """Operating costs as they should be, but each zone pays for its cheapest center."""
+    return model.serve[:, sites].min(1).sum() + plan_cost(model._replace(serve=0 * model.km), sites)
+
+
 def best_node(model, zones, center, reach):
     cost = model.serve[zones].sum(0) + model.operating * model.tons[zones].sum() ** model.exponent
     radius = sorted(model.km[center, zones])[:reach][-1]
@@ -59,6 +66,17 @@ def search(model, sites, reach):
     moved = sorted(best_node(model, np.flatnonzero(owner == j), j, reach) for j in sites)
     falls = plan_cost(model, moved) < plan_cost(model, sites)
     return [tuple(sites), *(search(model, moved, reach) if falls else [])]
+
+
+def search_in_first_territories(model, sites, reach, from_the_start):
+    zones = [np.flatnonzero(owners(model.km, sites) == j) for j in sites]
+    path = [sites]
+    while True:
+        pairs = zip(zones, sites if from_the_start else path[-1], strict=True)
+        moved = [best_node(model, territory, center, reach) for territory, center in pairs]
+        if plan_cost(model, moved) >= plan_cost(model, path[-1]):
+            return path
+        path.append(moved)
 
 
 def ends(model, starts, reach):
@@ -122,6 +140,9 @@ WRONG = [
     (7, lambda a, b, c, d: a @ b + c[:, None] * d.T, None),
     (7, lambda *case: np.array(two_legs(*case), int), None),
     (8, lambda m, s: plan_cost(m, s, "serve"), "nearest, by km"),
+    (8, lambda m, s: plan_cost(m, s[::-1], "serve"), "nearest, by km"),
+    (8, serving_cheapest, "nearest, by km"),
+    (8, lambda m, s: total(m.serve, s), "nearest center"),
     (8, lambda m, s: plan_cost(m._replace(exponent=0.75), s), "not always 0.75"),
     (8, lambda m, s: round(plan_cost(m, s)), None),
     (9, lambda m, z, c, r: best_node(m, z, c, 99), "every zone of the territory"),
@@ -129,6 +150,8 @@ WRONG = [
     (9, lambda m, z, c, r: c, None),
     (10, lambda m, s, r: search(m, s, r)[-1], "must be a list of plans"),
     (10, lambda m, s, r: search(m, s, r)[1:], "leave out the start"),
+    (10, lambda *case: search_in_first_territories(*case, True), "territories afresh"),
+    (10, lambda *case: search_in_first_territories(*case, False), "keep the first territories"),
     (10, lambda m, s, r: search(m, s, r)[::-1], None),
     (11, lambda m, s, r: search(m, s[0], r)[-1], "first search"),
     (11, lambda m, s, r: min(s, key=lambda t: plan_cost(m, t)), "starts themselves"),
@@ -165,6 +188,35 @@ def test_a_wrong_answer_fails(unguarded, number, answer, words):
 def test_each_known_mistake_gets_its_own_hint(unguarded, number):
     for hint, mistake in CHECKS[number].mistakes.items():
         assert check(number, mistake).endswith(f"Hint: {hint}")
+
+
+@pytest.mark.parametrize("name", ["second_nearest", "two_legs"])
+def test_an_answer_that_is_or_calls_our_solution_does_not_pass(name):
+    ours = getattr(Parts(), name)
+    for answer in ours, lambda *case: ours(*case):
+        verdict = check(name, answer)
+        assert "not your own yet" in verdict and f"`{name}`" in verdict
+
+
+def test_an_answer_may_build_on_our_other_parts():
+    parts = Parts()
+
+    def rmln(model, starts, reach):
+        last_plans = [parts.search(model, sites, reach)[-1] for sites in starts]
+        return min(last_plans, key=lambda sites: parts.plan_cost(model, sites))
+
+    assert check("rmln", rmln) == "rmln: correct!"
+
+
+def test_exit_fails_the_answer_and_spares_the_kernel(monkeypatch):
+    asked = []
+    shell = SimpleNamespace(ask_exit=lambda: asked.append("exit"))
+    monkeypatch.setattr(time_limit, "get_ipython", lambda: shell)
+    notebooks_exit = ZMQExitAutocall(shell)
+    assert "It calls exit()" in check("stingy", lambda *_: notebooks_exit())
+    assert not asked
+    notebooks_exit()
+    assert asked
 
 
 def test_the_smallest_failing_case_is_shown():

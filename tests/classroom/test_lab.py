@@ -1,4 +1,6 @@
+import _thread
 import threading
+import time
 
 import pytest
 from conftest import brute_force
@@ -50,6 +52,22 @@ def test_an_endless_heuristic_is_stopped(lab):
     with pytest.raises(EndlessError, match=r"spin: .* was stopped"):
         lab.run(spin)
     assert set(threading.enumerate()) <= before
+
+
+def test_an_interrupt_ends_a_heuristic_at_once(lab):
+    """`interrupt_main` sends no signal, so here too it cannot wake a wait, as on Windows."""
+
+    def spin(cost, p, rng):
+        time.sleep(0.2)  # until the caller waits
+        _thread.interrupt_main()
+        for _ in range(1000):
+            time.sleep(0.01)
+        finished.append(True)
+
+    finished = []
+    with pytest.raises(KeyboardInterrupt):
+        lab.run(spin)
+    assert not finished
 
 
 def test_a_center_in_every_zone_has_no_gap(toy):
