@@ -25,35 +25,29 @@ HIDDEN_TEST = """
 from locmodel.classroom import assert_correct
 assert_correct("{0}", {0})
 ### END HIDDEN TESTS"""
-NBGRADER_CONFIG = """from nbgrader.preprocessors import NbGraderPreprocessor
-
-
-# nbgrader takes the id from a cell that a student has copied, and then stops because it has none.
-class CopiesAreOrdinaryCells(NbGraderPreprocessor):
-    def preprocess_cell(self, cell, resources, index):
-        if "grade_id" not in cell.metadata.get("nbgrader", {}):
-            cell.metadata.pop("nbgrader", None)
-        return cell, resources
-
-
-c = get_config()
-c.Autograde.sanitize_preprocessors.insert(-1, CopiesAreOrdinaryCells)  # before the last, the check
-c.CourseDirectory.course_id = "locmodel"
-c.Execute.timeout = 600  # seconds for a cell. The default, 30, is too short to compile the solvers.
-"""
-INSTRUCTIONS = """A lab on location heuristics
+NBGRADER_CONFIG = Path(__file__).with_name("nbgrader_config.py")
+# No step activates the environment, since by default PowerShell refuses to run that script.
+# With --only-binary, pip takes an older version of a package rather than try to compile a new one.
+INSTRUCTIONS = r"""A lab on location heuristics
 
 You need Python 3.11 or later, and the file {wheel} from your teacher.
-Put that file in this folder, and open a terminal here.
+On a Mac with an Intel processor, use Python 3.11, 3.12 or 3.13.
+Put that file in this folder, and open a terminal here. Then run three commands, which make a
+virtual environment, install the lab in it, and open the lab.
 
-1. Make a virtual environment:  python -m venv .venv
-2. Activate it.  In cmd:         .venv\\Scripts\\activate.bat
-                 In PowerShell:  .venv\\Scripts\\Activate.ps1
-                 In bash or zsh: source .venv/bin/activate
-3. Install:      python -m pip install "{wheel}[notebooks]"
-4. Open the lab: locmodel lab
+On Windows, in PowerShell or cmd (if `python` is not found, type `py` in the first):
 
-Next time, repeat only steps 2 and 4. Hand in your notebooks under their present names.
+    python -m venv .venv
+    .venv\Scripts\python -m pip install --only-binary :all: "{wheel}[notebooks]"
+    .venv\Scripts\python -m locmodel lab
+
+On macOS or Linux:
+
+    python3 -m venv .venv
+    .venv/bin/python -m pip install --only-binary :all: "{wheel}[notebooks]"
+    .venv/bin/python -m locmodel lab
+
+Next time, run only the last command. Hand in your notebooks under their present names.
 To read the lab without running it, open pages/index.html.
 """
 
@@ -74,19 +68,31 @@ def without_solutions(book: Any, for_marking: bool = False) -> Any:
         if cell.cell_type == "code":
             cell.update(outputs=[], execution_count=None)
         if cell.metadata.get("nbgrader", {}).get("solution"):
+            check, folded = book.cells[n + 1], book.cells[n + 2]
             # The cell is written afresh, since the teacher may have typed an answer into it.
-            check, folded = book.cells[n + 1 : n + 3]
-            code = folded.source.split("```python\n")[1].split("```")[0]
-            signature, docstring, body = code.split("\n", 2)
-            marked = f"    ### BEGIN SOLUTION\n{body}    ### END SOLUTION"
-            cell.source = "\n".join([signature, docstring, marked if for_marking else STUB])
+            cell.source = _answer_cell(folded.source, for_marking)
             if for_marking:
                 check.source += HIDDEN_TEST.format(cell.metadata.nbgrader.grade_id)
-        # The other notebooks are not handed out, so a link to one becomes plain text.
-        cell.source = re.sub(r"\n+Next: \[.*\]\((?!09_).*", "", cell.source)
-        cell.source = re.sub(r"\[([^]]+)\]\((?!09_)\d\d_\w+\.ipynb[^)]*\)", r"\1", cell.source)
+        cell.source = _without_links_to_the_series(cell.source)
     book.cells = [cell for cell in book.cells if not is_solution(cell)]
     return book
+
+
+def _answer_cell(folded: str, for_marking: bool) -> str:
+    """The function of a folded solution, with its body left out, or marked for nbgrader."""
+    _, _, from_code_on = folded.partition("```python\n")
+    code, _, _ = from_code_on.partition("```")
+    signature, docstring, body = code.split("\n", 2)
+    body = f"    ### BEGIN SOLUTION\n{body}    ### END SOLUTION" if for_marking else STUB
+    return "\n".join([signature, docstring, body])
+
+
+def _without_links_to_the_series(text: str) -> str:
+    """Only the lab is handed out. So "Next" goes, and a link to another notebook becomes text."""
+    next_line = r"\n+Next: \[.*\]\((?!09_).*"
+    link = r"\[(?P<words>[^]]+)\]\((?!09_)\d\d_\w+\.ipynb[^)]*\)"
+    text = re.sub(next_line, "", text)
+    return re.sub(link, r"\g<words>", text)
 
 
 def key(book: Any) -> Any:
@@ -94,11 +100,15 @@ def key(book: Any) -> Any:
     book = copy.deepcopy(book)
     title = book.cells[0]
     title.source = title.source.splitlines()[0] + " (the key)"
-    asks = ("### Exercise", "**Try this")
-    book.cells = [title, *(c for c in book.cells if is_solution(c) or c.source.startswith(asks))]
-    for cell in book.cells:
+    kept = [cell for cell in book.cells if _is_question(cell) or is_solution(cell)]
+    for cell in kept:
         cell.source = cell.source.replace("<details>", "<details open>")
+    book.cells = [title, *kept]
     return book
+
+
+def _is_question(cell: Any) -> bool:
+    return bool(cell.source.startswith(("### Exercise", "**Try this")))
 
 
 def write_notebooks(books: dict[str, Any], folder: Path) -> None:
@@ -111,11 +121,10 @@ def write_notebooks(books: dict[str, Any], folder: Path) -> None:
 def write_for_marking(labs: dict[str, Any], teacher: Path) -> None:
     marked = {name: without_solutions(book, for_marking=True) for name, book in labs.items()}
     write_notebooks(marked, teacher / "source" / "lab")
-    write_file(teacher / "nbgrader_config.py", NBGRADER_CONFIG)
+    write_file(teacher / NBGRADER_CONFIG.name, NBGRADER_CONFIG.read_bytes())
 
 
-def write_class_kit(notebooks: Path, students: Path, teacher: Path) -> None:
-    labs = {name: book for name, book in read_notebooks(notebooks).items() if name[:2] == "09"}
+def write_for_students(labs: dict[str, Any], students: Path) -> None:
     blank = {name: without_solutions(book) for name, book in labs.items()}
     with tempfile.TemporaryDirectory() as scratch:  # run the blank copies, for their pictures
         write_notebooks(blank, Path(scratch, "notebooks"))
@@ -124,25 +133,39 @@ def write_class_kit(notebooks: Path, students: Path, teacher: Path) -> None:
     write_notebooks(blank, students)
     wheel = f"locmodel-{__version__}-py3-none-any.whl"
     write_file(students / "README.txt", INSTRUCTIONS.format(wheel=wheel))
+
+
+def write_class_kit(out: Path, force: bool) -> None:
+    students, teacher = out / "students", out / "teacher"
+    refuse_overwrite([students, teacher], force)
+    books = read_notebooks(HOME / "notebooks")
+    labs = {name: book for name, book in books.items() if name.startswith("09")}
+
+    write_for_students(labs, students)
     write_pages({name: key(book) for name, book in labs.items()}, teacher / "key")
     write_for_marking(labs, teacher)
+    print(f"Hand out {students}. Keep {teacher}, for the key and for marking.")
+
+
+def write_every_page(out: Path, force: bool) -> None:
+    books = read_notebooks(HOME / "notebooks")
+    pages = [out / f"{name}.html" for name in ("index", *books)]
+    refuse_overwrite([*pages, out / "mathjax"], force)
+
+    have_run = any(cell.get("outputs") for book in books.values() for cell in book.cells)
+    if not have_run:  # as the wheel's have not
+        with tempfile.TemporaryDirectory() as scratch:
+            runner.copy_project(Path(scratch))
+            project = runner.reproduce(Path(scratch))
+            books = read_notebooks(project / "notebooks")
+    write_pages(books, out)
+    print(f"Wrote {len(books)} pages. Open {out / 'index.html'}.")
 
 
 def handout(args: argparse.Namespace) -> None:
     """Write the notebooks as linked pages; or the lab for students, with a key for the teacher."""
     runner.require_tools("nbconvert", "jupyter_server_mathjax")
     if args.students:
-        students, teacher = args.out / "students", args.out / "teacher"
-        refuse_overwrite([students, teacher], args.force)
-        write_class_kit(HOME / "notebooks", students, teacher)
-        print(f"Hand out {students}. Keep {teacher}, for the key and for marking.")
-        return
-    books = read_notebooks(HOME / "notebooks")
-    pages = [args.out / f"{name}.html" for name in ("index", *books)]
-    refuse_overwrite([*pages, args.out / "mathjax"], args.force)
-    if not any(cell.get("outputs") for book in books.values() for cell in book.cells):
-        with tempfile.TemporaryDirectory() as scratch:  # the wheel's notebooks have not been run
-            runner.copy_project(Path(scratch))
-            books = read_notebooks(runner.reproduce(Path(scratch)) / "notebooks")
-    write_pages(books, args.out)
-    print(f"Wrote {len(books)} pages. Open {args.out / 'index.html'}.")
+        write_class_kit(args.out, args.force)
+    else:
+        write_every_page(args.out, args.force)

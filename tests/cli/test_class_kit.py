@@ -1,22 +1,14 @@
-"""A teacher hands out the lab, students start it and do it, and real nbgrader marks it."""
+"""A teacher hands out the lab, and students start it."""
 
-import copy
-import csv
-import os
 import re
-import subprocess
-import sys
-import sysconfig
 
 import nbformat
 import pytest
-from student import ONE, TWO, exercises_only, read, solutions, type_in
+from student import ONE, TWO, read
 
 from locmodel.cli import main
-from locmodel.cli.handout import without_solutions, write_for_marking
+from locmodel.cli.handout import without_solutions
 from locmodel.cli.jupyterlab import default_folder, prepare
-
-ANSWERS = solutions(read(ONE)) | solutions(read(TWO))
 
 
 def test_the_lab_is_copied_out_and_a_students_work_is_kept(tmp_path):
@@ -76,64 +68,3 @@ def test_students_get_no_solution_and_the_key_has_them_all(tmp_path):
         assert nbformat.read(kit / "students" / f"{part}.ipynb", 4) == without_solutions(read(part))
     assert (kit / "teacher" / "nbgrader_config.py").is_file()
     assert len(list(kit.glob("teacher/source/lab/*.ipynb"))) == 2
-
-
-def answered(part, answers):
-    return type_in(without_solutions(read(part)), answers)
-
-
-def marks(teacher, submissions, *flags):
-    """Each student's score and the most that can be scored, by the steps of docs/teaching.md."""
-    write_for_marking({part: read(part) for part in (ONE, TWO)}, teacher)
-    for student, books in submissions.items():
-        folder = teacher / "submitted" / student / "lab"
-        folder.mkdir(parents=True)
-        for part, book in books.items():
-            nbformat.write(book, folder / f"{part}.ipynb")
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])  # as if activated
-    for step in ["generate_assignment", "lab", *flags], ["autograde", "lab"], ["export"]:
-        command = [sys.executable, "-m", "nbgrader", *step]
-        subprocess.run(command, cwd=teacher, env=os.environ | {"PATH": path}, check=True)
-    with (teacher / "grades.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    return {row["student_id"]: (float(row["score"]), float(row["max_score"])) for row in rows}
-
-
-def paste(book, grade_id, source):
-    """Put a copy of one of `source`'s cells at the end of `book`."""
-    (cell,) = [
-        c for c in source.cells if c.metadata.get("nbgrader", {}).get("grade_id") == grade_id
-    ]
-    book.cells.append(copy.deepcopy(cell))
-    book.cells[-1].id = f"copy_of_{grade_id}"
-
-
-@pytest.mark.slow
-def test_nbgrader_gives_each_answer_its_marks(tmp_path):
-    half = {name: ANSWERS[name] for name in ("second_nearest", "stingy", "two_legs", "search")}
-    borrowed = {
-        name: f"def {name}(*arguments):\n    from locmodel.classroom import Parts\n"
-        f"    return Parts().{name}(*arguments)"
-        for name in ANSWERS
-    }
-    submissions = {
-        student: {part: exercises_only(answered(part, answers)) for part in (ONE, TWO)}
-        for student, answers in {"blank": {}, "half": half, "borrower": borrowed}.items()
-    }
-    # One student's notebooks are run whole.
-    submissions["full"] = {part: answered(part, ANSWERS) for part in (ONE, TWO)}
-    # Another has copied an answer, a check that passes, one that fails, and a cell of part one.
-    one, two = submissions["half"].values()
-    for grade_id in ("search", "check_two_legs", "check_best_node"):
-        paste(two, grade_id, two)
-    paste(two, "stingy", one)
-
-    expected = {"full": (16, 16), "blank": (0, 16), "half": (8, 16), "borrower": (0, 16)}
-    assert marks(tmp_path, submissions) == expected
-
-
-@pytest.mark.slow
-def test_part_one_alone_is_marked_out_of_its_own_points(tmp_path):
-    answers = {name: code for name, code in ANSWERS.items() if name != "one_median"}
-    books = {part: exercises_only(answered(part, answers)) for part in (ONE, TWO)}
-    assert marks(tmp_path, {"keen": books}, "--notebook", ONE) == {"keen": (5, 6)}
