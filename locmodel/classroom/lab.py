@@ -71,6 +71,8 @@ class Lab:
         self.centers = whole("centers", centers)
         self.work = one_of("work", work, WORK)
         self.problem = distance_problem(region)
+        if region.distance_unit == "km":
+            self.problem = self.problem.annotated(unit="tonne-km")
         self.cost = self.problem.serve  # [zone, site]
         self.optimum = solve(self.problem, centers, "cheapest", effort=100)
         if not self.optimum.proven:

@@ -5,7 +5,7 @@ import time
 import pytest
 from conftest import brute_force
 
-from locmodel.classroom.challenge import judge
+from locmodel.classroom.challenge import Challenge, judge
 from locmodel.classroom.lab import Lab
 from locmodel.classroom.time_limit import EndlessError
 
@@ -20,6 +20,13 @@ def test_the_challenge_names_the_winner(lab):
     assert judge(lab, best, poor).endswith("You win! No plan is better.")
     assert judge(lab, poor, best).endswith("Try moving a center.")
     assert judge(lab, poor, poor).endswith("A draw.")
+
+
+def test_the_challenges_map_speaks_of_tonne_km(lab):
+    challenge = Challenge(lab, rival=[0, 1])
+    challenge.places.value = tuple(lab.region.zones["id"][:2])
+    shown = str(challenge.map.get_state())
+    assert "tonne-km" in shown and "demand ×" not in shown
 
 
 def test_the_lab_measures_against_the_optimum(lab):
