@@ -1,6 +1,9 @@
 """The paper's Table 1, and the land-price curve of its Appendix A."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import Field, dataclass, field, fields
+from difflib import get_close_matches
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +11,23 @@ from .checks import Floats, number, one_of
 
 # The paper gives no unit for the distance in its land-price curve. These are our three readings.
 LAND_CURVES = {"log10_km": "log10 of km", "log10_m": "log10 of metres", "ln_km": "ln of km"}
+
+
+def _checked(default: Any, **rule: Any) -> Any:
+    """A field with a rule for `_valid`. Any other field takes any number from 0 up."""
+    return field(default=default, metadata=rule)
+
+
+def _valid(parameter: Field[Any], value: Any) -> Any:
+    name, rule = parameter.name, parameter.metadata
+    if value is None and parameter.default is None:
+        return None
+    if "choices" in rule:
+        return one_of(name, value, rule["choices"])
+    value = number(name, value, 0, rule.get("most", np.inf))
+    if value == 0 and rule.get("positive"):
+        raise ValueError(f"{name} must be above 0, got {value}: no freight could move")
+    return value
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,31 +78,24 @@ class Parameters:
     land_a: float = 3.03
     land_b: float = 154.5
     land_c: float = 39.9
-    land_curve: str | None = None
-    exponent: float = 0.75
-    transport_loading: float = 0.807
-    delivery_loading: float = 0.764
-    transport_capacity_t: float = 7.16
-    delivery_capacity_t: float = 4.59
+    land_curve: str | None = _checked(None, choices=LAND_CURVES)
+    exponent: float = _checked(0.75, most=1)
+    transport_loading: float = _checked(0.807, positive=True, most=1)
+    delivery_loading: float = _checked(0.764, positive=True, most=1)
+    transport_capacity_t: float = _checked(7.16, positive=True)
+    delivery_capacity_t: float = _checked(4.59, positive=True)
     transport_co2_g_km: float = 356.0
     delivery_co2_g_km: float = 282.0
     transport_rate_factor: float = 1.0
     delivery_rate_factor: float = 1.0
     land_price_factor: float = 1.0
-    center_capacity_t: float | None = None
+    center_capacity_t: float | None = _checked(None, positive=True)
     center_minimum_t: float | None = None
 
     def __post_init__(self) -> None:
-        if self.land_curve is not None:
-            one_of("land_curve", self.land_curve, LAND_CURVES)
-        for name in (field.name for field in fields(self) if field.name != "land_curve"):
-            if name.startswith("center") and getattr(self, name) is None:
-                continue
-            most = 1 if name.endswith(("exponent", "loading")) else np.inf
-            value = number(name, getattr(self, name), 0, most)
-            if value == 0 and name.endswith(("loading", "capacity_t")):
-                raise ValueError(f"{name} must be above 0, got {value}: no freight could move")
-            object.__setattr__(self, name, value)
+        for parameter in fields(self):
+            value = _valid(parameter, getattr(self, parameter.name))
+            object.__setattr__(self, parameter.name, value)
 
     @property
     def transport_co2_g_tkm(self) -> float:
@@ -106,6 +119,50 @@ class Parameters:
         logs = {"log10_km": np.log10(km), "log10_m": np.log10(1000 * km), "ln_km": np.log(km)}
         log = logs[self.land_curve or curve]
         if floor_km is not None and self.land_curve is None:
-            table_1 = Parameters()
-            log = np.log10(km / floor_km) + (table_1.land_b - table_1.land_a) / table_1.land_c
+            log = np.log10(km / floor_km) + log_at_land_floor()
         return np.maximum(self.land_a, self.land_b - self.land_c * log)
+
+
+def log_at_land_floor() -> float:
+    """The logarithm of the distance at which Table 1's land price falls to its floor."""
+    table_1 = Parameters()
+    return (table_1.land_b - table_1.land_a) / table_1.land_c
+
+
+def parameters_from(changes: Mapping[str, Any]) -> Parameters:
+    """Table 1 with the changes of a notebook's `SET`, whose names may be misspelt."""
+    if not isinstance(changes, Mapping):
+        raise ValueError(
+            f'SET must be a dictionary, such as {{"floor_price": 30}}, got {changes!r}. '
+            "With papermill, pass it with -y"
+        )
+    names = [parameter.name for parameter in fields(Parameters)]
+    for name in changes:
+        if name not in names:
+            close = get_close_matches(str(name), names, n=1)
+            advice = f"Did you mean {close[0]!r}?" if close else f"They are {', '.join(names)}"
+            raise ValueError(f"{name!r} is not one of the parameters. {advice}")
+    return Parameters(**changes)
+
+
+def changed_parameters(parameters: Parameters) -> dict[str, Any]:
+    """The fields that differ from their defaults."""
+    defaults = vars(Parameters())
+    return {name: value for name, value in vars(parameters).items() if value != defaults[name]}
+
+
+def parameter_changes(parameters: Parameters) -> list[str]:
+    """Each changed field in words, such as "floor_price = 30, not 39.4"."""
+    changes = []
+    for name, value in changed_parameters(parameters).items():
+        change = f"{name} = {value_text(value)}"
+        default = getattr(Parameters(), name)
+        if default is not None:
+            change += f", not {value_text(default)}"
+        changes.append(change)
+    return changes
+
+
+def value_text(value: float | str) -> str:
+    """A field's value in full, so that two values never look alike."""
+    return str(value).removesuffix(".0")

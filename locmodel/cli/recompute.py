@@ -8,7 +8,8 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import replication
-from ..replication.study import SEED, STARTS, Study
+from ..replication.study import Study
+from ..replication.variation import SEED, STARTS
 from ..tokyo.build import rebuild_tokyo
 from ..tokyo.municipalities import build_zones
 

@@ -6,15 +6,21 @@ import re
 import sys
 import textwrap
 import time
+from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from ..files.disk import set_aside, write_file, write_ours
 from ..home import HOME
-from ..replication.gallery import REGION_NOTEBOOK, write_tokyo_page
-from ..replication.study import SEED, STARTS, output_folder
+from ..replication.gallery import REGION_NOTEBOOK
+from ..replication.study import Study
 from .tidying import WIDGET, tidy
+
+VARIED_NOTEBOOKS = ("04", "05")  # those that take the assumptions as parameters
+KERNEL_PATIENCE = 180  # seconds for a kernel to start, as a virus scanner may read all of it first
+# In a copy that is committed, git must not change the line ends of data that has checksums.
+GIT_ATTRIBUTES = "* text=auto eol=lf\ndata/raw/* -text\n"
 
 
 def require_tools(*others: str) -> None:
@@ -35,12 +41,18 @@ def copy_project(folder: Path, overwrite: bool = True) -> None:
     flat = {path: folder / "notebooks" / path.name for path in HOME.glob("notebooks/supplement/*")}
     if overwrite:
         set_aside(folder, flat.values())
+
     for source in (*HOME.glob("notebooks/**/*"), *HOME.glob("data/**/*")):
         name = source.relative_to(HOME)
-        hidden = any(step.startswith(".") for step in name.parts)
-        present = (folder / name).exists() or (source in flat and flat[source].exists())
-        if source.is_file() and not hidden and (overwrite or not present):
+        is_hidden = any(step.startswith(".") for step in name.parts)
+        if is_hidden or not source.is_file():
+            continue
+        is_present = (folder / name).exists() or (source in flat and flat[source].exists())
+        if overwrite or not is_present:
             write_file(folder / name, source.read_bytes())
+
+    if not (folder / ".gitattributes").exists():
+        write_file(folder / ".gitattributes", GIT_ATTRIBUTES)
 
 
 def _own_kernel() -> type:
@@ -76,37 +88,54 @@ def _cell(index: int, code: str) -> str:
     return f"cell {index + 1}:\n{textwrap.indent(code, '    ')}"
 
 
-def _outputs(book: Any) -> list[tuple[str, Any]]:
+def _outputs(book: Any) -> Iterator[tuple[str, Any]]:
     """Each output with its place. An Output widget keeps its own, and names no cell."""
-    saved = book.metadata.get("widgets", {}).get(WIDGET.replace("view", "state"), {})
-    holders = [(_cell(n, cell.source), cell) for n, cell in enumerate(book.cells)]
-    holders += [("a widget's callback:", m["state"]) for m in saved.get("state", {}).values()]
-    return [(place, output) for place, holder in holders for output in holder.get("outputs", ())]
+    for index, cell in enumerate(book.cells):
+        for output in cell.get("outputs", ()):
+            yield _cell(index, cell.source), output
+    saved_widgets = book.metadata.get("widgets", {}).get(WIDGET.replace("view", "state"), {})
+    for widget in saved_widgets.get("state", {}).values():
+        for output in widget["state"].get("outputs", ()):
+            yield "a widget's callback:", output
 
 
-def _executed(source: Path, parameters: dict[str, Any]) -> str:
-    """The text of `source` after a run in its own folder."""
+def _declared(source: Path) -> set[str]:
+    """The names that the notebook's cell of parameters sets."""
+    import nbformat
+
+    cells = nbformat.read(source, 4).cells
+    code = [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", ())]
+    return set(re.findall(r"^\w+", "\n".join(code), re.MULTILINE))
+
+
+def _executed(source: Path, parameters: dict[str, Any], folder: Path) -> str:
+    """The text of `source` after a run in `folder`."""
     import nbformat
     import papermill
 
     book = nbformat.read(source, 4)  # given a path, papermill would fill in any braces in it
-    declared = "\n".join(c.source for c in book.cells if "parameters" in c.metadata.get("tags", ()))
-    # papermill warns of a parameter that the notebook does not declare.
-    own = {name: v for name, v in parameters.items() if re.search(rf"^{name}\b", declared, re.M)}
+    declared = _declared(source)  # papermill warns of any other parameter
     try:
         done = papermill.execute_notebook(
             book,
             None,
-            own,
+            {name: value for name, value in parameters.items() if name in declared},
             kernel_name="python3",
             kernel_manager_class=_own_kernel(),
-            resources={"metadata": {"path": str(source.parent)}},  # `cwd` would move our process
+            start_timeout=KERNEL_PATIENCE,
+            resources={"metadata": {"path": str(folder)}},  # `cwd` would move our process
             progress_bar=False,
             stdout_file=_Notices(),
         )
     except papermill.PapermillExecutionError as error:
         place = _cell(error.cell_index, error.source)
         raise _failure(source, place, error.ename, error.evalue) from None
+    except RuntimeError as error:  # Jupyter's error for a kernel that is silent, or has died
+        raise ValueError(
+            f"{source.name} lost its Python kernel: {error}. The machine may be busy or short of "
+            "memory. The notebook file is unchanged, so close other programs and try again"
+        ) from None
+
     for place, output in _outputs(done):  # papermill lets sys.exit() and a callback's error pass
         if output["output_type"] == "error":
             raise _failure(source, place, output["ename"], output["evalue"])
@@ -114,16 +143,18 @@ def _executed(source: Path, parameters: dict[str, Any]) -> str:
 
 
 def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None:
-    """Execute `source`, and replace `target` only after the last cell has run."""
-    write_file(target, _executed(source, parameters))
+    """Execute `source` in its own folder, and replace `target` only after the last cell has run."""
+    write_file(target, _executed(source, parameters, source.parent))
 
 
-def run_and_time(source: Path, out: Path, target: Path, parameters: dict[str, Any]) -> None:
-    """Execute `source` into `target`, which lies under `out`, and say how long it took."""
+def run_and_time(
+    source: Path, out: Path, target: Path, parameters: dict[str, Any], folder: Path
+) -> None:
+    """Execute `source` in `folder` into `target`, which lies under `out`, and say how long it took."""
     print(f"{source.name} ...", end="", flush=True)
     began = time.monotonic()
     try:
-        text = _executed(source, parameters)
+        text = _executed(source, parameters, folder)
     finally:
         print(f" {time.monotonic() - began:.0f} s", flush=True)
     write_ours(out, target, text)
@@ -135,28 +166,48 @@ def numbered_notebooks(folder: Path) -> list[Path]:
     return [*sorted(folder.glob(pattern)), *sorted(folder.glob(f"supplement/{pattern}"))]
 
 
-def reproduce(
-    root: Path, starts: int = STARTS, seed: int = SEED, only: str = "", announce: bool = False
-) -> Path:
-    """Run root/notebooks, or those whose names begin with `only`. Returns the output folder.
+def reproduce(root: Path) -> Path:
+    """Run the notebooks of the project at `root` as they are. Returns the folder of the results."""
+    study = Study(root=root.resolve())
+    run_study(study)
+    return study.out
 
-    The notebook for a user's own region makes none of Tokyo's results, so it runs only if named.
+
+def run_study(study: Study, only: str = "", announce: bool = False) -> None:
+    """Run the notebooks of the study's project, or those whose names begin with `only`.
+
     With `announce`, it says when the series has ended.
     """
-    root = root.resolve()
-    out = output_folder(root, starts, seed)
-    parameters = {} if out == root else {"STARTS": starts, "SEED": seed}
-    notebooks = [
-        path
-        for path in numbered_notebooks(root / "notebooks")
-        if path.name.startswith(only) and (only or path.name != REGION_NOTEBOOK)
-    ]
-    if not notebooks:
-        raise ValueError(f"{root / 'notebooks'} holds no numbered notebook {only}".strip())
-    for folder, group in groupby(notebooks, lambda path: path.parent.name):
-        if announce and folder == "supplement":
-            print(f"The paper's figures are ready in {out / 'figures'}. The supplement follows.")
+    notebooks = _notebooks_for(study, only)
+    parameters = study.variation.as_notebook_parameters() if study.varied else {}
+    for part, group in groupby(notebooks, lambda path: path.parent.name):
+        if announce and part == "supplement":
+            figures = study.out / "figures"
+            print(f"The paper's figures are ready in {figures}. The supplement follows.")
         for notebook in group:
-            run_and_time(notebook, out, out / notebook.relative_to(root), parameters)
-        write_tokyo_page(out, starts, seed)
-    return out
+            target = study.out / notebook.relative_to(study.root)
+            run_and_time(notebook, study.out, target, parameters, notebook.parent)
+        study.write_page()
+
+
+def _notebooks_for(study: Study, only: str) -> list[Path]:
+    folder = study.root / "notebooks"
+    notebooks = [path for path in numbered_notebooks(folder) if path.name.startswith(only)]
+    if not only:  # the notebook for a user's own region makes none of Tokyo's results
+        notebooks = [path for path in notebooks if path.name != REGION_NOTEBOOK]
+    if not notebooks:
+        raise ValueError(f"{folder} holds no numbered notebook {only}".strip())
+    if not study.variation.changes_an_assumption:
+        return notebooks
+
+    notebooks = [path for path in notebooks if path.name.startswith(VARIED_NOTEBOOKS)]
+    if not notebooks:
+        raise ValueError("only notebooks 04 and 05 take --set, --fit, --roads and --neighbours")
+    for path in notebooks:
+        if "SET" not in _declared(path):
+            raise ValueError(
+                f"{path} is from a release whose notebooks take no assumptions. "
+                "Give --out a new folder, which gets today's notebooks"
+            )
+    print("Only notebooks 04 and 05 take a changed assumption, so no other is run.")
+    return notebooks

@@ -4,6 +4,7 @@ import io
 import re
 import textwrap
 import unicodedata
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
@@ -31,8 +32,15 @@ TERRITORIES = [
 ]  # fmt: skip
 
 
+PRINT_WIDTH = (
+    7  # inches. The paper's figures are no wider, so that they stay legible on a page of text.
+)
+
+
 class Page(Figure):
     """A figure that shows itself in a notebook. It needs no pyplot, so any thread may draw one."""
+
+    caveat = ""  # the footer that `page` was given
 
     def render(self, kind: str = "png", dpi: int = 200) -> bytes:
         """The file's bytes, with no date in them: the same figure gives the same file."""
@@ -73,11 +81,28 @@ def page(
         ax.spines[["top", "right"]].set_visible(False)
         ax.set_axisbelow(True)
     if caveat:
-        is_wide = "W" in map(unicodedata.east_asian_width, caveat)  # as Japanese letters are
-        letters = int(size[0] * (9 if is_wide else 17))
-        text = "\n".join(textwrap.fill(line, letters) for line in caveat.splitlines())
-        as_written(figure.supxlabel(text, x=0.01, ha="left", size=7.5, color="#555555"))
+        figure.caveat = caveat
+        _write_footer(figure, caveat, "#555555")
     return figure, axes
+
+
+def name_changes(figure: Page, changes: Sequence[str]) -> Page:
+    """Begin the figure's footer with these changes from the usual settings, and return the figure."""
+    if changes:
+        _write_footer(figure, f"{changes_sentence(changes)}\n{figure.caveat}", COLOURS["ink"])
+    return figure
+
+
+def changes_sentence(changes: Sequence[str]) -> str:
+    return f"Changed: {'; '.join(changes)}."
+
+
+def _write_footer(figure: Page, text: str, colour: str) -> None:
+    is_wide = "W" in map(unicodedata.east_asian_width, text)  # as Japanese letters are
+    letters_an_inch = 9 if is_wide else 17
+    letters = int(figure.get_figwidth() * letters_an_inch)
+    lines = [textwrap.fill(line, letters) for line in text.splitlines()]
+    as_written(figure.supxlabel("\n".join(lines), x=0.01, ha="left", size=7.5, color=colour))
 
 
 def on(ax: Any, size: tuple[float, float] = (7, 4.2), caveat: str = "") -> tuple[Any, Any]:

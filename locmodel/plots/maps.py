@@ -1,5 +1,6 @@
 """Maps of a plan's territories, of a round of RMLN, and of an amount at each zone."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..region import Region
 from ..solution import Solution, evaluate
 from ..solvers.rmln import Step
 from .basemap import INK, MOST_NAMES, BaseMap, footnote, round_down
-from .canvas import COLOURS, Page, on, page
+from .canvas import COLOURS, PRINT_WIDTH, Page, on, page
 from .colouring import territory_colours
 from .labels import drawable
 from .shapes import plane
@@ -78,9 +79,10 @@ def plot_map(
 
 def plot_maps(plans: Mapping[str, Solution], columns: int = 2, demand: bool = False) -> Page:
     """A small map for each title, with one key, and with rings on one scale."""
-    rows, width = -(-len(plans) // columns), min(4.3, 11 / columns)
+    rows = math.ceil(len(plans) / columns)
+    width = min(PRINT_WIDTH / 2, 11 / columns)  # of one map
     note = footnote(*(plan.freight.region for plan in plans.values()))
-    figure, _ = page(rows, columns, (width * columns, 0.92 * width * rows + 0.45), note)
+    figure, _ = page(rows, columns, (width * columns, 0.92 * width * rows + 0.75), note)
     total = max(plan.problem.volume.sum() for plan in plans.values())
     for ax, (title, plan) in zip(figure.axes, plans.items(), strict=False):
         base = BaseMap(ax, plan.freight.region, title)

@@ -1,8 +1,9 @@
 """The paper's study: its claims and figures, our fits, and the saved results of long searches.
 
 `claims`, `verdicts`, `figures`, `appendix_b` and `diagrams` work on any region, and `any_region`
-runs them on a user's. The rest is about our Tokyos: `study` runs the paper's protocol on them and
-`store` saves it. `calibrate` is the blind fit and `fit_all` the fit to all claims; both try demands
+runs them on a user's. `searches` is the paper's protocol, `variation` its settings, and `store`
+saves its results. The rest is about our Tokyos, and `study` runs the protocol on them.
+`calibrate` is the blind fit and `fit_all` the fit to all claims; both try demands
 with `trials`, within the bounds of `plausible`. Each other file is one check.
 """
 

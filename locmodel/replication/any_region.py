@@ -1,24 +1,25 @@
 """The paper's study on a user's own region: its searches, saved as they end, and its results."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..checks import counted, whole
+from ..checks import counted, warn
 from ..files.disk import RECORD, SET_ASIDE, is_project, set_aside, to_json, write_file, write_ours
 from ..models import MODELS
-from ..parameters import Parameters
+from ..parameters import Parameters, parameter_changes
+from ..plots.canvas import name_changes
 from ..region import Region
 from ..solution import Solution
-from ..solvers.sizes import solve_each_size
 from .claims import SIZES
 from .gallery import PAPER_RESULTS, REGION_NOTEBOOK, escaped, section
 from .results import save_result
+from .searches import PlanSet, rmln_obstacle, run_protocol, saved_search, sizes_without_a_plan
 from .store import FORMAT_VERSION, Store
-from .study import SEED, STARTS, STUDY_RECORD, PlanSet, is_study, saved_rmln, saved_solve
+from .study import STUDY_RECORD, is_study
+from .variation import SEED, STARTS, Variation
 
 SEARCHES = "co*_[0-9][0-9]_seed_*.json"
 
@@ -39,27 +40,41 @@ class RegionStudy:
     """
 
     def __init__(
-        self, region: Region, out: str | Path, parameters: Parameters | None = None,
-        starts: int = STARTS, seed: int = SEED,
-    ) -> None:  # fmt: skip
-        self.region, self.parameters = region, parameters or Parameters()
-        self.starts, self.seed = whole("starts", starts), whole("seed", seed, 0)
-        self.out = Path(out).expanduser()
-        _refuse_project(self.out)
+        self,
+        region: Region,
+        out: str | Path,
+        parameters: Parameters | None = None,
+        starts: int = STARTS,
+        seed: int = SEED,
+    ) -> None:
+        self.region = region
+        self.parameters = parameters or Parameters()
+        self._variation = Variation(starts, seed, self.parameters)
+        self.starts, self.seed = self._variation.starts, self._variation.seed
         self.problems = {name: build(region, self.parameters) for name, build in MODELS.items()}
-        self.store = Store(self.out / "data" / "results", region_of=lambda _: region.name)
+        self.rmln_obstacle = rmln_obstacle(self.problems["cost"])
         self.sizes = SIZES[: region.candidate.sum()]
-
-        cmp = self.problems["cost"]
-        self.rmln_obstacle = ""  # what, if anything, keeps RMLN from solving this region
-        if cmp.limited:
-            self.rmln_obstacle = "limits on a center's size"
-        elif cmp.freight is not None and cmp.freight.no_route is not None:
-            self.rmln_obstacle = "pairs of places with no route"
 
         data = {model: problem.fingerprint for model, problem in self.problems.items()}
         settings = {"format_version": FORMAT_VERSION, "starts": self.starts, "seed": self.seed}
         self._record = to_json(data | settings)
+
+        self.out = Path(out).expanduser()
+        _refuse_project(self.out)
+        self._keep_to_the_notebooks_study()
+        self.store = Store(self.out / "data" / "results", region_of=lambda _: region.name)
+
+    def _keep_to_the_notebooks_study(self) -> None:
+        """Up to 0.4, a study's notebook named its folder in full, so a copy names the original."""
+        here = Path.cwd()
+        in_a_study = here.name == "notebooks" and is_study(here.parent)
+        if not in_a_study or not self.out.is_absolute() or self.out.resolve() == here.parent:
+            return
+        mismatch = f"this notebook is in the study {here.parent}, but its OUT is {self.out}"
+        remedy = 'To work on the folder that it is in, set OUT = ".."'
+        if is_study(self.out) and not self.begun:
+            raise ValueError(f"{mismatch}, whose results would be set aside. {remedy}")
+        warn(f"{mismatch}. {remedy}")
 
     @property
     def begun(self) -> bool:
@@ -75,13 +90,8 @@ class RegionStudy:
     def _take_folder(self) -> None:
         """Set aside whatever would pass for one of this study's results, and is not."""
         if not self.begun:
-            shown = self._files(["README"], "md") + self._files(PAPER_RESULTS, "csv", "png", "pdf")
-            searches = self.store.folder.glob(SEARCHES) if is_study(self.out) else []
-            set_aside(self.out, [self.out / STUDY_RECORD, *searches, *shown])
-            # If this study was itself set aside once, its searches come back.
-            for earlier in filter(self._is_in, self.out.glob(f"{SET_ASIDE}/*")):
-                for search in (earlier / STUDY_RECORD).parent.glob(SEARCHES):
-                    write_file(self.store.folder / search.name, search.read_bytes())
+            self._set_aside_the_last_study()
+            self._bring_back_searches()
             write_file(self.out / STUDY_RECORD, self._record)
         elif is_project(self.out) and not (self.out / RECORD).exists():
             # An earlier release let Tokyo's notebooks into a study, so any figure may be Tokyo's.
@@ -90,26 +100,44 @@ class RegionStudy:
             maps = [name for name, entry in PAPER_RESULTS.items() if entry.get("map")]
             set_aside(self.out, self._files(maps, "png", "pdf"))
 
-    def protocol(self, report: Callable[[str, int], None] = lambda model, centers: None) -> PlanSet:
-        """A plan for each model and number of centers. `report` is called before each search."""
+    def _set_aside_the_last_study(self) -> None:
+        files = [self.out / STUDY_RECORD]
+        if is_study(self.out):
+            files += self.store.folder.glob(SEARCHES)
+        files += self._files(["README"], "md")
+        files += self._files(PAPER_RESULTS, "csv", "png", "pdf")
+        set_aside(self.out, files)
+
+    def _bring_back_searches(self) -> None:
+        """If this study was itself set aside once, its searches need not be run again."""
+        for earlier in self.out.glob(f"{SET_ASIDE}/*"):
+            if self._is_in(earlier):
+                for search in (earlier / STUDY_RECORD).parent.glob(SEARCHES):
+                    write_file(self.store.folder / search.name, search.read_bytes())
+
+    def protocol(self, report: Callable[[str, int], None] | None = None) -> PlanSet:
+        """A plan for each model and number of centers.
+
+        `report`, if given, is called before each search, and takes the place of the progress bar.
+        """
         self._take_folder()
 
         def search(model: str, centers: int) -> Solution:
-            report(model, centers)
-            name, problem = f"{model}_{centers:02}_seed_{self.seed}", self.problems[model]
-            if self.rmln_obstacle:
-                return saved_solve(self.store, name, problem, centers, 1, self.seed)
-            return saved_rmln(self.store, name, problem, centers, self.starts, self.seed)
+            if report:
+                report(model, centers)
+            name = f"{model}_{centers:02}_seed_{self.seed}"
+            return saved_search(self.store, name, self.problems[model], centers, self._variation)
 
-        return {
-            (model, len(plan.sites)): plan
-            for model in MODELS
-            for plan in solve_each_size(partial(search, model), self.sizes, quiet=True)
-        }
+        return run_protocol(search, MODELS, self.sizes, progress=False if report else None)
 
     def save(self, name: str, table: pd.DataFrame, figure: Any = None) -> Any:
-        """Write figures/NAME.csv and, for a figure, NAME.png and NAME.pdf. Returns the figure."""
+        """Write figures/NAME.csv and, for a figure, NAME.png and NAME.pdf.
+
+        Returns the figure, whose footer now names the changes from the paper's settings.
+        """
         self._take_folder()
+        if figure is not None:
+            name_changes(figure, self._variation.changes(by_rmln=not self.rmln_obstacle))
         return save_result(self.out, name, table, figure, "utf-8-sig")  # marked as UTF-8 for Excel
 
     def title(self, name: str) -> str:
@@ -127,11 +155,8 @@ class RegionStudy:
             sentences.append(
                 f"The region has {sites}, so the study stops there and not at 20 centers."
             )
-        if missing := [u for u in self.sizes if any((model, u) not in plans for model in MODELS)]:
-            sentences.append(
-                "Numbers of centers for which one model or both found no plan within the limits on "
-                f"size and the routes are left out: {', '.join(map(str, missing))}."
-            )
+        if missing := sizes_without_a_plan(plans, self.sizes):
+            sentences.append(missing)
         if self.rmln_obstacle:
             sentences.append(
                 f"RMLN does not allow for {self.rmln_obstacle}, so the plans come from lm.solve. "
@@ -152,36 +177,44 @@ class RegionStudy:
     def write_page(self, plans: PlanSet) -> None:
         """Write figures/README.md, which shows the results that have been saved."""
         self._take_folder()
+        parts = [*self._introduction(), *self._lists(plans), *self._sections()]
+        page = "\n\n".join(filter(None, parts)) + "\n"
+        write_ours(self.out, self.out / "figures" / "README.md", page)
+
+    def _introduction(self) -> list[str]:
         method = f"RMLN, with {counted(self.starts, 'start')} for each model and number of centers"
-        changed = [
-            f"{name} = {value}"
-            for name, value in vars(self.parameters).items()
-            if value != getattr(Parameters(), name)
-        ]
-        parts = [
+        if self.rmln_obstacle:
+            method = "`lm.solve`"
+        return [
             f"# Results for {escaped(self.region.name) or 'your region'}",
             "This is the study of Yurimoto and Katayama, run on this region's data. CMP is their "
             "model of least cost, CO2MP their model of least CO2, and RMLN their multi-start search. "
-            f"The plans come from {'`lm.solve`' if self.rmln_obstacle else method}, and seed {self.seed}.",
+            f"The plans come from {method}, and seed {self.seed}.",
             escaped(self.region.caveat),
         ]
+
+    def _lists(self, plans: PlanSet) -> list[str]:
         lists = {
-            "Parameters changed from the paper's": changed,
+            "Parameters changed from the paper's": parameter_changes(self.parameters),
             "Defaults used in reading the region": self.region.notes,
             "Left out": self.left_out(plans),
         }
+        parts = []
         for heading, items in lists.items():
             if items:
-                parts += [f"## {heading}", "\n".join(f"- {escaped(item)}" for item in items)]
-        parts.append("## The paper's figures and tables")
+                parts.append(f"## {heading}")
+                parts.append("\n".join(f"- {escaped(item)}" for item in items))
+        return parts
+
+    def _sections(self) -> list[str]:
+        parts = ["## The paper's figures and tables"]
         notebooks = list(self.out.glob(f"notebooks/{REGION_NOTEBOOK}"))
         for name, entry in PAPER_RESULTS.items():
             if entry.get("map") and not self.region.located:
                 entry = entry | {"caption": "There is no map, as the region has no coordinates."}
             if (self.out / "figures" / f"{name}.csv").exists():
                 parts.append(section(self.out, name, entry, notebooks))
-        page = "\n\n".join(filter(None, parts)) + "\n"
-        write_ours(self.out, self.out / "figures" / "README.md", page)
+        return parts
 
 
 def _refuse_project(out: Path) -> None:

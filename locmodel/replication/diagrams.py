@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..plots.canvas import Page, page
+from ..plots.canvas import PRINT_WIDTH, Page, page
 from ..plots.maps import plot_step
 from ..problem import Problem
 from ..solvers.rmln import Step
@@ -32,10 +32,10 @@ LOOPS = {5: (2.7, "yes"), 7: (3.5, "yes: K ← K + 1"), 8: (4.3, "yes: U ← U +
 
 def search_diagram(problem: Problem, steps: Sequence[Step], caveat: str = "") -> Page:
     """The first round of a real search in three maps, and in a fourth the end of that search."""
-    figure, ((a, b), (c, d)) = page(2, 2, (8.6, 8.4), caveat)
+    figure, ((a, b), (c, d)) = page(2, 2, (PRINT_WIDTH, 7.2), caveat)
     first, fall = [steps[0]], 1 - steps[-1].value / steps[0].value
     plot_step(problem, first, 0, a, "(a) Give each zone to its nearest center")
-    plot_step(problem, first, 1, b, "(b) Take the ten nearest nodes of each territory", close=True)
+    plot_step(problem, first, 1, b, "(b) Take each center's ten nearest nodes", close=True)
     plot_step(problem, first, 2, c, "(c) Move each center to the best of its ten", close=True)
     title = f"(d) Repeat: {len(steps)} rounds cut the cost by {fall:.1%}"
     plot_step(problem, list(steps), 0, d, title)

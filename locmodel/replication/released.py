@@ -23,24 +23,10 @@ from .claims import CLAIMS, HELD_OUT, PERCENTAGES, TABLE_2, Curves
 from .store import Store
 
 
-def _blind(fitted: study.Fitted) -> study.Fitted:
-    return True if fitted == "all" else fitted
-
-
 class Study(study.Study):
-    def problem(self, objective: str, fitted: study.Fitted = True) -> Problem:
-        return super().problem(objective, _blind(fitted))
-
-    def plan(
-        self, objective: str, centers: int, fitted: study.Fitted = True, seed: int | None = None
-    ) -> Solution:
-        return super().plan(objective, centers, _blind(fitted), seed)
-
-    def optimum(self, objective: str, centers: int, fitted: study.Fitted = True) -> Solution:
-        return super().optimum(objective, centers, _blind(fitted))
-
-    def frontier(self, fitted: study.Fitted = True) -> list[Solution]:
-        return super().frontier(fitted)
+    def _fit(self, fitted: study.Fitted) -> str:
+        fit = super()._fit(fitted)
+        return "blind" if fit == "all" else fit
 
 
 def build_tokyo(data: Path, folder: Path) -> Region:

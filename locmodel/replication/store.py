@@ -49,11 +49,13 @@ class Store:
         compute: Callable[[], Any],
         holds: Callable[[Any], bool],
         fall_back: bool = True,
+        may_differ: bool = False,
     ) -> Any:
         """The saved result if it can be trusted. Otherwise say why not, compute it and save it.
 
         `fingerprint` lists all that the result depends on, and must equal the saved one. `holds`
         is a quick check of the saved result itself. With `fall_back` false, only `folder` is read.
+        With `may_differ`, it is no news that the fallback's result is for other settings.
         """
         path = target = self.folder / f"{name}.json"
         may_reuse = name in self.computed or not self.redo(name)
@@ -67,7 +69,8 @@ class Store:
                 return result
             if self.strict:
                 raise StaleResultError(f"{name}: {fault}")
-            if path.exists() or self.expects_results:
+            is_news = path == target or not may_differ
+            if is_news and (path.exists() or self.expects_results):
                 print(f"Not reusing {name}: {fault}. Computing it afresh.", flush=True)
         result = json.loads(to_json(compute()))
         saved = {"region": self.region_of(name), "format_version": FORMAT_VERSION}

@@ -60,7 +60,7 @@ def load_tokyo(fitted: bool | str = True, roads: bool = False) -> Region:
 
 def read_tokyo(data: Path, fitted: bool | str = True, roads: bool = False) -> Region:
     """`load_tokyo`, from the data folder of a copy of the project."""
-    fit = _fit_word(fitted)
+    fit = fit_word(fitted)
     if roads not in (True, False):
         raise ValueError(f"roads must be True or False, got {roads!r}")
     # The blind fit, as a user may have edited it. The others have its zones.
@@ -80,7 +80,7 @@ def read_tokyo(data: Path, fitted: bool | str = True, roads: bool = False) -> Re
     return with_roads(tokyo, data / "raw") if roads else tokyo
 
 
-def _fit_word(fitted: bool | str) -> str:
+def fit_word(fitted: bool | str) -> str:
     for word, value in FITS.items():
         if fitted in (word, value):
             return word
@@ -95,7 +95,7 @@ def _named(tokyo: Region, fit: str) -> Region:
 
 def fitted_demand(data: Path = DATA, fitted: bool | str = True) -> Demand:
     """The numbers behind one of the three Tokyos. `fitted` is as for `load_tokyo`."""
-    fit = _fit_word(fitted)
+    fit = fit_word(fitted)
     if fit == "none":
         return Demand()
     name = "fit_all.json" if fit == "all" else "fit.json"

@@ -72,7 +72,7 @@ def test_the_series_runs_before_the_supplement(tmp_path, monkeypatch, capsys, fl
     more = [f"supplement/{name}" for name in ("06_appendix", "11_more", "14_your_study")]
     for name in "06_article", "10_last", *more:
         write_notebook(tmp_path, "1", name=name)
-    monkeypatch.setattr(runner, "_executed", lambda source, parameters: source.read_text())
+    monkeypatch.setattr(runner, "_executed", lambda source, *_: source.read_text())
     assert main(["reproduce", "--out", str(tmp_path), "--in-place", *flags]) == 0
     assert re.findall(r"^\d\d_\w+|are ready", capsys.readouterr().out, re.M) == said
 
