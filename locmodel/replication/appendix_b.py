@@ -26,10 +26,10 @@ def table_2(run: Solution) -> pd.DataFrame:
     if not run.history:
         raise ValueError("this plan has no history of starts: make it with rmln")
     best = run.history[-1].value
-    rows = [
-        (start, _percent(value, best), value, "; ".join(map(run.problem.name, sites)))
-        for start, value, sites in run.history
-    ]
+    rows = []
+    for start, value, sites in run.history:
+        names = "; ".join(map(run.problem.name, sites))
+        rows.append((start, _percent(value, best), value, names))
     return pd.DataFrame(rows, columns=["start", "percent", "value", "names"])
 
 
@@ -45,8 +45,9 @@ def plot_table_2(
     figure, ax = on(ax, caveat=caveat)
     for (name, group), (colour, dashes) in zip(runs.items(), RUN_STYLES, strict=False):
         for number, run in enumerate(group):
-            table, label = table_2(run), None if number else name
+            table = table_2(run)
             x, y = [*table["start"], starts], [*table["percent"], 100]
+            label = name if number == 0 else None  # one entry in the key for each group
             ax.step(x, y, dashes, where="post", color=colour, lw=1, label=label)
     ax.plot(list(TABLE_2), list(TABLE_2.values()), label="The paper's run", **PAPER)
     ax.set(xscale="log", xlabel="Starts", ylabel="Least cost so far (% of the run's best)")
@@ -73,9 +74,11 @@ def figure_9(runs: Mapping[str, Solution], starts: int) -> tuple[pd.DataFrame, P
             plans[f"({letter}) {name}, {counted(count, 'start')}: {percent:.2f}%"] = plan
             zones = plan.zones()[["id", "center_id"]]
             tables.append(zones.assign(starts=count, search=name, percent=percent))
+
     table = pd.concat(tables, ignore_index=True)
     if not first.freight.region.located:
         return table, None
+
     figure = plot_maps(plans, columns=len(counts))
     figure.set_figheight(figure.get_figheight() + 0.5)  # room for the title
     best = f"the best that {first_name} found in {counted(starts, 'start')}"

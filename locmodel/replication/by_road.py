@@ -14,16 +14,20 @@ DESCENTS = 600
 
 
 def saved_roads(study: Study) -> PlanSet:
+    """Both models' plans of 1 to 20 centers, by road. Each is saved as its model, value and sites."""
     region = read_tokyo(study.root / "data", "all", roads=True)
     problems = {model: build(region) for model, build in MODELS.items()}
 
     def search() -> list[Any]:
-        plans = quick_plans(problems, DESCENTS)
-        return [[m, round(plan.value, 3), plan.sites.tolist()] for (m, _), plan in plans.items()]
+        rows = []
+        for (model, _), plan in quick_plans(problems, DESCENTS).items():
+            rows.append([model, round(plan.value, 3), plan.sites.tolist()])
+        return rows
 
     def holds(rows: list[Any]) -> bool:
-        return all(abs(evaluate(problems[m], at).value - value) < 1e-3 for m, value, at in rows)
+        errors = (evaluate(problems[model], sites).value - value for model, value, sites in rows)
+        return all(abs(error) < 1e-3 for error in errors)
 
     fingerprint = inputs_of(problems.values(), [swap.VERSION, DESCENTS])
     rows = study.store.get("all/roads", fingerprint, search, holds)
-    return {(model, len(at)): evaluate(problems[model], at) for model, _, at in rows}
+    return {(model, len(sites)): evaluate(problems[model], sites) for model, _, sites in rows}

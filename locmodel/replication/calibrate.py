@@ -12,10 +12,11 @@ from scipy.optimize import differential_evolution
 
 from ..checks import Floats, Ints
 from ..parameters import LAND_CURVES
-from ..solution import evaluate
+from ..solution import Solution, evaluate
 from ..solvers.exact import swap
 from ..solvers.rmln import rmln
 from ..tokyo.build import as_demand
+from ..tokyo.demand import Demand
 from . import plausible
 from .claims import CLAIMS, FITTED, PERCENTAGES, Curves, Plans, measure, rise, smallest_share
 from .store import Store, digest
@@ -48,23 +49,34 @@ class Pool:
 
     def best(self, problems: Problems, key: tuple[str, int], least_share: float = 0) -> Ints:
         """The best plan's sites. Plans with a center under `least_share` come last."""
-        cost, co2, smallest = scores(problems, self.plans[key].values()).T
-        order = np.lexsort((cost if key[0] == "cost" else co2, smallest < least_share))
-        return np.array(list(self.plans[key])[order[0]])
+        model, _ = key
+        kept = self.plans[key]
+        cost, co2, smallest = scores(problems, kept.values()).T
+        objective = cost if model == "cost" else co2
+        order = np.lexsort((objective, smallest < least_share))
+        return np.array(list(kept)[order[0]])
+
+    def _search(self, problems: Problems) -> dict[tuple[str, int], Solution]:
+        """A short search for each model and size, from the pool's best plan and once at random."""
+        seed = next(self.seeds)
+        plans = {}
+        for model, centers in self.plans:
+            search = swap.Search(problems[model], centers, seed=seed)
+            search.descend(self.best(problems, (model, centers)))
+            search.explore(1)
+            plans[model, centers] = search.solution()
+        return plans
 
     def loss(self, problems: Problems) -> float:
         """`loss`, plus a penalty that grows with the lead of a plan with a tiny center over the rest."""
-        plans, seed = {}, next(self.seeds)
-        for key in list(self.plans):
-            search = swap.Search(problems[key[0]], key[1], seed=seed)
-            search.descend(self.best(problems, key))
-            search.explore(1)
-            plans[key] = search.solution()
+        plans = self._search(problems)
         self.add(plans)
-        best, cmp = plans["cost", 4], problems["cost"]
-        plans["cost", 4] = evaluate(cmp, self.best(problems, ("cost", 4), plausible.REAL_TERRITORY))
-        lead = rise(best.value, plans["cost", 4].value)
-        return loss(plans) + (lead > 1e-9) + 20 * lead
+
+        four = ("cost", 4)
+        real_sites = self.best(problems, four, plausible.REAL_TERRITORY)
+        real_four = evaluate(problems["cost"], real_sites)
+        lead = rise(plans[four].value, real_four.value)
+        return loss(plans | {four: real_four}) + (lead > 1e-9) + 20 * lead
 
 
 def loss(plans: Plans) -> float:
@@ -77,47 +89,66 @@ def loss(plans: Plans) -> float:
     # Three centers must be cheaper than two or five, and none of either model's four may be tiny.
     for centers in (2, 5):
         total += 20 * max(0, 0.02 - rise(curves.cmp_cost[3], curves.cmp_cost[centers]))
-    return float(total + 100 * max(0, 1 - smallest_share(plans) / plausible.REAL_TERRITORY))
+    total += 100 * max(0, 1 - smallest_share(plans) / plausible.REAL_TERRITORY)
+    return float(total)
 
 
 def agreeing(plans: Plans) -> int:
     """How many of the seven fitted claims agree; none counts with a token among the four centers."""
-    real = smallest_share(plans) >= plausible.REAL_TERRITORY
-    return real * sum(CLAIMS[k].agrees(v) for k, v in measure(plans, FITTED_CLAIMS).items())
+    if smallest_share(plans) < plausible.REAL_TERRITORY:
+        return 0
+    values = measure(plans, FITTED_CLAIMS)
+    return sum(CLAIMS[key].agrees(value) for key, value in values.items())
 
 
-def fit_once(zones: pd.DataFrame, curve: str, number: int, epochs: int) -> dict[str, Any]:
-    """One run of differential evolution; then a careful look at where it ended."""
-    trials, pool, random = Trials(zones), Pool(), np.random.default_rng([SEED, number])
+def _evolve(trials: Trials, curve: str, number: int, epochs: int) -> Demand:
+    """The best demand that one run of differential evolution finds."""
+    pool = Pool()
+    random = np.random.default_rng([SEED, number])
+
+    def demand_at(point: Floats) -> Demand:
+        return plausible.demand_at(point, curve=curve)
 
     def objective(point: Floats) -> float:
-        demand = plausible.demand_at(point, curve=curve)
+        demand = demand_at(point)
         excess = plausible.excess(demand)
-        return 1e6 * (1 + excess) if excess else pool.loss(trials.problems(demand))
+        if excess:
+            return 1e6 * (1 + excess)
+        return pool.loss(trials.problems(demand))
 
     population = np.array([plausible.draw_point(random) for _ in range(POPULATION)])
-    demands = [plausible.demand_at(point, curve=curve) for point in population]
-    for demand in demands:
-        pool.add(quick_plans(trials.problems(demand), 1, DESCENTS))
-    best, least = demands[0], np.inf
+    for point in population:
+        pool.add(quick_plans(trials.problems(demand_at(point)), 1, DESCENTS))
+
+    best, least = demand_at(population[0]), np.inf
     for _ in range(epochs):
         result = differential_evolution(
             objective, [(0, 1)] * plausible.DIMENSIONS, init=population, maxiter=GENERATIONS, tol=0,
             mutation=(0.4, 0.9), recombination=0.85, polish=False, rng=random,
         )  # fmt: skip
+        population = result.population[result.population_energies.argsort()]
+
         # A short search can miss a plan, and the fit then profits by the miss. So a long search
         # judges the leaders, and what it finds joins the pool before all are scored again.
-        population = result.population[result.population_energies.argsort()]
-        for leader in (plausible.demand_at(point, curve=curve) for point in population[:2]):
-            pool.add(plans := quick_plans(trials.problems(leader), CARE, DESCENTS))
+        for leader in map(demand_at, population[:2]):
+            plans = quick_plans(trials.problems(leader), CARE, DESCENTS)
+            pool.add(plans)
             if loss(plans) < least:
                 best, least = leader, loss(plans)
+    return best
+
+
+def fit_once(zones: pd.DataFrame, curve: str, number: int, epochs: int) -> dict[str, Any]:
+    """One run of differential evolution; then a careful look at where it ended."""
+    trials = Trials(zones)
+    best = _evolve(trials, curve, number, epochs)
     problems = trials.problems(best)
     plans = quick_plans(problems, CARE, DESCENTS)
-    checks = [
-        {key: rmln(problems[key[0]], key[1], TRIAL_STARTS, seed, workers=1) for key in plans}
-        for seed in TRIAL_SEEDS
-    ]
+
+    def by_rmln(seed: int) -> Plans:
+        return {(m, u): rmln(problems[m], u, TRIAL_STARTS, seed, workers=1) for m, u in plans}
+
+    checks = [by_rmln(seed) for seed in TRIAL_SEEDS]
     return {
         "demand": asdict(best),
         "loss": round(loss(plans), 4),
@@ -130,7 +161,9 @@ def fit_once(zones: pd.DataFrame, curve: str, number: int, epochs: int) -> dict[
 
 def merit(run: dict[str, Any]) -> tuple[float, float]:
     """The most claims agreeing, then the least loss; but log10 of km, as printed, where it fits alike."""
-    return -run["agreeing"], run["loss"] + ALIKE * (run["demand"]["land_curve"] != "log10_km")
+    is_as_printed = run["demand"]["land_curve"] == "log10_km"
+    handicap = 0 if is_as_printed else ALIKE
+    return -run["agreeing"], run["loss"] + handicap
 
 
 def best_run(runs: Sequence[dict[str, Any]], curve: str | None = None) -> int:
@@ -140,7 +173,8 @@ def best_run(runs: Sequence[dict[str, Any]], curve: str | None = None) -> int:
 
 
 def calibrate(zones: pd.DataFrame) -> dict[str, Any]:
-    calls = [(zones, curve, n, EPOCHS) for n, curve in enumerate([*LAND_CURVES] * RUNS)]
+    curves = list(LAND_CURVES) * RUNS
+    calls = [(zones, curve, number, EPOCHS) for number, curve in enumerate(curves)]
     runs = run_each(fit_once, calls, spawn=True)
     return {"chosen": best_run(runs), "runs": runs}
 

@@ -39,7 +39,12 @@ class Curves:
         def curve(objective: str, part: str) -> dict[int, float]:
             return {u: score[part] for (model, u), score in scores.items() if model == objective}
 
-        return cls(*(curve(m, part) for m in ("cost", "co2") for part in ("total_yen", "co2_t")))
+        return cls(
+            cmp_cost=curve("cost", "total_yen"),
+            cmp_co2=curve("cost", "co2_t"),
+            co2mp_cost=curve("co2", "total_yen"),
+            co2mp_co2=curve("co2", "co2_t"),
+        )
 
     def premium(self, u: int) -> float:
         """The percentage by which CO2MP's plan of `u` centers costs more than CMP's."""
@@ -115,7 +120,9 @@ class Claim:
     @property
     def criterion(self) -> str:
         """What a measured value must meet to agree, in words."""
-        return self.rule or (f"within {self.tolerance:g} points" if self.tolerance else "exact")
+        if self.rule:
+            return self.rule
+        return f"within {self.tolerance:g} points" if self.tolerance else "exact"
 
     def agrees(self, value: float) -> bool:
         return bool(abs(float(value) - self.paper) <= self.tolerance)

@@ -38,7 +38,8 @@ def run(study: Study, reading: str, seed: int) -> tuple[Solution, Floats]:
 
 
 def saved_runs(study: Study) -> dict[tuple[str, int], tuple[Solution, Floats]]:
-    """By reading and seed."""
+    """What `run` returns, for each reading of the ten nodes and each seed."""
     keys = [(reading, seed) for reading in rmln_kernel.NEIGHBOURHOODS for seed in study.seeds]
     study.optimum("cost", CENTERS)  # before the threads start
-    return dict(zip(keys, in_order(run, [(study, *key) for key in keys]), strict=True))
+    results = in_order(run, [(study, reading, seed) for reading, seed in keys])
+    return dict(zip(keys, results, strict=True))

@@ -1,6 +1,7 @@
 """The fit to the paper's claims at every number of centers. It never sees Table 2."""
 
 from dataclasses import asdict
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,9 @@ REQUIRED = [*FITTED_CLAIMS, "four_to_nine"]
 CHECKED = {key: CLAIMS[key] for key in (*REQUIRED, "premium_20", "saving_20", "co2mp_cheapest")}
 
 Key = tuple[str, int]
+COST, CO2, SHARE = 0, 1, 2  # the columns of a table of `scores`
+MINIMISED = {"cost": COST, "co2": CO2}
+IGNORED = {"cost": CO2, "co2": COST}
 
 
 def loss(plans: dict[Key, Floats], rmln_20: Floats) -> float:
@@ -46,50 +50,62 @@ def loss(plans: dict[Key, Floats], rmln_20: Floats) -> float:
     """
     # The best four centers should be real ones, and beat any plan with a token by a margin.
     four = plans["cost", 4]
-    real, token = four[four[:, 2] >= REAL], four[four[:, 2] < REAL]
-    total = 15.0
-    if len(real):
-        total = 15 * max(0, rise(token[0, 0], real[0, 0]) + 0.03) if len(token) else 0.0
+    is_real = four[:, SHARE] >= REAL
+    real, token = four[is_real], four[~is_real]
+    total = 0.0
+    if len(real) == 0:
+        total += 15
+    elif len(token) > 0:
+        total += 15 * max(0, rise(token[0, COST], real[0, COST]) + 0.03)
         plans = plans | {("cost", 4): real}
-    total += 30 * max(0, 1 - plans["co2", 4][0, 2] / REAL)
+    total += 30 * max(0, 1 - plans["co2", 4][0, SHARE] / REAL)
 
     # The six percentages, at the best plans and at the two extremes of those that nearly tie.
     best = _curves({key: rows[0] for key, rows in plans.items()})
-    tied = [best, *(_curves(_extremes(plans, sign)) for sign in (1, -1))]
+    tied = [best, _curves(_extremes(plans, 1)), _curves(_extremes(plans, -1))]
     for claim in PERCENTAGES.values():
-        errors = [abs(claim.measure(c) - claim.paper) / claim.tolerance for c in tied]
-        total += 0.3 * errors[0] ** 2 + 6 * max(0, errors[0] - 0.75) + max(0, max(errors) - 0.9)
+        errors = [abs(claim.measure(curves) - claim.paper) / claim.tolerance for curves in tied]
+        at_best, at_worst = errors[0], max(errors)
+        total += 0.3 * at_best**2 + 6 * max(0, at_best - 0.75) + max(0, at_worst - 0.9)
 
     # The shapes: three is cheapest, cost rises little to nine, and CO2MP's is least at four.
     cmp, co2mp = best.cmp_cost, best.co2mp_cost
     total += sum(15 * max(0, 0.05 - rise(cmp[3], cmp[u])) for u in (2, 4, 5))
-    rises = [rise(cmp[4], cmp[9]), *(rise(co2mp[4], co2mp[u]) for u in range(5, 10))]
-    total += 1.5 * max(0, max(rises) - 4)
-    total += 0.6 * max(0, 0.5 - min(rise(co2mp[4], co2mp[u]) for u in co2mp if u != 4))
+    co2mp_rises = [rise(co2mp[4], co2mp[u]) for u in range(5, 10)]
+    largest_rise = max(rise(cmp[4], cmp[9]), *co2mp_rises)
+    total += 1.5 * max(0, largest_rise - 4)
+    lead_of_four = min(rise(co2mp[4], co2mp[u]) for u in co2mp if u != 4)
+    total += 0.6 * max(0, 0.5 - lead_of_four)
 
     # Twenty centers: mainly as RMLN finds them, since the paper's numbers are RMLN's.
-    found = min(rmln_20[0], 1.025 * cmp[20]), rmln_20[1]
-    for weight, (cost, co2) in (1.0, found), (0.3, (cmp[20], best.cmp_co2[20])):
+    by_rmln = min(rmln_20[COST], 1.025 * cmp[20]), rmln_20[CO2]
+    best_known = cmp[20], best.cmp_co2[20]
+    for weight, (cost, co2) in (1.0, by_rmln), (0.3, best_known):
         values = {"premium_20": rise(cost, co2mp[20]), "saving_20": -rise(co2, best.co2mp_co2[20])}
         for key, value in values.items():
             error = abs(value - CLAIMS[key].paper) / CLAIMS[key].tolerance
             total += weight * (0.2 * error + 1.5 * max(0, error - 0.7))
-        total += weight * 0.1 * max(0, abs(rise(best.cmp_co2[4], co2)) - 8)
+        drift_from_four = abs(rise(best.cmp_co2[4], co2))
+        total += weight * 0.1 * max(0, drift_from_four - 8)
     return float(total)
 
 
 def _curves(rows: dict[Key, Floats]) -> Curves:
-    return Curves.of_scores({key: {"total_yen": r[0], "co2_t": r[1]} for key, r in rows.items()})
+    named = {key: {"total_yen": row[COST], "co2_t": row[CO2]} for key, row in rows.items()}
+    return Curves.of_scores(named)
 
 
 def _extremes(plans: dict[Key, Floats], sign: int) -> dict[Key, Floats]:
     """Of the plans that nearly tie, those most apart in the measure that they do not minimise."""
     chosen = {}
     for (model, u), rows in plans.items():
-        own = int(model == "co2")
-        near = rows[rows[:, own] <= rows[0, own] * (1 + TIE)]
+        objective = rows[:, MINIMISED[model]]
+        near = rows[objective <= objective[0] * (1 + TIE)]
+
         # Neighbouring sizes go to opposite extremes, since the claims compare neighbours.
-        chosen[model, u] = near[(sign * (-1) ** u * near[:, 1 - own]).argmax()]
+        direction = sign if u % 2 == 0 else -sign
+        furthest = (direction * near[:, IGNORED[model]]).argmax()
+        chosen[model, u] = near[furthest]
     return chosen
 
 
@@ -102,7 +118,8 @@ class Memory:
         self.rmln_20: list[Ints] = []
 
     def _descend(self, problems: Problems, key: Key, starts: list[Any]) -> None:
-        search = Search(problems[key[0]], key[1], seed=int(self.random.integers(10**9)))
+        model, centers = key
+        search = Search(problems[model], centers, seed=int(self.random.integers(10**9)))
         for sites in starts:
             search.value = np.inf
             search.descend(np.array(sites, np.int64))
@@ -112,7 +129,8 @@ class Memory:
         """Search from the size before, which finds the token plans, and from random sites."""
         for model, u in KEYS:
             hints = list(self.plans.get((model, u - 1), ()))[-2:]
-            self._descend(problems, (model, u), hints + [()] * (8 if u == 4 else 4))
+            at_random = [()] * (8 if u == 4 else 4)  # a descent draws the sites that it lacks
+            self._descend(problems, (model, u), hints + at_random)
 
     def sample_rmln(self, problems: Problems) -> None:
         """RMLN stops short of the best 20 centers, at plans with other CO2. Keep its last few."""
@@ -120,25 +138,49 @@ class Memory:
             found = rmln(problems["cost"], 20, 15_000, int(seed), workers=1, progress=False)
             self.rmln_20 = [*self.rmln_20[-3:], found.assignment]
 
-    def loss(self, problems: Problems) -> float:
-        plans = {}
-        for key, kept in self.plans.items():
-            own, sites = int(key[0] == "co2"), list(kept)
+    def _ranked(self, problems: Problems, key: Key) -> Floats:
+        """The `scores` of one model and size, best first. At times it first improves its leaders."""
+        model, centers = key
+        kept = self.plans[key]
+        sites = list(kept)
+        rows = scores(problems, kept.values())
+
+        leader = sites[rows[:, MINIMISED[model]].argmin()]
+        remember(kept, leader, kept[leader], POOL)
+        starts = [leader]
+        if key == ("cost", 4):
+            real_ones_first = np.lexsort((rows[:, COST], rows[:, SHARE] < REAL))
+            starts.append(sites[real_ones_first[0]])
+
+        if centers in (3, 4) or self.random.random() < 0.3:
+            self._descend(problems, key, starts)
             rows = scores(problems, kept.values())
-            starts = [sites[rows[:, own].argmin()]]
-            remember(kept, starts[0], kept[starts[0]], POOL)
-            if key == ("cost", 4):
-                starts.append(sites[np.lexsort((rows[:, 0], rows[:, 2] < REAL))[0]])
-            if key[1] in (3, 4) or self.random.random() < 0.3:
-                self._descend(problems, key, starts)
-                rows = scores(problems, kept.values())
-            plans[key] = rows[rows[:, own].argsort()]
+        return rows[rows[:, MINIMISED[model]].argsort()]
+
+    def loss(self, problems: Problems) -> float:
+        plans = {key: self._ranked(problems, key) for key in self.plans}
         return loss(plans, scores(problems, self.rmln_20).mean(axis=0))
 
 
-def fit_once(zones: pd.DataFrame, count: int, seed: int) -> dict[str, Any]:
+def _strategy(names: list[str], seed: int) -> tuple[Any, int]:
+    """CMA-ES at the start of a run that tunes these numbers, and its number of generations."""
     import cma
 
+    if seed == 0:
+        start = [*TRIAL, *TRIAL_WEIGHTS]
+        step, generations = 0.015, GENERATIONS // 3
+    else:
+        off_center = {"transport_rate": 0.3, "delivery_rate": 0.3, "decay_per_km": 0.7}
+        start = [off_center.get(name, 0.5) for name in names]
+        step, generations = 0.2, GENERATIONS
+
+    cma_seed = seed or 99  # given 0, cma would take its seed from the clock
+    options = {"bounds": [0, 1], "seed": cma_seed, "popsize": POPULATION, "verbose": -9}
+    return cma.CMAEvolutionStrategy(start, step, options), generations
+
+
+def fit_once(zones: pd.DataFrame, count: int, seed: int) -> dict[str, Any]:
+    """One run of CMA-ES with the first `count` freedoms, and the checks of where it ended."""
     trials, memory = Trials(zones), Memory(seed)
     freedoms = list(plausible.FREEDOMS)[:count]
     bounds = plausible.BOUNDS | {name: plausible.FREEDOMS[name] for name in freedoms}
@@ -147,13 +189,8 @@ def fit_once(zones: pd.DataFrame, count: int, seed: int) -> dict[str, Any]:
         demand = plausible.demand_at(point, bounds)
         return memory.loss(trials.problems(demand)) + 30 * plausible.excess(demand)
 
-    first = {"transport_rate": 0.3, "delivery_rate": 0.3, "decay_per_km": 0.7}
-    start, step = [first.get(name, 0.5) for name in (*bounds, *SUPPLIES["id"])], 0.2
-    if seed == 0:
-        start, step = [*TRIAL, *TRIAL_WEIGHTS], 0.015
-    options = {"bounds": [0, 1], "seed": seed or 99, "popsize": POPULATION, "verbose": -9}
-    strategy = cma.CMAEvolutionStrategy(start, step, options)
-    for generation in range(GENERATIONS if seed else GENERATIONS // 3):
+    strategy, generations = _strategy([*bounds, *SUPPLIES["id"]], seed)
+    for generation in range(generations):
         problems = trials.problems(plausible.demand_at(strategy.result.xfavorite, bounds))
         if generation % 3 == 0:
             memory.explore(problems)
@@ -161,22 +198,27 @@ def fit_once(zones: pd.DataFrame, count: int, seed: int) -> dict[str, Any]:
             memory.sample_rmln(problems)
         points = strategy.ask()
         strategy.tell(points, [objective(point) for point in points])
-    demand = plausible.demand_at(point := strategy.result.xfavorite, bounds)
-    run = {"freedoms": freedoms, "seed": seed, "demand": asdict(demand)}
+
+    end = strategy.result.xfavorite
+    demand = plausible.demand_at(end, bounds)
     checks = {method: check(trials, demand, method) for method in ("swap", "rmln")}
-    return run | {"loss": round(objective(point), 3), **checks}
+    run = {"freedoms": freedoms, "seed": seed, "demand": asdict(demand)}
+    return run | {"loss": round(objective(end), 3), **checks}
 
 
 def check(trials: Trials, demand: Demand, method: str, final: bool = False) -> dict[str, Any]:
     """The claims by a real search, since a fit profits by whatever its own quick one misses."""
     problems = trials.problems(demand)
-    sizes = dict.fromkeys(problems, dict.fromkeys((*range(1, 10), 20), 1))
+    sizes = [*range(1, 10), 20]
     if method == "swap":
-        plans = quick_plans(problems, CHECK_DESCENTS, sizes)
+        once_each = {model: dict.fromkeys(sizes, 1) for model in problems}
+        plans = quick_plans(problems, CHECK_DESCENTS, once_each)
     else:
-        keys = [(model, u) for model in problems for u in sizes[model]]
-        starts = dict.fromkeys(keys, CHECK_STARTS) | dict.fromkeys(SLOW if final else (), STARTS)
-        plans = {(m, u): rmln(problems[m], u, n, CHECK_SEED) for (m, u), n in starts.items()}
+        plans = {}
+        for model, u in product(problems, sizes):
+            starts = STARTS if final and (model, u) in SLOW else CHECK_STARTS
+            plans[model, u] = rmln(problems[model], u, starts, CHECK_SEED)
+
     numbers = measure(plans, CHECKED)
     numbers |= {"share": smallest_share(plans), "rise": rise_to_nine(Curves.of(plans))}
     rounded = {key: round(value, 3) for key, value in numbers.items()}
@@ -185,11 +227,13 @@ def check(trials: Trials, demand: Demand, method: str, final: bool = False) -> d
 
 def merit(run: dict[str, Any]) -> tuple[float, ...]:
     """What must hold under both searches; then the most claims by RMLN, and the fewest freedoms."""
-    unmet = sum(
-        not CLAIMS[key].agrees(run[method][key]) for method in ("swap", "rmln") for key in REQUIRED
-    )
-    unmet += min(run["swap"]["share"], run["rmln"]["share"]) < plausible.REAL_TERRITORY
-    unmet += plausible.excess(as_demand(run["demand"])) > 0
+    checks = run["swap"], run["rmln"]
+    unmet = sum(not CLAIMS[key].agrees(found[key]) for found in checks for key in REQUIRED)
+    if any(found["share"] < plausible.REAL_TERRITORY for found in checks):
+        unmet += 1
+    if plausible.excess(as_demand(run["demand"])) > 0:
+        unmet += 1
+
     missed = sum(not claim.agrees(run["rmln"][key]) for key, claim in CHECKED.items())
     return unmet, missed, len(run["freedoms"]), run["loss"]
 

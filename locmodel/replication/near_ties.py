@@ -15,6 +15,18 @@ TIE = 0.001  # a plan nearly ties if its objective is within this fraction of th
 IGNORED = {"cost": "co2_t", "co2": "total_yen"}  # the measure that each model does not minimise
 LOCAL_OPTIMA = 4  # how many of the best local optima have their neighbours listed
 
+Sites = tuple[int, ...]
+
+
+def _exchanges(sites: Sites, pool: set[int]) -> set[Sites]:
+    """Every set of sites that differs from these in one."""
+    found = set()
+    for closed in sites:
+        rest = set(sites) - {closed}
+        for opened in pool - set(sites):
+            found.add(tuple(sorted(rest | {opened})))
+    return found
+
 
 def near_optimal(best: Solution, within: float, descents: int = 200) -> list[Solution]:
     """Plans whose objective is at most the fraction `within` above that of `best`.
@@ -26,19 +38,21 @@ def near_optimal(best: Solution, within: float, descents: int = 200) -> list[Sol
     problem, limit = best.problem, best.value * (1 + within)
     search = swap.Search(problem, len(best.sites), "nearest")
     no_sites = best.sites[:0]  # so that a descent draws all of its sites at random
-    ends = (search.descend(no_sites) for _ in range(descents))
-    ranked = sorted({(value, tuple(sorted(sites.tolist()))) for value, sites in ends})
-    optima = {sites for value, sites in ranked[:LOCAL_OPTIMA] if value <= limit}
+    ends = set()
+    for _ in range(descents):
+        value, found = search.descend(no_sites)
+        ends.add((value, tuple(sorted(found.tolist()))))
+
+    optima = {sites for value, sites in sorted(ends)[:LOCAL_OPTIMA] if value <= limit}
     optima.add(tuple(best.sites.tolist()))
-    neighbours = {
-        tuple(sorted(set(sites) - {closed} | {opened}))
-        for sites in optima
-        for closed in sites
-        for opened in set(search.pool.tolist()) - set(sites)
-    }
+
+    pool = set(search.pool.tolist())
+    candidates = set(optima)
+    for sites in optima:
+        candidates |= _exchanges(sites, pool)
     return [
         evaluate(problem, sites)
-        for sites in sorted(optima | neighbours)
+        for sites in sorted(candidates)
         if problem.value(problem.nearest(sites)) <= limit
     ]
 
@@ -58,10 +72,11 @@ def saved_ties(study: Study, fitted: Fitted = "all") -> dict[tuple[str, int], li
         return [ties[n].sites.tolist() for n in picks]
 
     def plans(saved: list[Any]) -> dict[tuple[str, int], list[Solution]]:
-        return {
-            key: [best, *(evaluate(best.problem, sites) for sites in rows)]
-            for (key, best), rows in zip(optima.items(), saved, strict=True)
-        }
+        groups = {}
+        for (key, best), rows in zip(optima.items(), saved, strict=True):
+            ties = [evaluate(best.problem, sites) for sites in rows]
+            groups[key] = [best, *ties]
+        return groups
 
     def holds(saved: list[Any]) -> bool:
         groups = plans(saved).values()

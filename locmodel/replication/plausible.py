@@ -79,19 +79,20 @@ def demand_at(
     point: Floats, bounds: Mapping[str, Bound] = BOUNDS, curve: str = "log10_km"
 ) -> Demand:
     """The demand model at a point of the unit cube: an axis for each bound, then each supply point."""
-    named: dict[str, Any] = {
-        name: _between(bound.low, bound.high, fraction)
-        for (name, bound), fraction in zip(bounds.items(), point[: len(bounds)], strict=True)
-    }
-    weights = tuple(_between(*WEIGHTS, fraction) for fraction in point[len(bounds) :])
+    for_bounds, for_supplies = point[: len(bounds)], point[len(bounds) :]
+    named: dict[str, Any] = {}
+    for (name, bound), fraction in zip(bounds.items(), for_bounds, strict=True):
+        named[name] = _between(bound.low, bound.high, fraction)
+    weights = tuple(_between(*WEIGHTS, fraction) for fraction in for_supplies)
     return Demand(**named, supply_weights=weights, land_curve=curve)
 
 
 def excess(demand: Demand) -> float:
     """0 if the rates and supply shares are plausible together; else how far they are from it."""
-    shares, (low, high) = demand.supply_shares, SUPPLY_SHARE
     delivery_too_cheap = DELIVERY_OVER_TRANSPORT * demand.transport_rate / demand.delivery_rate - 1
-    too_small, too_large = 1 - shares / low, shares / high - 1
+    low, high = SUPPLY_SHARE
+    too_small = 1 - demand.supply_shares / low
+    too_large = demand.supply_shares / high - 1
     return float(np.maximum(0, [delivery_too_cheap, *too_small, *too_large]).sum())
 
 

@@ -23,22 +23,28 @@ def saved_pooled(store: Store, region: Region) -> dict[tuple[str, int], PooledPl
     """The best pooled plan for each objective and size: saved and replayed, or else solved now."""
     plans = {}
     for objective, build in MODELS.items():
-        problem, smaller = build(region), None
+        problem = build(region)
+        smaller = None
         for centers in SIZES:
             fingerprint = inputs_of(problem, VERSION, centers=centers, effort=EFFORT)
             search = partial(_solve, problem, centers, smaller)
             holds = partial(_holds, problem, centers)
             saved = store.get(f"pooled/{objective}_{centers:02}", fingerprint, search, holds)
-            plans[objective, centers] = smaller = _replay(problem, centers, saved)
+            plans[objective, centers] = _replay(problem, centers, saved)
+            smaller = plans[objective, centers]
     return plans
 
 
 def _solve(problem: Problem, centers: int, smaller: PooledPlan | None) -> dict[str, Any]:
     """A plan of fewer centers serves too, with the others empty, and is kept unless beaten."""
     plan = solve_pooled(problem, centers, effort=EFFORT)
-    best = smaller if smaller and smaller.value <= plan.value * (1 + TOLERANCE) else plan
+    best = plan
+    if smaller and smaller.value <= plan.value * (1 + TOLERANCE):
+        best = smaller
+
     volume = best.centers()["volume"].to_numpy()
-    saved = {"sites": best.sites[volume > 0].tolist(), "volume": volume[volume > 0].tolist()}
+    in_use = volume > 0
+    saved = {"sites": best.sites[in_use].tolist(), "volume": volume[in_use].tolist()}
     value = _replay(problem, centers, saved | {"bound": plan.bound}).value
     return saved | {"value": value, "bound": plan.bound}
 

@@ -38,20 +38,29 @@ def inputs(tokyo: Region, fit: Demand) -> pd.DataFrame:
         ("Which CO2 row is which", "assumed", "356 transport, 282 delivery", "our reading"),
         ("Least distance in the land curve", "assumed", "1 km", "the logarithm has a pole"),
     ]  # fmt: skip
+    return pd.DataFrame(rows + _tuned(fit), columns=["input", "status", "value", "basis"])
+
+
+def _tuned(fit: Demand) -> list[tuple[str, str, str, str]]:
+    """A row for each number that this fit could tune."""
+    rows = []
     is_blind = fit.land_floor_km is None  # the blind fit chose a curve, and had fewer freedoms
     if is_blind:
         rows.append(("Land price curve", "fitted", LAND_CURVES[fit.land_curve], "one of three"))
-    for name, bound in (BOUNDS if is_blind else BOUNDS | FREEDOMS).items():
-        value = f"{getattr(fit, name):g} {bound.unit}"
-        if getattr(fit, name) == getattr(Demand(), name):
-            rows.append((bound.label, "assumed", value, "not freed in the chosen fit"))
+
+    bounds = BOUNDS if is_blind else BOUNDS | FREEDOMS
+    for name, bound in bounds.items():
+        value = getattr(fit, name)
+        shown = f"{value:g} {bound.unit}"
+        if value == getattr(Demand(), name):
+            rows.append((bound.label, "assumed", shown, "not freed in the chosen fit"))
         else:
-            rows.append((bound.label, "fitted", value, f"bounds {bound.low:g} to {bound.high:g}"))
+            rows.append((bound.label, "fitted", shown, f"bounds {bound.low:g} to {bound.high:g}"))
+
+    shares = _span(100 * fit.supply_shares, "%")
     limits = "bounds {:.0%} to {:.0%}".format(*SUPPLY_SHARE)
-    rows.append(
-        ("Each supply point's share", "fitted", _span(100 * fit.supply_shares, "%"), limits)
-    )
-    return pd.DataFrame(rows, columns=["input", "status", "value", "basis"])
+    rows.append(("Each supply point's share", "fitted", shares, limits))
+    return rows
 
 
 def _span(values: Any, unit: str) -> str:

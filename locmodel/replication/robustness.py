@@ -26,7 +26,9 @@ def one_draw(trials: Trials, number: int) -> dict[str, Any]:
     """
     curve = list(LAND_CURVES)[number % len(LAND_CURVES)]
     point = plausible.draw_point(np.random.default_rng([SEED, number]))
-    plans = quick_plans(trials.problems(plausible.demand_at(point, curve=curve)), DESCENTS)
+    demand = plausible.demand_at(point, curve=curve)
+    plans = quick_plans(trials.problems(demand), DESCENTS)
+
     curves = Curves.of(plans)
     best = least(curves.cmp_cost)
     one_more = min(best + 1, max(SIZES))
@@ -53,6 +55,8 @@ def saved_draws(store: Store, zones: pd.DataFrame) -> pd.DataFrame:
     def compute() -> list[dict[str, Any]]:
         return run_each(one_draw, [(trials, number) for number in range(DRAWS)])
 
+    def holds(rows: list[dict[str, Any]]) -> bool:
+        return rows[0] == one_draw(trials, 0)
+
     fingerprint = basis(zones) | {"method": [VERSION, DRAWS, DESCENTS], "seed": SEED}
-    rows = store.get("robustness", fingerprint, compute, lambda r: r[0] == one_draw(trials, 0))
-    return pd.DataFrame(rows)
+    return pd.DataFrame(store.get("robustness", fingerprint, compute, holds))

@@ -54,7 +54,8 @@ def quick_plans(
         hints: list[Any] = []
         for centers, multiple in sizes[objective].items():
             plan = swap.swap_search(problem, centers, descents=multiple * descents, hints=hints)
-            plans[objective, centers], hints = plan, [plan.sites]
+            plans[objective, centers] = plan
+            hints = [plan.sites]
     return plans
 
 
@@ -67,16 +68,26 @@ def remember(plans: dict[tuple[int, ...], Ints], sites: Any, assignment: Ints, m
         del plans[next(iter(plans))]
 
 
+def _volumes(site_of: Ints, volume: Floats) -> Floats:
+    """[plan, site]: the freight that each site handles, given each plan's site for each zone."""
+    plans, zones = site_of.shape
+    slots = site_of + zones * np.arange(plans)[:, None]  # a slot for each pair of plan and site
+    handled = np.bincount(slots.ravel(), np.tile(volume, plans), minlength=site_of.size)
+    return handled.reshape(plans, zones).astype(float)
+
+
 def scores(problems: Problems, assignments: Iterable[Ints]) -> Floats:
     """A row for each plan: its cost, its CO2 and its smallest center's share of the freight."""
-    cmp, at = problems["cost"], np.array(list(assignments))
-    count, zones = at.shape
-    slots = (at + zones * np.arange(count)[:, None]).ravel()
-    handled = np.bincount(slots, np.tile(cmp.volume, count), at.size).reshape(at.shape)
-    cost, co2 = (p.serve[np.arange(zones), at].sum(axis=1) for p in problems.values())
-    cost += operating_cost(cmp.operating, handled.astype(float), cmp.exponent).sum(axis=1)
-    smallest = np.where(handled > 0, handled, np.inf).min(axis=1) / cmp.volume.sum()
-    return np.column_stack([cost, co2, smallest])
+    cmp, co2mp = problems["cost"], problems["co2"]
+    site_of = np.array(list(assignments))
+    zones = np.arange(site_of.shape[1])
+    handled = _volumes(site_of, cmp.volume)
+
+    cost = cmp.serve[zones, site_of].sum(axis=1)
+    cost += operating_cost(cmp.operating, handled, cmp.exponent).sum(axis=1)
+    co2 = co2mp.serve[zones, site_of].sum(axis=1)
+    smallest = np.where(handled > 0, handled, np.inf).min(axis=1)
+    return np.column_stack([cost, co2, smallest / cmp.volume.sum()])
 
 
 def run_each(function: Callable[..., Any], calls: Sequence[Any], spawn: bool = False) -> list[Any]:
@@ -84,8 +95,10 @@ def run_each(function: Callable[..., Any], calls: Sequence[Any], spawn: bool = F
 
     The calls share threads, unless they `spawn` processes: a fit spends much of its time in Python.
     """
-    results, context = [], multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(cores(), context) if spawn else ThreadPoolExecutor(cores())
+
+    results = []
     with pool, bar(len(calls), "Runs", "runs") as shown:
         for result in in_order(function, calls, executor=pool):
             results.append(result)
@@ -96,8 +109,10 @@ def run_each(function: Callable[..., Any], calls: Sequence[Any], spawn: bool = F
 def basis(zones: pd.DataFrame) -> dict[str, Any]:
     """What any result drawn from the plausible bounds depends on, as part of a fingerprint."""
     limits = plausible.WEIGHTS, plausible.SUPPLY_SHARE, plausible.DELIVERY_OVER_TRANSPORT
+    bounds = [(bound.low, bound.high) for bound in plausible.BOUNDS.values()]
+    unfitted = Trials(zones).problems(Demand())
     return {
-        "data_and_parameters": [p.fingerprint for p in Trials(zones).problems(Demand()).values()],
-        "bounds": digest([bound[:2] for bound in plausible.BOUNDS.values()], limits),
+        "data_and_parameters": [problem.fingerprint for problem in unfitted.values()],
+        "bounds": digest(bounds, limits),
         "search": swap.VERSION,
     }

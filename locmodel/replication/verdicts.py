@@ -42,11 +42,18 @@ def claims_table(
     """
     if any(len(run.sites) != 4 or not run.history for run in runs):
         raise ValueError("Table 2 is about RMLN with four centers: make each run with rmln(cmp, 4)")
-    rows = [(c.text, c.printed, *_judge_curves(c, curves), c.criterion) for c in CLAIMS.values()]
+
+    rows = []
+    for claim in CLAIMS.values():
+        rows.append((claim.text, claim.printed, *_judge_curves(claim, curves), claim.criterion))
+
     for start, judged in _judge_early_starts(runs).items():
         text, paper = f"Table 2: cost after start {start}", f"{TABLE_2[start]:.2f}%"
         rows.append((text, paper, *judged, "in the middle 95% of 200 seeds"))
-    text = "Table 2: winning start" + (f" (median of {len(runs)} seeds)" if len(runs) > 1 else "")
+
+    text = "Table 2: winning start"
+    if len(runs) > 1:
+        text += f" (median of {len(runs)} seeds)"
     rows.append((text, f"{WINNING_START:,}", *_judge_winning_start(runs, starts), "within 10×"))
     return pd.DataFrame(rows, columns=COLUMNS)
 
@@ -54,10 +61,11 @@ def claims_table(
 def early_ranges(problem: Problem) -> dict[int, Floats]:
     """The middle 95%, over 200 seeds, of RMLN's least cost for four centers after 1 and 40 starts."""
     runs = [rmln(problem, 4, max(EARLY_STARTS), seed, workers=1) for seed in EARLY_SEEDS]
-    return {
-        starts: np.percentile([best_after(run, starts).value for run in runs], [2.5, 97.5])
-        for starts in EARLY_STARTS
-    }
+    ranges = {}
+    for starts in EARLY_STARTS:
+        costs = [best_after(run, starts).value for run in runs]
+        ranges[starts] = np.percentile(costs, [2.5, 97.5])
+    return ranges
 
 
 def _judged(measured: str, agrees: bool) -> tuple[str, str]:
@@ -78,9 +86,11 @@ def _judge_curves(claim: Claim, curves: Curves) -> tuple[str, str]:
 
 def _judge_early_starts(runs: Sequence[Solution]) -> dict[int, tuple[str, str]]:
     """The paper shows one run, so it agrees if it would be no outlier among ours."""
-    if not runs or not runs[0].value:
-        reason = "it divides by a cost of 0" if runs else "needs a run of 4 centers"
-        return dict.fromkeys(EARLY_STARTS, (reason, NOT_MEASURED))
+    if not runs:
+        return dict.fromkeys(EARLY_STARTS, ("needs a run of 4 centers", NOT_MEASURED))
+    if runs[0].value == 0:
+        return dict.fromkeys(EARLY_STARTS, ("it divides by a cost of 0", NOT_MEASURED))
+
     judged = {}
     for start, costs in early_ranges(runs[0].problem).items():
         low, high = 100 * costs / runs[0].value
