@@ -45,10 +45,17 @@ def test_pages_link_to_each_other_and_load_only_files_beside_them(books):
     second, first, index = (page.read_text("utf-8") for page in pages)
     assert 'href="00_next.html">On</a>, or the manual' in first
     assert 'href="01_first.html#top">Back' in second
-    assert re.findall(r'href="(\w+)', index) == ["01_first", "00_next"]
+    contents = re.findall(r'(?:href="|<h2>)([\w ]+)', index)
+    assert contents == ["01_first", "The supplement", "00_next"]
     assert first.count('<details class="folded">') == 1
     scripts = re.findall(r'<script[^>]* src="([^"?]+)', first)
     assert scripts and all((books / "html" / script).is_file() for script in scripts)
+
+
+def test_an_index_with_no_supplement_has_no_heading_for_it(books):
+    shutil.rmtree(books / "supplement")
+    *_, index = pages_of(books)
+    assert "supplement" not in index.read_text("utf-8")
 
 
 @pytest.mark.browser
