@@ -42,19 +42,49 @@ def markdown(path):
     return "\n".join([cell.source for cell in cells if cell.cell_type == "markdown"] + said)
 
 
-@pytest.mark.parametrize(
+def links(page):
+    """The file and the anchor of each link that stays within the project."""
+    for target, anchor in re.findall(r"\]\((?!http|attachment)([^)#]*)#?([^)]*)\)", markdown(page)):
+        yield (page.parent / target if target else page), anchor
+
+
+def headings(path):
+    return re.findall(r"^#+ (.*)", markdown(path), re.M)
+
+
+def id_on_github(heading):
+    return re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
+
+
+def id_in_jupyterlab(heading):
+    return heading.replace(" ", "-")
+
+
+each_page = pytest.mark.parametrize(
     "page",
     [*PAGES, *sorted(ROOT.glob("figures/**/README.md")), *NOTEBOOKS],
     ids=lambda page: page.relative_to(ROOT).as_posix(),
 )
+
+
+@each_page
 def test_links_lead_to_a_file_and_a_heading(page):
-    for target, anchor in re.findall(r"\]\((?!http|attachment)([^)#]*)#?([^)]*)\)", markdown(page)):
-        path = page.parent / target if target else page
-        assert path.exists(), target
+    for path, anchor in links(page):
+        assert path.exists(), path
         if anchor:
-            headings = re.findall(r"^#+ (.*)", markdown(path), re.M)
-            letters = [re.sub(r"\W", "", text).casefold() for text in (anchor, *headings)]
-            assert letters[0] in letters[1:], f"{target}#{anchor}"
+            id_of = id_on_github if path.suffix == ".md" else id_in_jupyterlab
+            assert anchor in map(id_of, headings(path)), f"{path.name}#{anchor}"
+
+
+@each_page
+def test_jupyterlab_can_find_each_linked_heading_of_the_manual(page):
+    """Its ids keep a heading's capitals, and GitHub's do not. So we give it GitHub's id too."""
+    for path, anchor in links(page):
+        if anchor and path.suffix == ".md":
+            tag = f'<a id="{anchor}"></a>'
+            marked = re.findall(rf"^{tag}\n\n#+ (.*)", markdown(path), re.M)
+            advice = f"in {path.name}, put {tag} and a blank line above that heading"
+            assert [id_on_github(heading) for heading in marked] == [anchor], advice
 
 
 @pytest.mark.parametrize("name", lm.__all__)

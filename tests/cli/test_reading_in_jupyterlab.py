@@ -91,3 +91,34 @@ def test_a_notebook_that_was_only_read_is_saved_unchanged(clone, notebook):
         user.page.evaluate(f"{NOTEBOOK}.context.save()")  # as the autosave does
     assert copy.stat().st_mtime_ns > written
     assert copy.read_text("utf-8") == (ROOT / name).read_text("utf-8")
+
+
+def follow(user, words):
+    """Click the link with these words. A notebook draws a cell only once it is in view."""
+    user.page.evaluate(
+        f"""words => {{
+            const book = {NOTEBOOK}.content;
+            const hasLink = cell => cell.model?.sharedModel.source.includes(`[${{words}}](`);
+            return book.scrollToItem?.(book.widgets.findIndex(hasLink));
+        }}""",
+        words,
+    )
+    user.page.get_by_role("link", name=words, exact=True).click()
+
+
+LINKS = {  # a link's words: the file that has it, and the heading that it leads to
+    "saved results": ("README.md", "Saved results"),
+    "The manual": ("notebooks/supplement/06_replication_appendix.ipynb", "The blind fit"),
+    "Kuse, Kubo and Kan (1997)": ("notebooks/02_models.ipynb", "The price of land"),
+    "ten nodes": ("notebooks/06_replication.ipynb", "Does the limit of ten nodes help?"),
+}
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("words", LINKS)
+def test_a_link_to_a_heading_lands_on_it(clone, words):
+    name, heading = LINKS[words]
+    with notebook_page(clone) as user:
+        open_file(user.page, clone, name)
+        follow(user, words)
+        user.expect(user.page.locator("h2", has_text=heading)).to_be_in_viewport()

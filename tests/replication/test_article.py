@@ -8,18 +8,18 @@ import pytest
 from conftest import ROOT
 
 import locmodel as lm
-from locmodel.replication import Curves, Study, rise, saved_draws
+from locmodel.replication import CLAIMS, Curves, Study, rise, saved_draws
 
 BOOK = nbformat.read(ROOT / "notebooks" / "06_replication.ipynb", 4)
 ARTICLE = "\n".join(cell.source for cell in BOOK.cells if cell.cell_type == "markdown")
-README = (ROOT / "README.md").read_text("utf-8")
+README = " ".join((ROOT / "README.md").read_text("utf-8").split())  # whatever its line breaks
 HEADLINES = {  # the rows of the README's table, and their names in claims.csv
     "Cheapest number of centers": "CMP: the cheapest number of centers",
     "Extra cost of a fourth": "CMP: extra cost of a fourth center",
     "CO2 saved by a fourth": "CMP: CO2 saved by a fourth center",
-    "CO2MP's CO2 saving, 4 centers": "CO2MP's CO2 saving over CMP, at 4 centers",
-    "CO2MP's CO2 saving, 20 centers": "CO2MP's CO2 saving over CMP, at 20 centers",
-    "CO2MP's extra cost, 20 centers": "CO2MP's extra cost over CMP, at 20 centers",
+    "CO2MP's CO2 saving over CMP, 4 centers": "CO2MP's CO2 saving over CMP, at 4 centers",
+    "CO2MP's CO2 saving over CMP, 20 centers": "CO2MP's CO2 saving over CMP, at 20 centers",
+    "CO2MP's extra cost over CMP, 20 centers": "CO2MP's extra cost over CMP, at 20 centers",
 }
 
 
@@ -39,28 +39,86 @@ def study():
     return study
 
 
+def shown_in(notebook, column):
+    """The table with this column, as the executed notebook shows it."""
+    cells = nbformat.read(ROOT / "notebooks" / f"{notebook}.ipynb", 4).cells
+    outputs = [output for cell in cells for output in cell.get("outputs", ())]
+    pages = [output.get("data", {}).get("text/html", "") for output in outputs]
+    [html] = [page for page in pages if f">{column}</th>" in page]
+
+    rows = re.findall(r"<tr.*?</tr>", html, re.S)
+    header, *body = (re.findall(r"<t[hd]\b[^>]*>(.*?)</t[hd]>", row) for row in rows)
+    return pd.DataFrame(body, columns=header)
+
+
 def test_the_readmes_table():
     def ours(tokyo, claim):
         row = claims(tokyo).loc[claim]
-        return row["ours"] + " ✗" * (row["verdict"] == "missed")
+        text = row["ours"]
+        if row["verdict"] == "missed":
+            assert row["rule"] == "within 5 points" and "more than five percentage points" in README
+            text += " ✗"
+        if row["role"] == "held out":
+            text += " (a test)"
+        return text
 
-    rows = [
-        f"| {label} | {claims('all')['paper'][c]} | {ours('all', c)} | {ours('blind', c)} |\n"
-        for label, c in HEADLINES.items()
-    ]
-    assert f"| Our figures | Blind fit |\n| --- | --- | --- | --- |\n{''.join(rows)}\n" in README
-    roles = claims("blind")["role"][list(HEADLINES.values())]
-    assert roles.tolist() == ["fitted"] * 4 + ["held out"] * 2 and "last two rows" in README
+    assert "| Result | The paper | Our figures | Blind fit |" in README
+    for label, claim in HEADLINES.items():
+        cells = [label, claims("all")["paper"][claim], ours("all", claim), ours("blind", claim)]
+        assert f"| {' | '.join(cells)} |" in README
 
 
 @pytest.mark.parametrize("text", [README, ARTICLE], ids=["README", "article"])
 def test_what_both_say(text):
-    text = " ".join(text.split())
     tests = claims("blind").query("role == 'held out'")
     assert tests["verdict"].tolist() == ["missed"] * 5 and "missed all five of its tests" in text
-    assert f"meets {(claims('all')['verdict'][:14] == 'agrees').sum()}" in text
+
     land = table("land_prices").iloc[:, 1]
     assert round(land.iloc[-1] / land[0]) == 3 and "three times as steeply" in text
+
+
+@pytest.mark.parametrize("text", [README, ARTICLE], ids=["README", "article"])
+def test_the_blind_test_with_log10(text):
+    runs = table("blind_test_by_curve").query("curve == 'log10 of km'")
+    extra_cost = runs["extra cost, RMLN (%)"]
+    assert f"give {extra_cost.min():.0f}% to {extra_cost.max():.0f}%" in text
+    assert all(map(CLAIMS["premium_20"].agrees, extra_cost))
+
+    assert not any(map(CLAIMS["saving_20"].agrees, runs["saving, RMLN (%)"]))
+    assert "miss the CO2 saving" in text
+
+
+def test_the_unfitted_tokyo():
+    verdicts = shown_in("06_replication", "For the blind fit")
+    passes = ~verdicts["Unfitted"].str.endswith("✗")
+    is_test = verdicts["For the blind fit"] == "a test"
+    assert passes[is_test].sum() == 3
+    assert "passes three of the five" in README and "passes three of the five" in ARTICLE
+    assert f"only {passes[:14].sum()} of the 14 main results" in ARTICLE
+    assert passes[14:].tolist() == [False, True, True]
+    assert "passes two of the three, but not the first start" in ARTICLE
+
+
+def test_the_tokyo_fitted_to_all_claims():
+    met = (claims("all")["verdict"][:14] == "agrees").sum()
+    assert f"meets {met} of the 14" in ARTICLE
+
+
+def test_sampling_alone():
+    assert table("table_2_sampling")["agrees"].tolist() == [True] * 3
+    assert "passes all three tests" in ARTICLE
+
+
+def test_the_ten_nodes():
+    trials = shown_in("03_rmln", "at equal work").query("centers == '4'").set_index("nodes")
+    ten, every = trials.loc["10"], trials.loc["283"]
+    assert round(float(every["error (%)"]) / float(ten["error (%)"])) == 2
+    assert "halves the error" in ARTICLE
+    assert float(ten["work"]) < float(every["work"]) and "saves work" in ARTICLE
+
+    for starts in "one start", "best of 30":
+        assert float(ten[starts].split()[0]) >= float(every[starts].split()[0])
+    assert "at equal starts it finds no better plans" in ARTICLE
 
 
 def test_the_blind_fits_tests(study):
@@ -80,23 +138,26 @@ def test_the_price_of_land_on_each_tokyo():
         assert re.search(rf"load_tokyo\({call}\)` \|[^|]*\| {price:.1f} \|", ARTICLE), fit
 
 
-def test_why_cmps_co2_is_not_stable(study):
-    def unstable(plans):
-        co2 = Curves.of(plans).cmp_co2
-        return [u for u in range(5, 21) if abs(rise(co2[4], co2[u])) > 10]
+def test_cmps_co2_is_not_stable_because_it_falls(study):
+    co2 = Curves.of(study.protocol(["cost"])).cmp_co2
+    changes = {u: rise(co2[4], co2[u]) for u in range(5, 21)}
+    assert max(changes.values()) <= 10
+    assert [u for u, change in changes.items() if change < -10] == [16, 18, 20]
+    assert "falls by over 10% from four centers to 16, 18 and 20" in ARTICLE
 
-    assert unstable(study.protocol(["cost"])) == [16, 18, 20] and "16, 18 and 20" in ARTICLE
-    assert unstable(study.optima()) == []
 
-
-def test_the_rise_in_cost_and_five_centers_against_four():
+def test_the_rise_in_cost():
     plans = table("best_known_plans").set_index("centers")
     rises = plans.loc[20] / plans.loc[3] - 1
     assert 1 / 4 < rises["best_known_yen"] / rises["rmln_yen"] <= 1 / 3
     assert "at most a third" in ARTICLE
-    cheaper = 1 - plans["best_known_yen"][5] / plans["best_known_yen"][4]
-    assert (plans.loc[5] < plans.loc[4]).all()
-    assert f"cleaner than four and {cheaper:.2%} cheaper" in ARTICLE
+
+
+def test_the_rise_in_cost_with_a_minimum_size(study):
+    plans = table("center_sizes").query("objective == 'cost' and minimum_t == 2500")
+    cost = plans.set_index("centers")["total_yen"]
+    assert f"must handle {2500 / study.tokyo.demand.sum():.0%} of the freight" in ARTICLE
+    assert f"the best 16 that we find cost {rise(cost[4], cost[16]):.0f}% more than four" in ARTICLE
 
 
 def test_the_savings_of_a_fourth_center():
@@ -107,10 +168,17 @@ def test_the_savings_of_a_fourth_center():
 
 def test_the_random_tokyos(study):
     draws = saved_draws(study.store, study.tokyo.zones)
-    for tested in (draws.query("cheapest < 20"), draws.query("cheapest == 3")):
-        pays = tested.query("next_saving >= 5 and next_cost <= 1")
-        assert f"in {len(pays)} of the {len(tested)} " in ARTICLE
-    assert f"in {(draws['four_to_nine'] <= 5).mean():.0%} of the random Tokyos" in ARTICLE
+    three = draws.query("cheapest == 3")
+    pays = three.query("next_saving >= 5")
+    assert three["next_cost"].max() <= 1 and "always cheap there" in ARTICLE
+    assert f"in {len(pays)} of the {len(three)} Tokyos where three are cheapest" in ARTICLE
+    assert f"cheapest in {len(three)}, and in only {len(pays)} of those" in README
+    assert f"median saving is {three['next_saving'].median():.1f}%" in ARTICLE
+
+    is_flat = draws["four_to_nine"] <= 5
+    as_printed = draws["land_curve"] == "log10_km"
+    assert f"in {is_flat.mean():.0%} of the random Tokyos" in ARTICLE
+    assert f"in {is_flat[as_printed].mean():.0%} of those whose land prices use log10" in ARTICLE
 
 
 def test_the_evidence_against_the_tokyo_of_the_figures():
@@ -118,4 +186,7 @@ def test_the_evidence_against_the_tokyo_of_the_figures():
     assert f"only {by_road} of the 14" in ARTICLE
     as_good = table("rival_fits").query("`conditions unmet` == 0 and `later numbers freed` == 3")
     assert as_good["claims missed"].nunique() == 1
-    assert f"an average of {as_good['shift (km)'].max():.0f} km" in ARTICLE
+    rival = as_good.loc[as_good["shift (km)"].idxmax()]
+    assert f"an average of {rival['shift (km)']:.0f} km" in ARTICLE
+    official = table("land_prices").iloc[0, 1]
+    assert rival["land price ratio"] < official and "flatter than the survey's" in ARTICLE
