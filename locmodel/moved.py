@@ -1,7 +1,7 @@
 """Import paths that released notebooks use, and where that code lives now."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -44,18 +44,32 @@ def looked_up_in(old: str, homes: list[str]) -> Callable[[str], Any]:
     """A `__getattr__` for the module `old`, which finds each name in the first home that has it."""
 
     def find(name: str) -> Any:
-        modules = () if name.startswith("_") else (import_module(f"locmodel.{h}") for h in homes)
-        for module in modules:
-            if hasattr(module, name):
-                return getattr(module, name)
+        if not name.startswith("_"):
+            for module in _modules(homes):
+                if hasattr(module, name):
+                    return getattr(module, name)
         raise AttributeError(f"module {old!r} has no attribute {name!r}")
 
     return find
 
 
+def _modules(homes: list[str]) -> Iterator[ModuleType]:
+    return (import_module(f"locmodel.{home}") for home in homes)
+
+
+def _public_names(homes: list[str]) -> list[str]:
+    names = {name for module in _modules(homes) for name in dir(module)}
+    return sorted(name for name in names if not name.startswith("_"))
+
+
 def adapted(module: str, name: str) -> Callable[[str], Any]:
     """A `__getattr__` for a folder that was once a file, and has lost one of that file's names."""
-    return lambda wanted: looked_up_in(module, [_ADAPTERS] * (wanted == name))(wanted)
+
+    def find(wanted: str) -> Any:
+        homes = [_ADAPTERS] if wanted == name else []
+        return looked_up_in(module, homes)(wanted)
+
+    return find
 
 
 class _OldPaths(MetaPathFinder, Loader):
@@ -65,7 +79,10 @@ class _OldPaths(MetaPathFinder, Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         homes = MOVED[module.__name__.removeprefix("locmodel.")]
+        names = _public_names(homes)
         vars(module)["__getattr__"] = looked_up_in(module.__name__, homes)
+        vars(module)["__dir__"] = names.copy
+        vars(module)["__all__"] = names
 
 
 sys.meta_path.append(_OldPaths())

@@ -16,7 +16,8 @@ from pathlib import Path
 from locmodel.cli.runner import run_notebook
 
 ROOT = Path(__file__).parent.parent
-RELEASES = {"64226fa": 10, "21ba16e": 14, "7beb978": 16}  # and the number of notebooks in each
+# Each release, and the number of its notebooks.
+RELEASES = {"64226fa": 10, "21ba16e": 14, "7beb978": 16, "823efa3": 16}
 
 
 def git(*arguments):

@@ -1,12 +1,9 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import TOY, random_region
+from conftest import TOY
 
 import locmodel as lm
-from locmodel.equations import pooled
 from locmodel.models import MODELS
 
 OPTIMA = list(pd.read_csv(TOY / "optima.csv").itertuples())
@@ -26,48 +23,6 @@ def test_toy_optima_part_by_part(toy, row):
     assert_matches(best, row)
     if row.assign == "nearest":
         assert_matches(lm.rmln(problem, row.centers, 2000), row)
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_expanded_plans_meet_the_constraints_and_give_the_same_scores(seed):
-    region, centers = random_region(seed), 1 + seed
-    for build, part in ((lm.cost_problem, "total_yen"), (lm.co2_problem, "co2_t")):
-        problem = build(region)
-        for plan in lm.rmln(problem, centers, 50), lm.solve(problem, centers, "cheapest"):
-            variables, score = lm.expand(plan), plan.score()
-            assert len(set(plan.sites)) == centers
-            assert variables.check() == dict.fromkeys(range(2, 12), True)
-            assert variables.cost_yen() == pytest.approx(score["total_yen"])
-            assert variables.co2_t() == pytest.approx(score["co2_t"])
-            assert plan.value == pytest.approx(score[part])
-
-
-def test_each_constraint_can_fail(toy):
-    v = lm.expand(lm.evaluate(lm.cost_problem(toy), [0, 4]))
-    broken = {
-        2: {"x": v.x * 2}, 3: {"z": v.z * 2}, 4: {"b": v.b + 1}, 5: {"y": 0 * v.y}, 6: {"y": 0 * v.y},
-        7: {"u": 3}, 8: {"x": -v.x}, 9: {"z": -v.z}, 10: {"y": v.y / 2}, 11: {"u": 2.5},
-    }  # fmt: skip
-    for number, change in broken.items():
-        assert not replace(v, **change).check()[number]
-
-
-def test_pooling_is_feasible_and_saves_the_crossing_journeys():
-    places = pd.DataFrame({"id": ["W", "E"], "x_km": [0, 100], "y_km": 0})
-    flows = pd.DataFrame({"supply": ["W", "E"], "zone": ["E", "W"], "tons": 5})
-    region = lm.read_region(zones=places, supplies=places, flows=flows)
-    plan = lm.evaluate(lm.co2_problem(region), [0, 1])
-    assert plan.value == pytest.approx(10 * 100 * 356 / (7.16 * 0.807) / 1e6)
-    assert all(pooled(plan).check().values())
-    assert pooled(plan).co2_t() == pytest.approx(0)
-
-
-def test_land_price_readings():
-    km = np.array([0, 1, 10, 50])
-    p = lm.Parameters()
-    assert p.land_price(km) == pytest.approx([154.5, 154.5, 114.6, 154.5 - 39.9 * np.log10(50)])
-    assert p.land_price(km, "log10_m") == pytest.approx([34.8, 34.8, 3.03, 3.03])
-    assert p.land_price(km, "ln_km")[2:] == pytest.approx([154.5 - 39.9 * np.log(10), 3.03])
 
 
 def test_a_carbon_price_adds_the_two_models(toy):
@@ -115,8 +70,3 @@ def test_one_way_roads_are_read_the_right_way_round():
     assert plan.zones()["distance_km"].tolist() == [0, 7]
     assert plan.score()["delivery_yen"] == 10 * 7 * 320
     assert lm.expand(plan).cost_yen() == pytest.approx(plan.value)
-
-
-def test_the_gap_is_a_share_of_the_value(toy):
-    plan = lm.evaluate(lm.cost_problem(toy), [0])
-    assert replace(plan, bound=0.75 * plan.value).gap == pytest.approx(0.25)

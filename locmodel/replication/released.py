@@ -21,12 +21,17 @@ from ..tokyo.build import write_blind_fit
 from . import ambiguities, appendix_b, near_ties, study, verdicts
 from .claims import CLAIMS, HELD_OUT, PERCENTAGES, TABLE_2, Curves
 from .store import Store
+from .variation import Variation
 
 
 class Study(study.Study):
     def _fit(self, fitted: study.Fitted) -> str:
         fit = super()._fit(fitted)
         return "blind" if fit == "all" else fit
+
+
+def output_folder(root: Path, starts: int, seed: int) -> Path:
+    return Variation(starts, seed).output_folder(root)
 
 
 def build_tokyo(data: Path, folder: Path) -> Region:

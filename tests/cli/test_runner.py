@@ -131,3 +131,13 @@ def test_tidying_keeps_the_users_metadata_and_drops_the_times():
     book = nbformat.v4.new_notebook(cells=[cell])
     runner.tidy(book)
     assert book.cells[0].metadata == grading
+
+
+def test_a_kernel_that_is_slow_to_start_gets_a_message(tmp_path, monkeypatch, capsys):
+    manager = runner._own_kernel()
+    manager.kernel_spec.argv = [sys.executable, "-c", "import time; time.sleep(20)"]
+    monkeypatch.setattr(runner, "_own_kernel", lambda: manager)
+    monkeypatch.setattr(runner, "KERNEL_PATIENCE", 1)
+    write_notebook(tmp_path, "1")
+    assert main(["reproduce", "--out", str(tmp_path), "--in-place"]) == 1
+    assert "01_test.ipynb lost its Python kernel" in capsys.readouterr().err

@@ -1,26 +1,28 @@
 """What the third release, 7beb978, exported and stored is still there, and still opens.
 
-released/third/answers.json holds that release's names and signatures. Never regenerate it.
+third/answers.json holds that release's names and signatures. Never regenerate it.
 """
 
 import json
 import shutil
-from importlib import import_module
-from pathlib import Path
 
 import pytest
-from test_second_release import assert_answer_kept, assert_arguments_kept
+from released.comparing import (
+    RELEASED,
+    assert_answer_kept,
+    assert_arguments_kept,
+    assert_names_kept,
+)
 
 import locmodel as lm
 from locmodel.cli import main, runner
 
-STORED = Path(__file__).parent / "released" / "third"
+STORED = RELEASED / "third"
 ANSWERS = json.loads((STORED / "answers.json").read_text("utf-8"))
 
 
 def test_every_exported_name_is_kept():
-    for module, names in ANSWERS["names"].items():
-        assert [name for name in names if not hasattr(import_module(module), name)] == [], module
+    assert_names_kept(ANSWERS["names"])
 
 
 def test_every_released_argument_keeps_its_name_place_and_default():

@@ -1,6 +1,6 @@
-"""Every name, argument, flag and stored file of the first release still gives its answer.
+"""Every name, argument, flag and stored file of the first release, 64226fa, still gives its answer.
 
-released/answers.json holds what that release returned for each call below. Never regenerate it.
+answers.json holds what that release returned for each call below. Never regenerate it.
 """
 
 import json
@@ -9,16 +9,15 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
+from conftest import ROOT, TOY
 from matplotlib.figure import Figure
+from released.comparing import RELEASED, assert_kept, kansai, plain, plan, proof
 
 import locmodel as lm
 from locmodel.cli import main
 
-RELEASED = Path(__file__).parent / "released"
-KANSAI, TOY = RELEASED / "region", Path(__file__).parent / "toy" / "region"
 PARAMETERS = {
     "land_area_m2": 120, "floor_area_m2": 90, "floor_price": 30, "land_a": 4, "land_b": 140,
     "land_c": 35, "land_curve": "log10_m", "exponent": 0.8, "transport_loading": 0.7,
@@ -28,20 +27,8 @@ PARAMETERS = {
 }  # fmt: skip
 
 
-def kansai():
-    return lm.read_region(KANSAI)
-
-
 def cmp():
     return lm.cost_problem(kansai())
-
-
-def plan(s):
-    return [s.sites, s.names, s.assignment, s.assign, s.value, s.score()]
-
-
-def proof(s):
-    return [s.sites, s.assignment, s.assign, s.value, s.bound, s.gap, s.proven, s.timed_out]
 
 
 def tokyo(**options):
@@ -152,30 +139,6 @@ COMMANDS = [
 ]
 
 
-def plain(value):
-    if isinstance(value, pd.DataFrame):
-        value = value.to_dict("list")
-    if isinstance(value, dict):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, np.generic | np.ndarray | pd.Series):
-        value = value.tolist()
-    return [plain(item) for item in value] if isinstance(value, list | tuple) else value
-
-
-def assert_kept(now, then):
-    """A record may gain keys. Nothing else may change."""
-    if isinstance(then, dict):
-        for key in then:
-            assert_kept(now[key], then[key])
-    elif isinstance(then, list):
-        for pair in zip(now, then, strict=True):
-            assert_kept(*pair)
-    elif isinstance(then, str):  # a note once credited the paper with our reading of its curve
-        assert now in (then, then.replace("Appendix A's curve", "the land-price curve"))
-    else:
-        assert now == (pytest.approx(then, rel=1e-9) if isinstance(then, float) else then)
-
-
 def released(name):
     return json.loads((RELEASED / "answers.json").read_text("utf-8"))[name]
 
@@ -210,7 +173,7 @@ def test_reproduce_keeps_its_flags():
 
 @pytest.mark.parametrize(
     ("name", "read"),
-    [("tokyo", lm.load_tokyo), ("region", kansai), ("toy", lambda: lm.read_region(TOY))],
+    [("tokyo", lm.load_tokyo), ("region", kansai), ("toy", lambda: lm.read_region(TOY / "region"))],
 )
 def test_a_stored_scenario_opens_to_its_answer(name, read):
     path, region = RELEASED / f"{name}_scenario.json", read()
@@ -227,7 +190,7 @@ def test_each_kind_of_saved_result_is_reused():
     from locmodel.replication.study import Study
 
     shutil.copytree(RELEASED / "results", "data/results")
-    shutil.copytree(RELEASED.parent.parent / "data" / "tokyo", "data/tokyo")
+    shutil.copytree(ROOT / "data" / "tokyo", "data/tokyo")
     study = Study(root=Path.cwd())
     study.store.strict, tokyo = True, lm.load_tokyo()
     assert study.plan("cost", 4, True).names == ["Kitamoto", "Shisui", "Konan (Yokohama)", "Aikawa"]

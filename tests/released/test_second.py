@@ -1,24 +1,31 @@
 """What the second release, 21ba16e, added still gives its answer, and each signature still fits.
 
-released/second/answers.json holds what that release returned for each call below. Never regenerate it.
+second/answers.json holds what that release returned for each call below. Never regenerate it.
 """
 
-import inspect
 import io
 import json
 import shlex
 from contextlib import redirect_stdout
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from test_release import assert_kept, kansai, plain, plan, proof
+from released.comparing import (
+    RELEASED,
+    assert_answer_kept,
+    assert_arguments_kept,
+    assert_kept,
+    kansai,
+    plain,
+    plan,
+    proof,
+)
 
 import locmodel as lm
 from locmodel.cli import main
 
-STORED = Path(__file__).parent / "released" / "second"
+STORED = RELEASED / "second"
 TOWNS = pd.DataFrame({"Town": ["A", "B", "C"], "POP": [9, 4, 7]})
 MINUTES = np.array([[0, 11, 30], [12, 0, 17], [33, 18, 0]])
 
@@ -75,23 +82,6 @@ CALLS = {f.__name__: f for f in (limited, pooled, times)} | {
 }  # fmt: skip
 
 
-def signatures():
-    """Each argument of each public function, class and method: its name, its kind and its default."""
-    found = {
-        name: getattr(lm, name) for name in lm.__all__ if name not in ("RegionError", "Region")
-    }
-    for owner in (lm.Scenario, lm.Solution):
-        methods = inspect.getmembers(owner, inspect.isroutine)
-        found |= {f"{owner.__name__}.{n}": method for n, method in methods if n[0] != "_"}
-    return {
-        name: [
-            [p.name, p.kind.name, "<function>" if callable(p.default) else repr(p.default)]
-            for p in inspect.signature(public).parameters.values()
-        ]
-        for name, public in found.items()
-    }
-
-
 def released(name):
     return json.loads((STORED / "answers.json").read_text("utf-8"))[name]
 
@@ -101,22 +91,8 @@ def test_a_released_call_keeps_its_answer(name):
     assert_kept(plain(CALLS[name]()), released(name))
 
 
-def assert_arguments_kept(then):
-    now = signatures()
-    for name, arguments in then.items():
-        in_order = [argument for argument in arguments if argument[1] == "POSITIONAL_OR_KEYWORD"]
-        assert now[name][: len(in_order)] == in_order, name
-        assert all(argument in now[name] for argument in arguments), name
-
-
 def test_every_released_argument_keeps_its_name_place_and_default():
     assert_arguments_kept(released("signatures"))
-
-
-def assert_answer_kept(path, region):
-    found = lm.Scenario.load(path, region).solve(region)
-    answer = {"sites": region.zones["id"][found.sites].tolist(), **found.score()}
-    assert_kept(answer, json.loads(path.read_text("utf-8"))["answer"])
 
 
 @pytest.mark.parametrize(
@@ -124,10 +100,3 @@ def assert_answer_kept(path, region):
 )
 def test_a_stored_scenario_opens_to_its_answer(name, read):
     assert_answer_kept(STORED / f"{name}_scenario.json", read())
-
-
-def test_an_old_path_finds_its_names_and_refuses_others():
-    from locmodel import maps, plots, tokyo
-
-    assert maps.plot_maps is plots.plot_maps and callable(plots.plot_convergence)
-    assert not hasattr(maps, "nothing") and not hasattr(tokyo, "plot_convergence")
