@@ -10,7 +10,8 @@ from .canvas import AREAS, COLOURS, Page, page
 
 KEPT = "(% change)\nBars: centers kept in place"
 AXES = {"cost": f"Cost {KEPT}", "co2": f"CO₂ {KEPT}", "centers": "Best number of\ncenters"}
-MOVES = {"down": (-0.2, AREAS[0], "Assumption down"), "up": (0.2, AREAS[1], "Assumption up")}
+BAR_OFFSETS = {"down": -0.2, "up": 0.2}
+BAR_COLOURS = {"down": AREAS[0], "up": AREAS[1]}
 
 
 def plot_sensitivity(table: pd.DataFrame, caveat: str = "") -> Page:
@@ -18,46 +19,77 @@ def plot_sensitivity(table: pd.DataFrame, caveat: str = "") -> Page:
 
     For cost and CO2, a bar is the change with the centers kept in place, and a dot is the new plan's.
     """
-    felt = {effect: _felt(table, effect) for effect in AXES}
-    most = max(4, *(rows["label"].nunique() for rows in felt.values()))
-    figure, axes = page(1, 3, (10, 1.7 + 0.25 * most), caveat)
-    centers = (table["best_centers"] - table["centers_change"]).max()
-    for ax, (effect, rows) in zip(axes, felt.items(), strict=True):
-        _bars(ax, rows, effect, centers)
-        ax.set(xlabel=AXES[effect], ylim=(most - 0.4, -0.6))
-    axes[2].set(xlim=(0, None), xlabel=f"{AXES['centers']} ({centers:.0f} now)")
-    axes[2].xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-    for _, colour, label in MOVES.values():
-        axes[0].plot([], [], "s", ms=8, color=colour, label=label)
-    axes[0].plot(
-        [], [], "o", ms=4, color=COLOURS["ink"], label="With the new plan, if the centers move"
-    )
-    if table["cost_change"].isna().any():
-        axes[0].plot([], [], "x", color=COLOURS["ink"], label="No plan meets the limits")
-    figure.legend(loc="outside upper center", ncols=4, frameon=False, fontsize=9)
+    rows = _most_rows(table)
+    figure, axes = page(1, 3, (10, 1.7 + 0.25 * rows), caveat)
+    for ax, effect in zip(axes, AXES, strict=True):
+        _draw_effect(ax, table, effect, rows)
+    _key(axes[0], table, columns=4)
     return figure
+
+
+def plot_each_effect(table: pd.DataFrame, inches: float) -> list[Page]:
+    """The same three charts, each on a page of its own that is so many inches wide."""
+    rows = _most_rows(table)
+    figures = []
+    for effect in AXES:
+        figure, ax = page(size=(inches, 2.1 + 0.25 * rows))
+        _draw_effect(ax, table, effect, rows)
+        figure.set_label(f"Bars for each assumption: {ax.get_xlabel()}")
+        figures.append(figure)
+    _key(figures[0].axes[0], table, columns=1)
+    return figures
+
+
+def _most_rows(table: pd.DataFrame) -> int:
+    """The number of assumptions in the longest of the charts, and at least four."""
+    counts = [_felt(table, effect)["label"].nunique() for effect in AXES]
+    return int(max(4, *counts))
+
+
+def _draw_effect(ax: Any, table: pd.DataFrame, effect: str, rows: int) -> None:
+    centers = (table["best_centers"] - table["centers_change"]).max()
+    _bars(ax, _felt(table, effect), effect, centers)
+    ax.set(xlabel=AXES[effect], ylim=(rows - 0.4, -0.6))
+    if effect == "centers":
+        ax.set(xlim=(0, None), xlabel=f"{AXES['centers']} ({centers:.0f} now)")
+        ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+
+
+def _key(ax: Any, table: pd.DataFrame, columns: int) -> None:
+    """The legend, above the figure that holds these axes."""
+    for direction, colour in BAR_COLOURS.items():
+        ax.plot([], [], "s", ms=8, color=colour, label=f"Assumption {direction}")
+    ax.plot([], [], "o", ms=4, color=COLOURS["ink"], label="With the new plan, if the centers move")
+    if table["cost_change"].isna().any():
+        ax.plot([], [], "x", color=COLOURS["ink"], label="No plan meets the limits")
+    ax.figure.legend(loc="outside upper center", ncols=columns, frameon=False, fontsize=9)
 
 
 def _felt(table: pd.DataFrame, effect: str) -> pd.DataFrame:
     """Both rows of each assumption that has this effect or leaves no plan, with their bars and dots."""
     change = table[f"{effect}_change"].astype(float)
-    rows = table.assign(dot=change, bar=table.get(f"kept_{effect}_change", change))
-    sizes = (
-        rows[["bar", "dot"]].astype(float).abs().round(9).groupby(rows["label"]).transform("max")
-    )
-    felt = (sizes.max(axis=1) > 0) | change.isna().groupby(rows["label"]).transform("any")
-    return rows.loc[sizes[felt].sort_values(["bar", "dot"], ascending=False).index]
+    kept_change = table.get(f"kept_{effect}_change", change)
+    rows = table.assign(dot=change, bar=kept_change)
+
+    lengths = rows[["bar", "dot"]].astype(float).abs().round(9)
+    longest = lengths.groupby(rows["label"]).transform("max")  # of each assumption's two rows
+    has_effect = longest.max(axis=1) > 0
+    leaves_no_plan = change.isna().groupby(rows["label"]).transform("any")
+    order = longest[has_effect | leaves_no_plan].sort_values(["bar", "dot"], ascending=False)
+    return rows.loc[order.index]
 
 
 def _bars(ax: Any, rows: pd.DataFrame, effect: str, centers: float) -> None:
     origin, unit = (centers, 1) if effect == "centers" else (0, 100)
     places, labels = pd.factorize(rows["label"])
     bars, dots = unit * rows[["bar", "dot"]].to_numpy(float).T
-    y = places + np.array([MOVES[way][0] for way in rows["direction"]])
-    colours = [MOVES[way][1] for way in rows["direction"]]
+    y = places + np.array([BAR_OFFSETS[way] for way in rows["direction"]])
+    colours = [BAR_COLOURS[way] for way in rows["direction"]]
     ax.use_sticky_edges = False
     ax.barh(y, np.nan_to_num(bars), 0.4, left=origin, color=colours)
-    moved, lost = rows["sites_change"].to_numpy(bool), np.isnan(dots)
+
+    moved = rows["sites_change"].to_numpy(bool)
+    lost = np.isnan(dots)  # the move leaves no plan
     if effect != "centers":  # the sites are those at the scenario's own number of centers
         ax.hlines(y[moved], bars[moved], dots[moved], COLOURS["faint"], linewidth=0.7)
         ax.plot(dots[moved], y[moved], "o", ms=3.5, color=COLOURS["ink"])

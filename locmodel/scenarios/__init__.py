@@ -1,7 +1,8 @@
 """What-if questions as data: solving, comparing and saving them, and their sensitivity.
 
 Start with scenario.py. It changes the region through areas.py, searches through planner.py, and is
-stored by saving.py. answers.py measures a plan from a baseline, and comparing.py and report.py show that.
+stored by saving.py. answers.py measures a plan from a baseline. comparing.py, cautions.py and report.py
+show that, in the words of wording.py.
 """
 
 from .comparing import compare, totals

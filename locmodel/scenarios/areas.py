@@ -1,5 +1,6 @@
 """Areas: the groups of zones whose land price or demand a scenario changes, or that it forbids."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -17,9 +18,11 @@ MOST_GROUPS = 100  # a column with more values than this would swamp a menu
 
 def core(region: Region) -> Bools:
     """The zones nearest to the city center that together have half the demand."""
-    order, demand = np.argsort(region.km_from_center(), kind="stable"), region.demand
-    inside = np.empty(len(order), bool)
-    inside[order] = demand[order].cumsum() - demand[order] < demand.sum() / 2
+    outward = np.argsort(region.km_from_center(), kind="stable")
+    demand = region.demand
+    nearer_demand = demand[outward].cumsum() - demand[outward]
+    inside = np.empty(len(outward), bool)
+    inside[outward] = nearer_demand < demand.sum() / 2
     return inside
 
 
@@ -32,8 +35,10 @@ def is_zone(region: Region, area: str) -> bool:
 def zones_in(region: Region, area: str) -> Bools:
     """Which zones lie in an area: a zone's id or name, "core", "suburbs" or "COLUMN=VALUE"."""
     if not is_zone(region, area):
-        if area in ("core", "suburbs"):
-            return core(region) == (area == "core")
+        if area == "core":
+            return core(region)
+        if area == "suburbs":
+            return ~core(region)
         if "=" in area:
             column, value = area.split("=", 1)
             return _matching(region.zones, column.strip(), value.strip())
@@ -68,9 +73,12 @@ def factor_of_each_zone(region: Region, factors: Mapping[str, float]) -> Floats:
 def groups(region: Region) -> list[str]:
     """The areas of several zones that are worth offering in a menu."""
     areas = ["core", "suburbs"]
-    for column in region.zones.columns[~region.zones.columns.astype(str).str.fullmatch(NOT_GROUPS)]:
+    for column in region.zones.columns:
+        if re.fullmatch(NOT_GROUPS, str(column)):
+            continue
         texts = _texts(region.zones[column])
-        values = sorted(set(texts) - {""})
-        if len(values) <= MOST_GROUPS and texts[texts != ""].duplicated().any():
+        filled = texts[texts != ""]
+        values = sorted(set(filled))
+        if len(values) <= MOST_GROUPS and filled.duplicated().any():
             areas += [f"{column}={value}" for value in values]
     return [area for area in areas if not is_zone(region, area)]

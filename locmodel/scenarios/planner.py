@@ -63,7 +63,8 @@ class Planner:
         if np.array_equal(sites, plan.sites):
             return plan
         with suppress(NoPlan, NoRoute):
-            return replace(self, fixed=sites, forbidden=sites[:0]).plan(len(sites), FIXED_DESCENTS)
+            only_these = replace(self, fixed=sites, forbidden=np.empty(0, np.int64))
+            return only_these.plan(len(sites), FIXED_DESCENTS)
         return None
 
     def prove(self, plan: Solution, effort: float) -> Solution:
@@ -76,29 +77,42 @@ class Planner:
     def _plans(self, sizes: range, stop: Callable[[], bool] = lambda: False) -> Iterator[Solution]:
         """A plan for each of these numbers of centers that has one."""
         fixed, free = self.problem.choices(None, self.fixed, self.forbidden)
+        fewest, most = max(1, len(fixed)), len(fixed) + len(free)
         for size in sizes:
-            if max(1, len(fixed)) <= size <= len(fixed) + len(free):
-                if stop():
-                    return
-                with suppress(NoPlan, NoRoute):
-                    yield self.plan(size)
+            if not fewest <= size <= most:
+                continue
+            if stop():
+                return
+            with suppress(NoPlan, NoRoute):
+                yield self.plan(size)
 
     def curve(self, centers: int, stop: Callable[[], bool] = lambda: False) -> pd.DataFrame:
         """A row for each number of centers that has a plan, up to 20 or to `centers`."""
         self.problem.choices(centers, self.fixed, self.forbidden)
-        return tabulate(self._plans(range(1, max(CURVE_CENTERS, centers) + 1), stop))
+        sizes = range(1, max(CURVE_CENTERS, centers) + 1)
+        return tabulate(self._plans(sizes, stop))
 
     def best_centers(self) -> int:
         """Search with the number left free, then check that number against its two neighbours."""
         free = self.plan(None)
-        plans = self._plans(range(len(free.sites) - 1, len(free.sites) + 2))
-        return len(min(plans, key=lambda plan: plan.value, default=free).sites)
+        count = len(free.sites)
+        plans = self._plans(range(count - 1, count + 2))
+        best = min(plans, key=lambda plan: plan.value, default=free)
+        return len(best.sites)
 
     def feasible_centers(self, centers: int) -> int:
         """Step from `centers` towards a number that is known to have a plan, until one is found."""
         free = self.plan(None)
-        towards = range(centers, len(free.sites), 1 if centers < len(free.sites) else -1)
-        return len(next(self._plans(towards), free).sites)
+        known = len(free.sites)
+        step = 1 if centers < known else -1
+        first = next(self._plans(range(centers, known, step)), free)
+        return len(first.sites)
+
+    def nearest_plan(self, centers: int) -> Solution:
+        """The plan with this many centers or, failing that, with the `feasible_centers`."""
+        for plan in self._plans(range(centers, centers + 1)):
+            return plan
+        return self.plan(self.feasible_centers(centers))
 
     def first_carbon_price(self, centers: int) -> float | None:
         """Try the price at which the cheapest plan ties with a cleaner one, until none beats both.
@@ -112,7 +126,9 @@ class Planner:
         def best(cost: float, co2: float) -> Solution:
             return replace(self, problem=weighted_problem(freight, cost, co2)).plan(centers)
 
-        plans, tried = corners([best(1, 0), best(0, 1)]), set()
+        cheapest, cleanest = best(1, 0), best(0, 1)
+        plans = corners([cheapest, cleanest])
+        tried = set()
         while len(plans) > 1:
             price = yen_per_t(plans[0], plans[1])
             if price in tried:

@@ -3,20 +3,25 @@
 import base64
 import math
 from collections.abc import Iterable, Sequence
-from functools import partial
 from html import escape
 from itertools import pairwise
 from os import PathLike
 from string import Template
 
-from ..region import Region
+import numpy as np
+
+from ..checks import counted
+from ..region import Region, listed
 from ..solution import Solution
 from .answers import Answer, verdict
-from .comparing import effects, near_tie, totals
+from .areas import core, is_zone
+from .cautions import forbidden_note, yen_warning
+from .comparing import KEPT, MOVED, PARTS, amounts, effects, near_tie
 from .saving import write_new
 from .scenario import Scenario, differences, settings
-from .wording import label, value_text
+from .wording import label, plan_text, value_text
 
+Cells = dict[str, str]  # one section of an answer's column: each row's label, and its HTML
 MOST_BESIDE = 3  # scenarios beside the baseline in one table, so that the maps can be read
 MAP_INCHES, MAP_DPI = (4.6, 4.0), 150
 PAGE = Template("""<!DOCTYPE html>
@@ -37,17 +42,21 @@ table, tr { break-inside: avoid; }
 img { width: 100%; }
 p { max-width: 60em; }
 .caveat { border-left: 4px solid #D55E00; padding-left: 1em; white-space: pre-line; }
+.warning { color: #B00020; }
 @media print { @page { size: landscape; } body { font-size: 10px; } }
 </style></head><body>
 <h1>Where should the distribution centers go?</h1>
-<p>Each scenario is compared with the baseline in two ways. The change on the baseline's sites is what
-the scenario itself does. The change with the new plan adds the effect of moving the centers.</p>
-<p class="caveat">$caveat</p>
-$tables
+<p>Each scenario is compared with the baseline in the first column of its table, in two ways. The change with the
+new plan is the scenario's whole effect, with the centers placed afresh. The change on the baseline's sites keeps the
+baseline's centers where they are. It shows what the scenario's prices, trucks and demand do, and leaves out its
+number of centers, its aim, and the sites that it fixes or forbids.</p>
+$caveat
+$groups
 <p>Inputs in bold differ from the baseline's. Transport runs into a center, and delivery out of it. The costs
 leave out any carbon price. On a map, each colour is one center's territory, and a triangle is a supply point.</p>
-<p>Made with locmodel. Unless listed, the trucks, the building rent and the space needed are those of Table 1 in
-Yurimoto and Katayama's study of Tokyo. Our Tokyo's freight rates and level of land prices are fitted or assumed.</p>
+<p>Made with locmodel, after Yurimoto and Katayama's study of distribution centers. Unless listed, the trucks, the
+building rent and the space needed are those of its Table 1. The freight rates are not the study's, which prints none:
+they come with the data, or are assumed.</p>
 </body></html>
 """)
 
@@ -82,58 +91,127 @@ def report_html(groups: Sequence[Sequence[Answer]]) -> str:
     """Each group is a baseline and its answers. A large one is split evenly, and repeats its baseline."""
     from ..plots import footnote  # late, so that `import locmodel` loads no Matplotlib
 
-    tables = []
-    for baseline, *others in groups:
-        count = math.ceil(len(others) / MOST_BESIDE) or 1
-        ends = [math.ceil(len(others) * table / count) for table in range(count + 1)]
-        if len(groups) > 1:
-            tables.append(f"<h2>On {escape(baseline.region.name)}</h2>")
-        tables += [_table([baseline, *others[start:end]]) for start, end in pairwise(ends)]
     caveat = footnote(*(group[0].region for group in groups))
-    return PAGE.substitute(caveat=escape(caveat and f"Data: {caveat}"), tables="\n".join(tables))
+    if caveat:
+        caveat = f'<p class="caveat">Data: {escape(caveat)}</p>'
+    return PAGE.substitute(caveat=caveat, groups="\n".join(map(_group, groups)))
 
 
-def _table(answers: Sequence[Answer]) -> str:
-    """A column for each answer. The first is the baseline. A row that is empty is left out."""
-    count, rows = len(answers), []
-    names = "".join(f'<th scope="col">{escape(answer.scenario.name)}</th>' for answer in answers)
-    changed = (differences(answer.scenario, Scenario()) for answer in answers)
-    inputs = partial(_inputs, {"centers", "objective"}.union(*changed))
-    for heading, section in ("Inputs", inputs), ("Each day", _totals), ("Plan", _plan):
-        rows.append(f'<tr><th colspan="{count + 1}">{heading}</th></tr>')
-        columns = [section(answer) for answer in answers]
-        for name in columns[0]:
-            if any(column[name] for column in columns):
-                cells = "".join(f"<td>{column[name]}</td>" for column in columns)
-                rows.append(f'<tr><th scope="row">{escape(name)}</th>{cells}</tr>')
+def _group(answers: Sequence[Answer]) -> str:
+    """A baseline, which comes first, and the scenarios that are measured from it."""
+    baseline, *others = answers
+    region, scenario = baseline.region, baseline.scenario
+    place = region.name or "this region"
+    paragraphs = [
+        f"The baseline here is “{scenario.name}”: {plan_text(scenario.objective, scenario.centers)}, "
+        f"on {place}, with the inputs in the first column. {_about_the_data(region)}"
+    ]
+    if any(map(_uses_the_core, answers)):
+        paragraphs.append(_about_the_core(region))
+
+    parts = [f"<h2>Compared with “{escape(scenario.name)}” on {escape(place)}</h2>"]
+    parts += [f"<p>{escape(paragraph)}</p>" for paragraph in paragraphs]
+    parts += [_table([baseline, *some]) for some in _split_evenly(others)]
+    return "\n".join(parts)
+
+
+def _split_evenly(answers: list[Answer]) -> list[list[Answer]]:
+    """As few lists as keep to MOST_BESIDE answers each, and at least one."""
+    count = math.ceil(len(answers) / MOST_BESIDE) or 1
+    ends = [math.ceil(len(answers) * table / count) for table in range(count + 1)]
+    return [answers[start:end] for start, end in pairwise(ends)]
+
+
+def _about_the_data(region: Region) -> str:
+    zones = counted(int(region.served.sum()), "zone")
+    text = f"The data has {zones}, which need {region.demand.sum():,.0f} t/day."
+    limits = region.zones[region.candidate].filter(["capacity_t", "minimum_t"])
+    if limits.notna().any(axis=None):
+        text += " It sets limits on the size of centers, which hold in every column."
+    return text
+
+
+def _uses_the_core(answer: Answer) -> bool:
+    scenario = answer.scenario
+    if scenario.core_growth or scenario.suburb_growth:
+        return True
+    areas = {*scenario.forbidden, *scenario.land_factors, *scenario.demand_factors}
+    return any(not is_zone(answer.region, area) for area in areas & {"core", "suburbs"})
+
+
+def _about_the_core(region: Region) -> str:
+    middle = "the middle of the demand" if region.center is None else "the city center"
+    inside = core(region) & region.served
+    largest_first = np.argsort(-region.demand, kind="stable")
+    names = region.names
+    members = [names[zone] for zone in largest_first if inside[zone]]
     return (
-        f'<table style="width: min(100%, {11 + 32 * count}em)"><colgroup><col></colgroup>'
-        f"<thead><tr><td></td>{names}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+        f"The core is the zones nearest to {middle} that together hold half the demand: "
+        f"{listed(members)}. The suburbs are all the other zones."
     )
 
 
-# Each of the next three returns one section of an answer's column: each row's label, and its HTML.
+def _table(answers: Sequence[Answer]) -> str:
+    """A column for each answer. The first is the baseline."""
+    shown = {"centers", "objective"}
+    for answer in answers:
+        shown.update(differences(answer.scenario, Scenario()))
+    sections = [
+        _section("Inputs", [_inputs(answer, shown) for answer in answers]),
+        _section("Each day", [_totals(answer) for answer in answers]),
+        _section("Plan", [_plan(answer) for answer in answers]),
+    ]
+    names = "".join(f'<th scope="col">{escape(answer.scenario.name)}</th>' for answer in answers)
+    return (
+        f'<table style="width: min(100%, {11 + 32 * len(answers)}em)"><colgroup><col></colgroup>'
+        f"<thead><tr><td></td>{names}</tr></thead><tbody>{''.join(sections)}</tbody></table>"
+    )
 
 
-def _inputs(shown: set[str], answer: Answer) -> dict[str, str]:
-    cells, changed = {}, differences(answer.scenario, answer.baseline.scenario)
+def _section(heading: str, columns: list[Cells]) -> str:
+    """A heading and its rows. A row that is empty is left out."""
+    rows = [f'<tr><th colspan="{len(columns) + 1}">{heading}</th></tr>']
+    for name in columns[0]:
+        texts = [column[name] for column in columns]
+        if any(texts):
+            cells = "".join(f"<td>{text}</td>" for text in texts)
+            rows.append(f'<tr><th scope="row">{escape(name)}</th>{cells}</tr>')
+    return "".join(rows)
+
+
+def _inputs(answer: Answer, shown: set[str]) -> Cells:
+    changed = differences(answer.scenario, answer.baseline.scenario)
+    cells = {}
     for name, value in settings(answer.scenario).items():
         if name in shown:
-            text = escape(value_text(name, value, answer.region)) or "–"
+            text = escape(value_text(name, value, answer.region))
             heading = label(name, answer.region.currency)
             cells[heading] = f"<b>{text}</b>" if name in changed else text
     return cells
 
 
-def _totals(answer: Answer) -> dict[str, str]:
-    table = totals(answer.plan, answer.plan)
-    cells = {part: escape(amount) for part, amount, _ in table.to_numpy()}
-    for plan, change in effects(answer).items():
-        cells[plan] = f"<b>{change}</b>" if answer.measured_from else "This is the baseline"
-    return cells | {"A close choice": escape(near_tie(answer))}
+def _totals(answer: Answer) -> Cells:
+    cells = {"Warning": _warning(answer)}
+    for part, amount in amounts(answer.plan).items():
+        cells[PARTS[part]] = escape(amount)
+
+    if answer.measured_from is None:
+        cells[KEPT] = cells[MOVED] = "This is the baseline"
+    else:
+        for plan, change in effects(answer).items():
+            cells[plan] = f"<b>{change}</b>"
+        if note := forbidden_note(answer):
+            cells[KEPT] += f"<br>{escape(note)}"
+    cells["A close choice"] = escape(near_tie(answer))
+    return cells
 
 
-def _plan(answer: Answer) -> dict[str, str]:
+def _warning(answer: Answer) -> str:
+    text = yen_warning(answer, "this scenario") or yen_warning(answer.baseline, "the baseline")
+    return f'<b class="warning">{escape(text)}</b>' if text else ""
+
+
+def _plan(answer: Answer) -> Cells:
     return {
         "Map": _map(answer.plan) if answer.region.located else "",
         "Centers, and their shares of the freight": _centers(answer.plan),

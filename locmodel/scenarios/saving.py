@@ -37,10 +37,11 @@ def area_fingerprints(fields: dict[str, Any], region: Region) -> dict[str, str]:
 def dumps(fields: dict[str, Any], region: Region, plan: Solution, longer: bool = False) -> str:
     """`longer` records that the plan came from the panel's longer search."""
     used = {key: value for key, value in fields.items() if value or key not in AREA_FIELDS}
+    has_factors = any(fields[key] for key in AREA_FIELDS)
     forbids_a_group = not all(is_zone(region, area) for area in fields["forbidden"])
     saved = {
         "format": "locmodel scenario",
-        "format_version": 2 if forbids_a_group or used.keys() & AREA_FIELDS else 1,
+        "format_version": 2 if has_factors or forbids_a_group else 1,
         "region": fingerprint(region),
         "region_name": region.name,
         "areas": area_fingerprints(fields, region),
@@ -74,7 +75,10 @@ def check_data(
     for area, zones in dict(saved.get("areas", {})).items():
         if areas.get(area, zones) != zones:
             raise ValueError(f"it was saved for other data, in which {area!r} held other zones")
-    if areas and "areas" not in saved and "answer" in saved and not saved.get("longer_search"):
+
+    areas_unrecorded = bool(areas) and "areas" not in saved
+    answer_repeatable = "answer" in saved and not saved.get("longer_search")
+    if areas_unrecorded and answer_repeatable:
         was, now = saved["answer"]["total_yen"], solve().score()["total_yen"]
         if abs(now - was) > 1e-6 * was:
             warn(f"this scenario cost {was:,.0f}, and now {now:,.0f}: have its areas changed?")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import frozen, number, one_of, warn, whole
+from ..checks import Floats, frozen, number, one_of, warn, whole
 from ..freight import Freight
 from ..models import weighted_problem
 from ..parameter_warnings import parameter_warnings
@@ -169,7 +169,8 @@ class Scenario:
         try:
             saved = saving.loads(text)
             given = saved["scenario"]
-            scenario = cls(**given | {"parameters": Parameters(**given["parameters"])})
+            fields = given | {"parameters": Parameters(**given["parameters"])}
+            scenario = cls(**fields)
             if region is not None:
                 solved = partial(quiet_plan, scenario, region)
                 saving.check_data(saved, asdict(scenario), region, solved)
@@ -190,10 +191,11 @@ class Scenario:
 
     def changes(self, base: "Scenario") -> str:
         """The settings that differ from the base's, by their names in Python."""
-        return ", ".join(
-            f"{key} {' + '.join(value) if isinstance(value, tuple) else value}"
-            for key, value in differences(self, base).items()
-        )
+        texts = []
+        for key, value in differences(self, base).items():
+            text = " + ".join(value) if isinstance(value, tuple) else value
+            texts.append(f"{key} {text}")
+        return ", ".join(texts)
 
 
 def _places(name: str, places: Any) -> tuple[str, ...]:
@@ -211,23 +213,31 @@ def _factors(name: str, factors: Any) -> dict[str, float]:
 
 def build_problem(scenario: Scenario, region: Region) -> Problem:
     """Every area is that of the region as given: the core does not move when the demand grows."""
-    changed = region
-    if scenario.core_growth or scenario.suburb_growth or scenario.demand_factors:
-        factors = factor_of_each_zone(region, scenario.demand_factors)
-        if scenario.core_growth or scenario.suburb_growth:
-            factors *= 1 + np.where(core(region), scenario.core_growth, scenario.suburb_growth)
-        changed = region.snapshot()
-        tons = changed.flows["tons"] * factors[changed.flow_rows("zone")]
-        changed = replace(changed, flows=changed.flows.assign(tons=tons))
-    freight = Freight.of(changed, scenario.parameters)
+    freight = Freight.of(_with_demand(scenario, region), scenario.parameters)
     if scenario.land_factors:
-        # Each zone gets a land price of its own, on which `land_price_factor` then acts as ever.
-        unscaled = replace(freight, parameters=replace(freight.parameters, land_price_factor=1))
-        prices = unscaled.land_price * factor_of_each_zone(region, scenario.land_factors)
-        zones = freight.region.zones.assign(land_price=prices)
-        freight = replace(freight, region=replace(freight.region, zones=zones))
+        freight = _with_land_factors(freight, factor_of_each_zone(region, scenario.land_factors))
     weights = {"cost": (1, 0), "co2": (0, 1), "carbon": (1, scenario.carbon_price)}
     return weighted_problem(freight, *weights[scenario.objective])
+
+
+def _with_demand(scenario: Scenario, region: Region) -> Region:
+    """The region with the scenario's growth, and its areas' factors of demand."""
+    grows = scenario.core_growth or scenario.suburb_growth
+    if not grows and not scenario.demand_factors:
+        return region
+    factors = factor_of_each_zone(region, scenario.demand_factors)
+    if grows:
+        factors *= 1 + np.where(core(region), scenario.core_growth, scenario.suburb_growth)
+    changed = region.snapshot()
+    tons = changed.flows["tons"] * factors[changed.flow_rows("zone")]
+    return replace(changed, flows=changed.flows.assign(tons=tons))
+
+
+def _with_land_factors(freight: Freight, factors: Floats) -> Freight:
+    """Each zone gets a land price of its own, on which `land_price_factor` then acts as ever."""
+    unscaled = replace(freight, parameters=replace(freight.parameters, land_price_factor=1))
+    zones = freight.region.zones.assign(land_price=unscaled.land_price * factors)
+    return replace(freight, region=replace(freight.region, zones=zones))
 
 
 def planner_for(scenario: Scenario, region: Region, problem: Problem) -> Planner:
@@ -280,5 +290,5 @@ def with_settings(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
 
 def differences(scenario: Scenario, base: Scenario) -> dict[str, Any]:
     """The settings, other than the name, that differ from the base's."""
-    was = settings(base) | {"name": scenario.name}
-    return {key: value for key, value in settings(scenario).items() if value != was[key]}
+    now, was = settings(scenario), settings(base)
+    return {key: value for key, value in now.items() if key != "name" and value != was[key]}

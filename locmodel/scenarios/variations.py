@@ -23,6 +23,7 @@ LABELS = {
     "suburb_growth": "Demand in the suburbs",
     "carbon_price": "Carbon price",
 }
+FRACTIONS = ("exponent", "transport_loading", "delivery_loading")  # they stop at 1
 COLUMNS = [
     "parameter", "label", "direction", "value", "cost_change", "co2_change", "centers_change",
     "best_centers", "sites_change", "names", "cost_rank", "co2_rank", "centers_rank",
@@ -34,12 +35,14 @@ def moves(settings: Mapping[str, Any], step: float) -> Iterator[dict[str, Any]]:
     """Each setting, down and then up. One that is 0 or unset has no share to move by."""
     for name, label in LABELS.items():
         shift = 1 if name.endswith("growth") else 0  # a growth of 0.1 is a demand of 1.1
-        if size := (settings[name] or 0) + shift:
-            for direction, factor in {"down": 1 - step, "up": 1 + step}.items():
-                value = size * factor - shift
-                if name.endswith(("exponent", "loading")):
-                    value = min(value, 1.0)
-                yield {"parameter": name, "label": label, "direction": direction, "value": value}
+        size = (settings[name] or 0) + shift
+        if not size:
+            continue
+        for direction, factor in {"down": 1 - step, "up": 1 + step}.items():
+            value = size * factor - shift
+            if name in FRACTIONS:
+                value = min(value, 1.0)
+            yield {"parameter": name, "label": label, "direction": direction, "value": value}
 
 
 def sensitivity_table(
@@ -56,13 +59,15 @@ def sensitivity_table(
 
     def answer(varied: Planner) -> tuple[Solution, int]:
         """Its plan, and its best number of centers. The same problem is searched only once."""
-        if (key := varied.problem.fingerprint) not in searched:
+        key = varied.problem.fingerprint
+        if key not in searched:
             searched[key] = varied.plan(settings["centers"]), len(varied.plan(None).sites)
         plan, best = searched[key]
         return replace(plan, problem=varied.problem), best
 
     base, base_best = answer(planner)
-    was, rows = base.score(), []
+    was = base.score()
+    rows = []
     for row in moves(settings, step):
         if stop():
             break
@@ -82,14 +87,17 @@ def sensitivity_table(
 
 
 def _changes(now: dict[str, float], was: dict[str, float], prefix: str = "") -> dict[str, float]:
-    parts = {f"{prefix}cost_change": "total_yen", f"{prefix}co2_change": "co2_t"}
-    return {name: now[part] / was[part] - 1 if was[part] else 0.0 for name, part in parts.items()}
+    def change(part: str) -> float:
+        return now[part] / was[part] - 1 if was[part] else 0.0
+
+    return {f"{prefix}cost_change": change("total_yen"), f"{prefix}co2_change": change("co2_t")}
 
 
 def ranked(table: pd.DataFrame) -> pd.DataFrame:
     """Rank 1 has the largest effect, down or up. Equal effects share a rank."""
     for effect in ("cost", "co2", "centers"):
         sizes = table[f"{effect}_change"].astype(float).abs().round(9).fillna(0)
-        ranks = sizes.groupby(table["parameter"]).max().rank(method="min", ascending=False)
+        largest = sizes.groupby(table["parameter"]).max()
+        ranks = largest.rank(method="min", ascending=False)
         table[f"{effect}_rank"] = table["parameter"].map(ranks).astype(int)
     return table.sort_values("cost_rank", kind="stable", ignore_index=True)

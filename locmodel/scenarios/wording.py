@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..checks import counted
 from ..region import Region
 from .areas import is_zone
 
@@ -39,6 +40,11 @@ SETTINGS = {
     "demand_factors": ("Demand in an area", ""),
 }
 OBJECTIVES = {"cost": "Cost", "co2": "CO₂", "carbon": "Cost with a carbon price"}
+BEST_PLANS = {
+    "cost": "the cheapest plan",
+    "co2": "the cleanest plan",
+    "carbon": "the cheapest plan at its carbon price",
+}
 RULES = {"nearest": "Nearest center", "cheapest": "Cheapest center"}
 
 
@@ -50,7 +56,10 @@ def label(setting: str, currency: str) -> str:
 
 def number_text(value: float | None, percent: bool = False) -> str:
     """A number as its control shows it. None, for no limit, is empty."""
-    return "" if value is None else f"{100 * value if percent else value:,.12g}"
+    if value is None:
+        return ""
+    shown = 100 * value if percent else value
+    return f"{shown:,.12g}"
 
 
 def small(share: float) -> str:
@@ -68,10 +77,26 @@ def area_label(region: Region, area: str) -> str:
 
 def value_text(setting: str, value: Any, region: Region) -> str:
     """Any setting's value, in the panel's words."""
+    if value in (None, (), {}):
+        return "none"
     if isinstance(value, Mapping):
-        return ", ".join(f"{area_label(region, a)} × {number_text(f)}" for a, f in value.items())
+        factors = [f"{area_label(region, area)} × {number_text(value[area])}" for area in value]
+        return ", ".join(factors)
     if isinstance(value, tuple):
         return ", ".join(area_label(region, area) for area in value)
     if isinstance(value, str):
         return (OBJECTIVES | RULES).get(value, value)
     return number_text(value, SETTINGS[setting][1] == "%")
+
+
+def settings_text(settings: Mapping[str, Any], region: Region) -> str:
+    """Such as "Number of centers: 3; Fixed open: Koto"."""
+    return "; ".join(
+        f"{label(name, region.currency)}: {value_text(name, value, region)}"
+        for name, value in settings.items()
+    )
+
+
+def plan_text(objective: str, centers: int) -> str:
+    """Such as "the cheapest plan with 4 centers"."""
+    return f"{BEST_PLANS[objective]} with {counted(centers, 'center')}"

@@ -32,8 +32,8 @@ const figure = (value) =>
   value.toLocaleString("en-US", { minimumFractionDigits: 1, maximumFractionDigits: 1 });
 
 class LiveMap {
-  constructor(model, el, camera) {
-    Object.assign(this, { model, camera });
+  constructor(ground, wire, el, camera) {
+    Object.assign(this, { ground, wire, camera });
     this.frame = add(el, "div", { class: "frame tex2jax_ignore mathjax_ignore" });
     this.svg = add(this.frame, "svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img" });
     this.svg.setAttribute("aria-label", "Map of the zones and their centers");
@@ -55,7 +55,7 @@ class LiveMap {
 
   // What never changes.
   build() {
-    const ground = (this.ground = this.model.get("ground"));
+    const { ground } = this;
     const [left, top, right, bottom] = ground.bounds;
     this.middle = [(left + right) / 2, (top + bottom) / 2];
     this.fit = Math.min((WIDTH - 40) / (right - left), (HEIGHT - 40) / (bottom - top));
@@ -70,7 +70,7 @@ class LiveMap {
 
   // What changes with the plan. A zone's colour goes on its land, or failing that on its circle.
   paint() {
-    const view = (this.view = this.model.get("view"));
+    const view = (this.view = this.wire.get("view"));
     const most = view.demand.reduce((a, b) => Math.max(a, b), 0) || 1;
     const widest = clamp(190 / Math.sqrt(view.demand.length), 5, 16);
     this.circles.forEach((circle, zone) => {
@@ -98,7 +98,7 @@ class LiveMap {
 
   // Fade the zones that lie outside the chosen area, if there is one.
   pickOut() {
-    const area = new Set(this.model.get("area"));
+    const area = new Set(this.wire.get("area"));
     for (const shapes of [this.cells, this.circles]) {
       shapes.forEach((shape, zone) => shape.classList.toggle("faded", area.size > 0 && !area.has(zone)));
     }
@@ -289,7 +289,7 @@ class LiveMap {
     };
     svg.onpointerup = (event) => {
       const zone = grip && !grip.drag ? this.zoneAt(event) : undefined;
-      if (zone !== undefined) this.model.send({ zone });
+      if (zone !== undefined) this.wire.send({ zone });
       grip = null;
     };
     svg.onpointerleave = () => {
@@ -308,10 +308,13 @@ class LiveMap {
 export default () => {
   const camera = { zoom: 1, x: 0, y: 0 }; // outlives a view, which a notebook may drop and remake
   return {
-    render({ model, el }) {
-      const map = new LiveMap(model, el, camera);
-      model.on("change:view", () => map.paint());
-      model.on("change:area", () => map.pickOut());
+    async render({ model, el }) {
+      const wire = await wireOf(model);
+      const map = new LiveMap(model.get("ground"), wire, el, camera);
+      wire.on("change:view", map.paint, map);
+      wire.on("change:area", map.pickOut, map);
+      wire.on("msg:custom", () => map.zoom(0, [WIDTH / 2, HEIGHT / 2]), map);
+      return () => wire.off(null, null, map);
     },
   };
 };

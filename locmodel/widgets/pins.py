@@ -1,7 +1,6 @@
 """The panel's pinned scenarios: a row for each, under the baseline that it is measured from."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Container, Iterable
 from functools import partial
 from html import escape
 from typing import Any
@@ -9,11 +8,20 @@ from typing import Any
 import ipywidgets as w
 
 from ..scenarios.answers import Answer
-from ..scenarios.comparing import KEPT, MOVED, effects, totals
+from ..scenarios.comparing import KEPT, MOVED, amounts, effects
 from ..solution import as_text
 from .inputs import button, set_children
 
 HEADINGS = ("Scenario", "Cost each day", "CO₂ each day", KEPT, MOVED, "Centers")
+
+
+def unused_name(name: str, taken: Container[str]) -> str:
+    """The name itself, or else such as "Dear land (2)"."""
+    unused, copies = name, 1
+    while unused in taken:
+        copies += 1
+        unused = f"{name} ({copies})"
+    return unused
 
 
 class Pins(w.VBox):
@@ -23,12 +31,15 @@ class Pins(w.VBox):
         self.pins: dict[str, Answer] = {}
         self._restore = restore
 
-    def add(self, pin: Answer) -> None:
-        name, copies = pin.scenario.name, 1
-        while name in self.pins:
-            copies += 1
-            name = f"{pin.scenario.name} ({copies})"
-        self.pins[name] = replace(pin, scenario=replace(pin.scenario, name=name))
+    def name_of(self, answer: Answer) -> str | None:
+        """The name under which this answer is pinned, if it is."""
+        return next((name for name, pin in self.pins.items() if pin.repeats(answer)), None)
+
+    def add(self, answer: Answer) -> None:
+        """An answer has one row, so pinning it again only renames it."""
+        self.pins = {name: pin for name, pin in self.pins.items() if not pin.repeats(answer)}
+        name = unused_name(answer.scenario.name, self.pins)
+        self.pins[name] = answer.named(name)
         self._draw()
 
     def remove(self, name: str) -> None:
@@ -43,19 +54,27 @@ class Pins(w.VBox):
         return groups
 
     def _draw(self) -> None:
-        rows = [self._row(answer) for group in self.by_baseline().values() for answer in group]
-        set_children(self, [w.HBox([_cells(HEADINGS, "b")]), *rows] if rows else [])
+        rows = []
+        for baseline, *pins in self.by_baseline().values():
+            place = baseline.region.name or "this region"
+            rows.append(self._row(baseline, f"{baseline.scenario.name} on {place}", ["", ""]))
+            rows += map(self._pin_row, pins)
+        if rows:
+            rows.insert(0, w.HBox([_cells(HEADINGS, "b")]))
+        set_children(self, rows)
 
-    def _row(self, answer: Answer) -> Any:
-        name, changes = answer.scenario.name, list(effects(answer).values())
-        buttons = [button("Restore", partial(self._restore, answer), "Set the controls to this")]
-        if answer.measured_from:
-            buttons.append(button("Remove", partial(self.remove, name)))
-        else:
-            name, changes = f"{name} on {answer.region.name or 'this region'}", ["", ""]
-        amounts = totals(answer.plan, answer.plan)["Each day"].tail(2)
-        texts = [name, *amounts, *changes, ", ".join(answer.plan.names)]
-        return w.HBox([_cells(texts, "span"), *buttons])
+    def _pin_row(self, pin: Answer) -> Any:
+        name = pin.scenario.name
+        row = self._row(pin, name, effects(pin).values())
+        row.children += (button("Remove", partial(self.remove, name)),)
+        return row
+
+    def _row(self, answer: Answer, title: str, changes: Iterable[str]) -> Any:
+        each_day = amounts(answer.plan)
+        centers = ", ".join(answer.plan.names)
+        texts = [title, each_day["total_yen"], each_day["co2_t"], *changes, centers]
+        restore = button("Restore", partial(self._restore, answer), "Set the controls to this")
+        return w.HBox([_cells(texts, "span"), restore])
 
 
 def _cells(texts: Iterable[str], tag: str) -> Any:

@@ -22,8 +22,13 @@ def best_number(scenario: Scenario, planner: Planner) -> Advice:
         text = "CO₂ keeps falling as centers are added, so only cost can settle their number."
         return Advice(text, replace(scenario, objective="cost"), "Minimise cost")
     best = planner.best_centers()
+    given = (
+        "these settings and the carbon charge"
+        if scenario.objective == "carbon"
+        else "these settings"
+    )
     text = (
-        f"With these settings, the cheapest plan found has {counted(best, 'center')}. "
+        f"With {given}, the cheapest plan found has {counted(best, 'center')}. "
         "The chart below shows how much other numbers cost."
     )
     return Advice(text, replace(scenario, centers=best))
@@ -37,13 +42,19 @@ def first_carbon_price(scenario: Scenario, planner: Planner) -> Advice:
         return Advice(text, scenario)
     assert planner.problem.freight is not None
     currency = planner.problem.freight.region.currency
-    step = 10.0 ** (math.floor(math.log10(price or 1)) - 2)
-    above = float(f"{(math.floor(price / step) + 1) * step:.3g}")  # rounded up to three figures
+    decimals = 0 if price >= 100 else 2
     text = (
-        f"With {centers}, the plan of least cost first changes at {price:,.{0 if price >= 100 else 2}f} "
+        f"With {centers}, the plan of least cost first changes at {price:,.{decimals}f} "
         f"{currency} for a tonne of CO₂. The map shows the plan just above that price."
     )
-    return Advice(text, replace(scenario, objective="carbon", carbon_price=above))
+    return Advice(text, replace(scenario, objective="carbon", carbon_price=_just_above(price)))
+
+
+def _just_above(price: float) -> float:
+    """The next number that has three significant figures."""
+    step = 10.0 ** (math.floor(math.log10(price or 1)) - 2)
+    steps = math.floor(price / step) + 1
+    return float(f"{steps * step:.3g}")
 
 
 ASKS = {

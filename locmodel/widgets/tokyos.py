@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..region import Region
+from ..scenarios.saving import fingerprint
 from ..tokyo.build import load_tokyo
 
 FITS: dict[bool | str, str] = {
@@ -39,9 +40,18 @@ def which_tokyo(region: Region) -> Tokyo | None:
             return None
         tokyo = Tokyo(fitted, region.distances is not None)
         if region.flows.equals(straight.flows):
-            ours, theirs = vars(region_of(tokyo)), vars(region.snapshot())
-            return tokyo if all(_same(ours[name], theirs[name]) for name in ours) else None
+            return tokyo if _is_unedited(region, region_of(tokyo)) else None
     return None
+
+
+def tokyo_with_fingerprint(saved: str | None) -> Tokyo | None:
+    """The Tokyo for which a scenario was saved, if it is one of these."""
+    return next((tokyo for tokyo in TOKYOS if fingerprint(region_of(tokyo)) == saved), None)
+
+
+def _is_unedited(region: Region, original: Region) -> bool:
+    ours, theirs = vars(original), vars(region.snapshot())
+    return all(_same(ours[name], theirs[name]) for name in ours)
 
 
 def _same(ours: Any, theirs: Any) -> bool:

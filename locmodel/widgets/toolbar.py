@@ -1,50 +1,64 @@
-"""The panel's buttons for keeping an answer: as a pin, a file or a report."""
+"""The panel's buttons for keeping an answer: as the baseline, a pin, a file or a report."""
 
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import ipywidgets as w
 
 from ..files.export import plan_csv
 from ..scenarios import Scenario, saving
-from ..scenarios.answers import Answer, Answers
+from ..scenarios.answers import Answer, Answers, Baseline
 from ..scenarios.report import report_html
 from ..scenarios.scenario import differences
+from ..scenarios.wording import settings_text
 from .controls import Controls
 from .display import message
 from .inputs import button
-from .pins import Pins
-from .tokyos import TOKYOS, Tokyo, region_of, which_tokyo
+from .pins import Pins, unused_name
+from .tokyos import Tokyo, region_of, tokyo_with_fingerprint, which_tokyo
 from .transfer import Transfer
 
 
+def baseline_title(name: str) -> str:
+    """What the pins and the report call a baseline, given the name of its scenario."""
+    if name in ("", Scenario.name):
+        return "Baseline"
+    if name.startswith("Baseline"):
+        return name
+    return f"Baseline: {name}"
+
+
 class Toolbar(w.HBox):
-    """It writes what went wrong in `notice`, and calls `longer` to run the longer search again."""
+    """It writes what went wrong in `notice`. `reset` and `longer` are the panel's own actions."""
 
     def __init__(
-        self, controls: Controls, answers: Answers, notice: Any, longer: Callable[[], None]
+        self,
+        controls: Controls,
+        answers: Answers,
+        notice: Any,
+        reset: Callable[[], None],
+        longer: Callable[[], None],
     ) -> None:
         self._controls, self._answers, self._notice = controls, answers, notice
-        self._longer, self._restored_name = longer, ""
-        self.pins = Pins(lambda pin: self._show(pin.scenario, which_tokyo(pin.region), pin.longer))
+        self._longer = longer
+        self._restored_name = ""
+        self.pins = Pins(self._restore)
         # The name is sent when the box loses the focus, and so before the click that takes it away.
         self.name = w.Text(placeholder="Name this scenario", continuous_update=False)
-        self.name.layout.width = "170px"
+        self.name.layout.width = "150px"
         self.keepers = [
             button("Pin", self.pin, "Keep this scenario, to compare it and to report on it"),
+            button("Set as baseline", self._set_baseline, "Measure changes from this scenario"),
             button("Download report", self._download_report, "This scenario and every pin"),
             button("Download plan", self._download_plan, "Each zone and its center, as CSV"),
             button("Save scenario", self._save, "A file that Open scenario reads back"),
         ]
         self.files = Transfer(self.load)
-        row = [button("Reset", self.reset), self.name, *self.keepers, self.files]
+        back = button("Reset", reset, "Go back to the baseline")
+        row = [back, self.name, *self.keepers, self.files]
         super().__init__(row, layout={"flex_flow": "row wrap"})
-
-    def reset(self) -> None:
-        self._controls.areas.menu.value = self.name.value = ""
-        self._controls.show(self._controls.default, self._controls.first_tokyo)
 
     def forget_restored_name(self) -> None:
         """After a change, it is the name of another scenario."""
@@ -55,21 +69,45 @@ class Toolbar(w.HBox):
         for keeper in self.keepers:
             keeper.disabled = not allowed
 
+    @property
+    def _typed_name(self) -> str:
+        return str(self.name.value.strip())
+
     def _present(self, failure: str) -> Answer | None:
-        """The answer to what the controls say now, under the name that was typed."""
+        """The answer to what the controls say now, with a name. If there is none, say `failure`."""
         self._notice.value = ""
         try:
             answer = self._answers.to(self._controls.read(), self._controls.region)
         except ValueError as error:
-            self._notice.value = message(f"{failure}: {self._controls.reword(error)}")
+            self._notice.value = message(f"{failure}: {error}")
             return None
-        name = self.name.value.strip() or self._controls.describe(answer.scenario) or "No change"
-        return replace(answer, scenario=replace(answer.scenario, name=name))
+        changes = differences(answer.scenario, answer.baseline.scenario)
+        name = (
+            self._typed_name or self.pins.name_of(answer) or settings_text(changes, answer.region)
+        )
+        return answer.named(name or "No change")
 
     def pin(self) -> None:
         if answer := self._present("Nothing was pinned"):
             self.pins.add(answer)
             self.name.value = ""
+
+    def _set_baseline(self) -> None:
+        """The pins that there are keep their own baseline, so the new one needs another title."""
+        answer = self._present("The baseline is unchanged")
+        if answer is None:
+            return
+        is_at_home = answer.region is self._answers.baseline.region
+        if is_at_home and answer.repeats(answer.baseline) and not self._typed_name:
+            return  # it is the baseline already
+
+        taken = {baseline.scenario.name for baseline in self.pins.by_baseline()}
+        title = unused_name(baseline_title(self._typed_name), taken)
+        baseline = Baseline(answer.named(title).scenario, answer.region, title)
+        baseline.adopt(answer)
+        self._answers.baseline = baseline
+        self.name.value = ""
+        self._controls.start_from(baseline.scenario)
 
     def _save(self) -> None:
         if answer := self._present("Nothing was saved"):
@@ -84,11 +122,15 @@ class Toolbar(w.HBox):
         groups = self.pins.by_baseline()
         if shown := self._present("The scenario on the screen cannot go in a report"):
             group = groups.setdefault(shown.baseline, [shown.baseline])
-            alike = (other for other in group if other.plan.value == shown.plan.value)
-            if all(differences(other.scenario, shown.scenario) for other in alike):
+            if not any(map(shown.repeats, group)):
                 group.append(shown)
-        if checked := [list(map(self._answers.checked, group)) for group in groups.values()]:
-            self.files.offer("report.html", report_html(checked).encode())
+        if not groups:
+            return
+        checked = [list(map(self._answers.checked, group)) for group in groups.values()]
+        self.files.offer("report.html", report_html(checked).encode())
+
+    def _restore(self, pin: Answer) -> None:
+        self._show(pin.scenario, which_tokyo(pin.region), pin.longer)
 
     def _show(self, scenario: Scenario, tokyo: Tokyo | None, longer: bool) -> None:
         self._controls.show(scenario, tokyo)
@@ -99,9 +141,11 @@ class Toolbar(w.HBox):
     def load(self, name: str, text: bytes) -> None:
         """Open a scenario. Its fingerprint tells which Tokyo it was saved for."""
         try:
-            saved, tokyos = saving.loads(text), TOKYOS if self._controls.first_tokyo else []
-            same = (t for t in tokyos if saving.fingerprint(region_of(t)) == saved.get("region"))
-            region = region_of(tokyo) if (tokyo := next(same, None)) else self._controls.region
+            saved = saving.loads(text)
+            tokyo = None
+            if self._controls.is_tokyo:
+                tokyo = tokyo_with_fingerprint(saved.get("region"))
+            region = region_of(tokyo) if tokyo else self._controls.region
             with warnings.catch_warnings(record=True, action="always") as doubts:
                 scenario = Scenario.from_json(text, region)
             self._show(scenario, tokyo, bool(saved.get("longer_search")))

@@ -2,19 +2,23 @@
 
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
+function download({ name }, buffers) {
+  const link = make("a", { href: URL.createObjectURL(new Blob(buffers)), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
 export default {
-  initialize({ model }) {
-    model.on("msg:custom", ({ name }, buffers) => {
-      const link = make("a", { href: URL.createObjectURL(new Blob(buffers)), download: name });
-      link.click();
-      setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-    });
+  async initialize({ model }) {
+    const wire = await wireOf(model);
+    wire.on("msg:custom", download);
   },
-  render({ model, el }) {
+  async render({ model, el }) {
+    const wire = await wireOf(model);
     const chooser = make("input", { type: "file", accept: ".json", hidden: true });
     chooser.onchange = async () => {
       const [file] = chooser.files;
-      if (file) model.send({ name: file.name }, undefined, [await file.arrayBuffer()]);
+      if (file) wire.send({ name: file.name }, undefined, [await file.arrayBuffer()]);
       chooser.value = ""; // so that the same file can be opened again
     };
     const className = "jupyter-widgets jupyter-button widget-button";

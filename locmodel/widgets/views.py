@@ -1,48 +1,75 @@
-"""An answer's totals and charts, as the HTML that the panel shows."""
+"""An answer's totals and warnings, as the HTML that the panel shows."""
 
-import base64
+from collections.abc import Iterator
 
-from .. import plots
-from ..checks import counted
+from ..parameter_warnings import (
+    changes_with_no_effect,
+    freight_within_a_zone,
+    is_in_yen,
+    rates_left_in_yen,
+    rents_left_in_yen,
+)
 from ..scenarios.answers import Answer
+from ..scenarios.cautions import forbidden_note, yen_prices, yen_warning
 from ..scenarios.comparing import near_tie, split_totals
-from ..scenarios.planner import Planner
-from ..scenarios.scenario import sensitivity_of
-from .controls import Controls
-from .display import message, table_html
-from .worker import GiveWay
-
-ADVICE = "var(--jp-brand-color0)"  # its colour
-CHARTS = ("By number of centers", "Which assumption matters?")
+from ..scenarios.scenario import Scenario, differences
+from ..scenarios.wording import SETTINGS, plan_text, settings_text
+from .controls import tab_of
+from .display import ADVICE, message, table_html
 
 
-def totals_html(answer: Answer, controls: Controls) -> str:
-    """The table, and under it what has changed and what it is measured from."""
-    baseline = answer.baseline.scenario
-    which = f"the cheapest plan with {counted(baseline.centers, 'center')}, on the same data"
-    if baseline != controls.default:
-        which = f"the first plan shown ({controls.describe(baseline)})"
-    lines = [f"Baseline: {which}."]
-    if changes := controls.describe(answer.scenario):
-        lines.append(f"Changed: {changes}.")
+def totals_html(answer: Answer) -> str:
+    """The table, and under it the warnings, what it is measured from, and what has changed."""
+    parts = [table_html(split_totals(answer))]
+    parts += [message(f"Warning: {warning}") for warning in _warnings(answer) if warning]
+    parts.append(message(near_tie(answer), ADVICE))
+    parts += [message(note, "inherit") for note in _notes(answer) if note]
+    return "".join(parts)
+
+
+def _notes(answer: Answer) -> Iterator[str]:
+    yield _about_the_baseline(answer.baseline)
+    if changes := differences(answer.scenario, answer.baseline.scenario):
+        yield f"Changed: {settings_text(changes, answer.region)}."
+    yield forbidden_note(answer)
     if answer.scenario.objective == "carbon":
-        lines.append("The costs leave out the carbon charge.")
-    notes = "".join(message(line, "inherit") for line in lines)
-    return table_html(split_totals(answer)) + message(near_tie(answer), ADVICE) + notes
+        yield "The costs leave out the carbon charge."
 
 
-def chart_html(tab: int, answer: Answer, planner: Planner, give_way: GiveWay) -> str:
-    """The picture is held in the page: an Image widget's address dies if JupyterLab moves it."""
-    scenario, region, note = answer.scenario, answer.region, plots.footer(answer.region)
-    if tab:
-        table = sensitivity_of(scenario, region, planner, 0.2, lambda: False)
-        figure = plots.plot_sensitivity(table, f"Each moves by 20% of itself. {note}")
-    else:
-        model = "co2" if scenario.objective == "co2" else "cost"
-        table = planner.curve(scenario.centers)
-        figure = plots.plot_sweep(table, model, note, currency=region.currency)
-        for ax in figure.axes:
-            ax.axvline(scenario.centers, color=plots.COLOURS["faint"], linestyle=":")
-    give_way()
-    data = base64.b64encode(figure.render("png", 100)).decode()
-    return f'<img alt="{CHARTS[tab]}" style="max-width:100%" src="data:image/png;base64,{data}">'
+def _about_the_baseline(baseline: Answer) -> str:
+    scenario = baseline.scenario
+    plan = plan_text(scenario.objective, scenario.centers)
+    text = f"{scenario.name} is {plan}, on the same data."
+    plain = Scenario(centers=scenario.centers, objective=scenario.objective)
+    if own := differences(scenario, plain):
+        text += f" It has {settings_text(own, baseline.region)}."
+    return text
+
+
+def _warnings(answer: Answer) -> Iterator[str]:
+    """What the library warns of, with the controls' names in place of the parameters'."""
+    yield _about_yen(answer)
+    for name, why in changes_with_no_effect(answer.freight).items():
+        yield f"{SETTINGS[name][0]} has no effect, as {why}."
+    yield from answer.region.cost_warnings
+    yield from freight_within_a_zone(answer.freight)
+
+
+def _about_yen(answer: Answer) -> str:
+    """The prices in yen in the scenario, or else in its baseline, and how to be rid of them."""
+    if not yen_prices(answer):
+        warning = yen_warning(answer.baseline, "the baseline")
+        return f"{warning} To measure from your prices, press Set as baseline." if warning else ""
+
+    is_shared = yen_prices(answer) == yen_prices(answer.baseline)
+    sentences = [
+        yen_warning(answer, "this scenario and its baseline" if is_shared else "this scenario")
+    ]
+    if rents := rents_left_in_yen(answer.freight):
+        tabs = " and ".join(dict.fromkeys(map(tab_of, rents)))
+        sentences.append(f"Type your own under {tabs}, and press Set as baseline.")
+    if rates_left_in_yen(answer.region):
+        sentences.append("Give your freight rates in the region's commodities table.")
+    if is_in_yen(answer.region):
+        sentences.append("If you mean yen, put currency = yen in the region's settings table.")
+    return " ".join(sentences)

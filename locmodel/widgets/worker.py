@@ -40,7 +40,8 @@ class Worker:
     def _work(self) -> None:
         while True:
             with self._lock:
-                job, self._waiting = self._waiting, None
+                job = self._waiting
+                self._waiting = None
                 self._newer.clear()
                 if job is None:
                     self._idle.set()

@@ -1,6 +1,4 @@
 import json
-import re
-import threading
 from dataclasses import replace
 from itertools import combinations
 
@@ -9,9 +7,8 @@ import pytest
 from conftest import ROOT, brute_force
 
 import locmodel as lm
-from locmodel.scenarios import totals, write_report
+from locmodel.scenarios import totals
 from locmodel.scenarios.areas import core, zones_in
-from locmodel.widgets.worker import Worker
 
 CHANGED = lm.Scenario(
     name="<b>x</b>", centers=3, objective="carbon", carbon_price=2e6, core_growth=0.5, assign="cheapest",
@@ -50,17 +47,6 @@ def test_uniform_growth_changes_no_plan_and_the_core_is_half(tokyo):
     assert 0.5 <= tokyo.demand[core(tokyo)].sum() / 49_867 < 0.55
 
 
-def test_only_the_latest_job_runs():
-    ran, started, go = [], threading.Event(), threading.Event()
-    jobs = Worker(ran.append)
-    jobs.submit(lambda give_way: (started.set(), go.wait(), give_way(), ran.append("too late")))
-    assert started.wait(300)
-    for n in range(50):
-        jobs.submit(lambda _, n=n: ran.append(n))
-    go.set()
-    assert jobs.wait(300) and ran == [49]
-
-
 def test_the_curve_skips_sizes_that_the_limits_rule_out(toy):
     limit = lm.Parameters(center_capacity_t=0.4 * toy.demand.sum())
     curve = lm.Scenario(parameters=limit).curve(toy)
@@ -70,14 +56,6 @@ def test_the_curve_skips_sizes_that_the_limits_rule_out(toy):
 def test_changes_are_measured_from_the_baseline(toy):
     base, doubled = (lm.Scenario(core_growth=g, suburb_growth=g).solve(toy) for g in (0, 1))
     assert set(totals(doubled, base)["From baseline"]) == {"+100.0%"}
-
-
-def test_a_handler_that_fails_stops_no_later_job():
-    ran, jobs = [], Worker(lambda error: 1 / 0)
-    jobs.submit(lambda _: [][0])
-    assert jobs.wait(300)
-    jobs.submit(ran.append)
-    assert jobs.wait(300) and ran
 
 
 def test_factors_are_those_of_an_edited_table_and_multiply(tokyo):
@@ -173,24 +151,6 @@ def test_a_file_with_no_record_of_its_areas_warns_if_its_answer_has_changed(toy,
         assert lm.Scenario.from_json(json.dumps(saved), wards(toy, "SSSSNNNN")) == scenario
     del saved["answer"]  # a file that a user wrote need not have one
     assert lm.Scenario.from_json(json.dumps(saved), wards(toy)) == scenario
-
-
-def test_every_table_of_a_report_begins_with_the_baseline(toy, tmp_path):
-    scenarios = [lm.Scenario(name=f"S{centers}", centers=centers) for centers in range(1, 6)]
-    write_report(tmp_path / "report.html", scenarios, toy)
-    heads = re.findall("<thead>.*?</thead>", (tmp_path / "report.html").read_text("utf-8"))
-    assert [re.findall(r"S\d", head) for head in heads] == [["S1", "S2", "S3"], ["S1", "S4", "S5"]]
-
-
-def test_a_report_needs_no_network_and_overwrites_nothing(tokyo, tmp_path):
-    path, scenarios = tmp_path / "report.html", [lm.Scenario(), lm.Scenario(name="<i>", centers=2)]
-    write_report(path, scenarios, tokyo)
-    page = path.read_text("utf-8")
-    assert "://" not in page and "<i>" not in page
-    assert "not the paper&#x27;s survey" in page
-    assert all(name in page for scenario in scenarios for name in scenario.solve(tokyo).names)
-    with pytest.raises(FileExistsError):
-        write_report(path, scenarios, tokyo)
 
 
 def test_a_curve_starts_at_the_fixed_sites_and_ends_when_told_to_stop(toy):

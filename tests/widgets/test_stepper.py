@@ -1,7 +1,9 @@
+import re
+
 import pytest
 
 import locmodel as lm
-from locmodel.widgets.stepper import TRIED, Stepper, caption, plot_ends, plot_frame
+from locmodel.widgets.stepper import TRIED, Search, Stepper, caption, plot_ends, plot_frame
 
 
 def shown(search):
@@ -60,3 +62,43 @@ def test_the_captions_say_what_changed(tokyo):
     fall = (first.value - second.value) / first.value
     assert f"fallen by {fall:.2%}, to {second.value:,.0f}" in texts[3]
     assert texts[2] in repr(plot_frame(problem, steps, 2))
+
+
+def zone_colours(search):
+    view = search.map.view
+    return [view["centers"][center]["colour"] for center in view["served_by"]]
+
+
+@pytest.mark.parametrize("centers", [4, 8])
+def test_only_the_zones_that_change_territory_change_colour(tokyo, centers):
+    stepper = Stepper(lm.cost_problem(tokyo), centers)
+    for search in stepper.searches:
+        for frame in range(3, search.last_frame, 3):
+            stepper.frame.value = frame - 1
+            before = zone_colours(search)
+            stepper.frame.value = frame
+            changed = sum(a != b for a, b in zip(before, zone_colours(search), strict=True))
+            assert f"and {changed} zone" in search.caption.value
+
+
+@pytest.mark.parametrize("centers", [4, 30])
+def test_a_caption_names_only_places_that_the_map_names(tokyo, centers):
+    problem = lm.cost_problem(tokyo)
+    search = Search(problem, centers, seed=1, start=1)
+    for frame in range(2, search.last_frame + 1, 3):
+        search.show(frame)
+        text = caption(problem, search.steps, frame)
+        said = set(re.split(r": |; |, | to | at |\.", text)) & set(tokyo.names)
+        assert said <= {tokyo.names[site] for site in search.map.view["named"]}
+        assert said or frame == search.last_frame
+
+
+def test_a_tick_of_play_that_was_on_its_way_undoes_no_restart(toy):
+    stepper = Stepper(lm.cost_problem(toy), 2)
+    stepper._play.playing = True
+    for tick in 1, 2:
+        stepper._play.value = tick
+    assert stepper.frame.value == 2
+    stepper.searches[0].start.value += 1
+    stepper._play.value = 3
+    assert stepper.frame.value == 1
