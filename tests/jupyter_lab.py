@@ -104,22 +104,26 @@ class User:
     def _command(self, name):
         self.page.evaluate("name => jupyterapp.commands.execute(name).then(() => {})", name)
 
-    def run(self, notebook):
-        """Open it and Run All, which leaves the page at its last cell."""
+    def open(self, notebook):
         _, address, token = self._server
         self.page.goto(f"{address}/lab/tree/notebooks/{notebook}.ipynb?reset&token={token}")
         self._ready()
+
+    def run(self, notebook, before_running=lambda: None):
+        """Open it and Run All, which leaves the page at its last cell."""
+        self.open(notebook)
+        before_running()
         self._command("notebook:run-all-cells")
         outputs = f"{NOTEBOOK}.model.toJSON().cells.flatMap(cell => cell.outputs ?? [])"
         errors = self.page.evaluate(f"{outputs}.filter(o => o.ename).map(o => o.evalue)")
         assert not errors, errors
 
-    def run_cell(self, code, part):
+    def run_cell(self, code, part, before_running=lambda: None):
         kernel = {"name": "python3", "display_name": "Python 3"}
         cells, name = [nbformat.v4.new_code_cell(code)], secrets.token_hex(4)
         book = nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
         nbformat.write(book, self._server.home / "notebooks" / f"{name}.ipynb")
-        self.run(name)
+        self.run(name, before_running)
         self.scroll_to(code, part)
         return self.page, self.expect
 
@@ -127,6 +131,22 @@ class User:
         self._command("docmanager:save")
         self.page.reload()
         self._ready()
+
+    def run_down_to(self, code):
+        """Run the cells from the top to the one that holds this code."""
+        self.page.evaluate(
+            f"""code => {{
+                const notebook = {NOTEBOOK}.content;
+                const holds = cell => cell.model.type == 'code' && cell.model.sharedModel.source.includes(code);
+                notebook.activeCellIndex = notebook.widgets.findIndex(holds) + 1;
+            }}""",
+            code,
+        )
+        self._command("notebook:run-all-above")
+
+    def cells(self):
+        """The type of each of the notebook's cells."""
+        return self.page.evaluate(f"{NOTEBOOK}.model.toJSON().cells.map(cell => cell.cell_type)")
 
     def scroll_away(self):
         self.page.evaluate(f"{NOTEBOOK}.content.scrollToItem(0, 'start')")
@@ -169,6 +189,34 @@ class User:
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
+
+    def download(self, label, path):
+        with self.page.expect_download() as started:
+            self.press(label)
+        started.value.save_as(path)
+        return path
+
+    def upload(self, path):
+        with self.page.expect_file_chooser() as chooser:
+            self.press("Open scenario")
+        chooser.value.set_files(path)
+
+    def tab_to(self, element, key="Tab"):
+        """Press the key until the element has the focus."""
+        self.expect(element).to_be_visible()
+        for _ in range(60):
+            if element.evaluate("element => element == document.activeElement"):
+                return
+            self.page.keyboard.press(key)
+        raise AssertionError(f"{key} does not reach {element}")
+
+    def shows(self, plan):
+        """The panel's totals and map are those of this plan."""
+        score, totals = plan.score(), self.page.locator(".locmodel-totals")
+        currency = plan.freight.region.currency
+        self.expect(totals).to_contain_text(f"{score['total_yen']:,.0f} {currency}")
+        self.expect(totals).to_contain_text(f"{score['co2_t']:,.2f} t")
+        self.expect_centers(plan.sites)
 
     def tab(self, title):
         self.page.locator(".locmodel-panel .lm-TabBar-tabLabel", has_text=title).click()

@@ -34,6 +34,7 @@ def plot_each_effect(table: pd.DataFrame, inches: float) -> list[Page]:
     for effect in AXES:
         figure, ax = page(size=(inches, 2.1 + 0.25 * rows))
         _draw_effect(ax, table, effect, rows)
+        ax.set_xlabel(ax.get_xlabel(), loc="right")  # it is wider than the bars
         figure.set_label(f"Bars for each assumption: {ax.get_xlabel()}")
         figures.append(figure)
     _key(figures[0].axes[0], table, columns=1)

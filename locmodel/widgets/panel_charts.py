@@ -4,6 +4,7 @@ import base64
 from html import escape
 
 import pandas as pd
+from matplotlib.ticker import MaxNLocator
 
 from .. import plots
 from ..checks import counted
@@ -64,6 +65,7 @@ def curves(answer: Answer, table: pd.DataFrame) -> list[Page]:
     key(parts, 2)
 
     for ax in total, co2, parts:
+        ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5], min_n_ticks=1))
         ax.axvline(scenario.centers, color=plots.COLOURS["faint"], linestyle=":")
         ax.figure.set_label(" ".join(ax.get_title().split()))
     return [first, second, third]

@@ -42,7 +42,7 @@ def _about_the_baseline(baseline: Answer) -> str:
     text = f"{scenario.name} is {plan}, on the same data."
     plain = Scenario(centers=scenario.centers, objective=scenario.objective)
     if own := differences(scenario, plain):
-        text += f" It has {settings_text(own, baseline.region)}."
+        text += f" Its settings are {settings_text(own, baseline.region)}."
     return text
 
 

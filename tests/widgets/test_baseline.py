@@ -94,7 +94,7 @@ def test_the_opening_scenario_is_the_baseline_and_reset_returns_to_it(quick):
     region = bavaria()
     panel = settled(lm.explore(region, priced()))
     assert words(panel._totals.value).count("+0.0% +0.0%") == 5
-    assert "It has Building rent (EUR/m²·day): 0.2" in panel._totals.value
+    assert "Its settings are Building rent (EUR/m²·day): 0.2" in panel._totals.value
     type_in(panel, delivery_rate_factor=1.2).pin()
     change = cost_change(priced(delivery_rate_factor=1.2), priced(), region)
     assert change.startswith("+") and f"{change} CO2" in words(panel._totals.value)

@@ -43,6 +43,12 @@ WATCH_PLACE = """element => {
     look();
 }"""
 
+# Every text that an element has held.
+WATCH_TEXT = """element => {
+    window.texts = [];
+    new MutationObserver(() => texts.push(element.textContent)).observe(element, {childList: true, subtree: true});
+}"""
+
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
@@ -54,14 +60,6 @@ def server(tmp_path_factory):
 def lab(server):
     with notebook_page(server) as page:
         yield page
-
-
-def shows(lab, plan):
-    """The totals and the map are the library's."""
-    score, totals = plan.score(), lab.page.locator(".locmodel-totals")
-    lab.expect(totals).to_contain_text(f"{score['total_yen']:,.0f} yen")
-    lab.expect(totals).to_contain_text(f"{score['co2_t']:,.2f} t")
-    lab.expect_centers(plan.sites)
 
 
 def time_redraws(lab, what, key_presses):
@@ -141,32 +139,21 @@ def test_the_panel_s_controls(lab, tokyo, tmp_path):
     scenario = lm.Scenario(
         centers=5, objective="carbon", carbon_price=3e6, parameters=parameters, fixed=("Koto",)
     )  # fmt: skip
-    shows(lab, plan := scenario.solve(lm.load_tokyo("all", roads=True)))
+    lab.shows(plan := scenario.solve(lm.load_tokyo("all", roads=True)))
 
     page.get_by_placeholder("Name this scenario").fill("<b>$Koto$</b>")
     lab.press("Pin")
     expect(page.locator(".locmodel-table")).to_contain_text("<b>$Koto$</b>")
-    for label, name in ("Save scenario", "s.json"), ("Download plan", "plan.csv"):
-        with page.expect_download() as download:
-            lab.press(label)
-        download.value.save_as(tmp_path / name)
+    lab.download("Save scenario", tmp_path / "s.json")
+    lab.download("Download plan", tmp_path / "plan.csv")
     assert set(pd.read_csv(tmp_path / "plan.csv")["center_name"]) == set(plan.names)
     lab.shoot(".locmodel-totals", "panel_changed")
 
     lab.press("Reset")
-    shows(lab, lm.Scenario().solve(tokyo))
-    with page.expect_file_chooser() as chooser:
-        lab.press("Open scenario")
-    chooser.value.set_files(tmp_path / "s.json")
-    shows(lab, plan)
+    lab.shows(lm.Scenario().solve(tokyo))
+    lab.upload(tmp_path / "s.json")
+    lab.shows(plan)
     expect(page.get_by_label("Delivery rate")).to_have_value("3.33")
-
-
-def download(lab, label, path):
-    with lab.page.expect_download() as started:
-        lab.press(label)
-    started.value.save_as(path)
-    return path
 
 
 def test_a_planner_s_questions_end_in_a_report(lab, tmp_path):
@@ -176,8 +163,8 @@ def test_a_planner_s_questions_end_in_a_report(lab, tmp_path):
 
     page.get_by_placeholder("Name this scenario").fill("Dear land")
     page.get_by_label("Land price everywhere").fill("1,5")  # and no Enter
-    saved = json.loads(download(lab, "Save scenario", tmp_path / "s.json").read_text("utf-8"))
-    shows(lab, dear := lm.Scenario(parameters=lm.Parameters(land_price_factor=1.5)).solve(tokyo))
+    saved = json.loads(lab.download("Save scenario", tmp_path / "s.json").read_text("utf-8"))
+    lab.shows(dear := lm.Scenario(parameters=lm.Parameters(land_price_factor=1.5)).solve(tokyo))
     assert saved["scenario"]["name"] == "Dear land"
     assert saved["answer"]["total_yen"] == dear.score()["total_yen"]
     lab.press("Pin")
@@ -189,7 +176,7 @@ def test_a_planner_s_questions_end_in_a_report(lab, tmp_path):
     page.get_by_label("No center here").check()
     lab.type("Demand here", "1.3")
     chiba = lm.Scenario(forbidden=["prefecture=Chiba"], demand_factors={"prefecture=Chiba": 1.3})
-    shows(lab, chiba.solve(tokyo))
+    lab.shows(chiba.solve(tokyo))
     lab.press("Pin")
     lab.shoot(".locmodel-totals", "panel_area")
 
@@ -198,16 +185,16 @@ def test_a_planner_s_questions_end_in_a_report(lab, tmp_path):
     expect(advice).to_contain_text(f"{lm.Scenario().first_carbon_price(tokyo):,.0f} yen")
     lab.press("Reset")
     lab.press("How many centers are best?")
-    shows(lab, lm.Scenario(centers=3).solve(tokyo))
+    lab.shows(lm.Scenario(centers=3).solve(tokyo))
     lab.control("Number of centers").locator(".noUi-handle").press("End")
     expect(advice).to_contain_text("of the 20, each with under 1%")
     lab.shoot(".locmodel-totals", "panel_tokens")
 
     page.get_by_role("button", name="Restore").nth(1).click()
-    shows(lab, dear)
+    lab.shows(dear)
     page.locator(".locmodel-table").screenshot(path=SHOTS / "panel_pins.png")
     report = page.context.browser.new_page(viewport={"width": 1366, "height": 768})
-    report.goto(download(lab, "Download report", tmp_path / "report.html").as_uri())
+    report.goto(lab.download("Download report", tmp_path / "report.html").as_uri())
     expect(report.locator("img")).to_have_count(3)
     expect(report.locator("thead")).to_contain_text("BaselineDear land")
     report.screenshot(path=SHOTS / "report.png", full_page=True)
@@ -273,7 +260,7 @@ def test_nothing_moves_the_map_and_the_panel_fits(lab):
 
 def test_the_panel_s_map(lab, tokyo):
     page, expect = lab.run_cell(IMPORT + "lm.explore()", ".locmodel-totals")
-    shows(lab, base := lm.Scenario().solve(tokyo))
+    lab.shows(base := lm.Scenario().solve(tokyo))
     tip, zone = page.locator(".locmodel-tooltip"), tokyo.position("Chichibu")
     row = base.zones().iloc[zone]
     lab.hover(zone)
@@ -298,7 +285,7 @@ def test_the_panel_s_map(lab, tokyo):
     lab.tab("Sites")
     entry = page.get_by_role("button", name="Chichibu ✕")
     lab.click(zone)
-    shows(lab, fixed := lm.Scenario(fixed=("Chichibu",)).solve(tokyo))
+    lab.shows(fixed := lm.Scenario(fixed=("Chichibu",)).solve(tokyo))
     expect(entry).to_be_visible()
     painted = {
         site: "rgb({}, {}, {})".format(*getrgb(colour))
@@ -307,12 +294,15 @@ def test_the_panel_s_map(lab, tokyo):
     assert lab.colours() == painted
     assert lab.sites("baseline") == base.sites.tolist() and lab.sites("fixed") == [zone]
     lab.click(zone)
-    shows(lab, base)
+    lab.shows(base)
     assert lab.sites("forbidden") == [zone] and lab.camera() == moved
     entry.click()
     expect(page.locator(".marks .forbidden")).to_have_count(0)
     lab.press("Whole map")
     assert lab.camera() == whole
+    lab.press("Zoom in")
+    lab.press("Reset")
+    expect(page.locator(".land")).to_have_attribute("transform", whole)
 
 
 def test_two_thousand_points_whose_names_stay_text(lab, server):
@@ -326,14 +316,14 @@ def test_two_thousand_points_whose_names_stay_text(lab, server):
     page, expect = lab.run_cell(
         IMPORT + "lm.explore(lm.read_region('zones.csv'))", ".locmodel-totals"
     )
-    shows(lab, lm.Scenario().solve(region))
+    lab.shows(lm.Scenario().solve(region))
     time_redraws(lab, "2,000 zones", arrows(lab, "Number of centers", 3))
-    shows(lab, plan := lm.Scenario(centers=7).solve(region))
+    lab.shows(plan := lm.Scenario(centers=7).solve(region))
     expect(page.locator(".locmodel-status")).to_contain_text("Not proven")
     lab.hover(site := plan.sites[0])
     expect(page.locator(".locmodel-tooltip")).to_contain_text(f"Served from {name} {site}, 0.0 km")
     lab.click(site)
-    shows(lab, replace(lm.Scenario(centers=7), fixed=(f"z{site}",)).solve(region))
+    lab.shows(replace(lm.Scenario(centers=7), fixed=(f"z{site}",)).solve(region))
     expect(page.locator(".marks .fixed")).to_have_count(1)
     expect(page.locator(".locmodel-panel :is(img[src=x], mjx-container)")).to_have_count(0)
     lab.shoot(".locmodel-totals", "panel_points")
@@ -346,6 +336,7 @@ def test_the_stepper(lab, tokyo):
     for _ in range(2):
         lab.press("Next")
     expect(page.locator(".marks .move")).not_to_have_count(0)
+    lab.shoot(".locmodel-ends", "stepper_moves")
     page.locator(".widget-play button").first.click()
     expect(page.locator(".locmodel-ends")).to_contain_text("is stuck")
     for side, start in enumerate(opening_starts(problem, 4, 1)):
@@ -354,6 +345,17 @@ def test_the_stepper(lab, tokyo):
         lab.expect_centers(end.sites, side)
     expect(page.locator(".marks .move")).to_have_count(0)
     lab.shoot(".locmodel-ends", "stepper_ends")
+
+    caption = page.locator(".locmodel-caption").first
+    page.locator(".widget-play button").first.click()
+    expect(caption).to_contain_text("Round 2")
+    caption.evaluate(WATCH_TEXT)
+    page.get_by_role("button", name="Another start").first.click()
+    page.wait_for_function("texts.some(text => text.includes('Round 1, moves'))")
+    page.keyboard.type("mab")  # JupyterLab's keys for Markdown, and for a cell above and below
+    page.locator(".widget-play button").nth(1).click()  # Stop
+    expect(caption).to_contain_text("Round 1, territories")
+    assert lab.cells() == ["code"]
 
 
 def test_the_challenge(lab, tokyo):
@@ -370,6 +372,11 @@ def test_the_challenge(lab, tokyo):
     lab.click(tokyo.position("Narita"))
     expect(verdict).to_contain_text("Choose 1 more")
     lab.expect_centers(sorted(map(tokyo.position, names[1:])))
+
+    page.get_by_label("Open a center at").focus()
+    page.keyboard.type("Omigawa\n")
+    lab.expect_centers(sorted(map(tokyo.position, [*names[1:], "Omigawa"])))
+    assert lab.cells() == ["code"]
 
 
 def test_locmodel_lab_opens_on_the_first_lab(lab, server):
