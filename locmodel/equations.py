@@ -24,11 +24,15 @@ class Variables:
     @classmethod
     def of(cls, freight: Freight, sites: Ints, flows: Floats) -> "Variables":
         """From flows[s, k, n], the tonnes between the s-th open site and each end of a Network."""
-        zones, commodities = len(freight.volume), flows.shape[1]
-        x = np.zeros((flows.shape[2] - zones, zones, commodities))
-        z, y = np.zeros((zones, zones, commodities)), np.zeros(zones)
-        x[:, sites] = flows[:, :, :-zones].transpose(2, 0, 1)
-        z[sites] = flows[:, :, -zones:].transpose(0, 2, 1)
+        _, commodities, ends = flows.shape
+        zones = len(freight.volume)
+        supplies = ends - zones
+
+        x = np.zeros((supplies, zones, commodities))
+        x[:, sites] = flows[:, :, :supplies].transpose(2, 0, 1)
+        z = np.zeros((zones, zones, commodities))
+        z[sites] = flows[:, :, supplies:].transpose(0, 2, 1)
+        y = np.zeros(zones)
         y[sites] = 1
         return cls(freight, x, z, y, z.sum(axis=1), len(sites))
 
@@ -56,8 +60,10 @@ class Variables:
     def score(self) -> dict[str, float]:
         """The three terms of equation (1), their total, and equation (12)."""
         f, p = self.freight, self.freight.parameters
-        (inbound_km, outbound_km), (c, e) = _legs(f), _rates(f)
-        transport, delivery = _tonne_km(self.x, inbound_km.T), _tonne_km(self.z, outbound_km.T)
+        inbound_km, outbound_km = _legs(f)
+        c, e = _rates(f)
+        transport = _tonne_km(self.x, inbound_km.T)
+        delivery = _tonne_km(self.z, outbound_km.T)
         parts: dict[str, Any] = {
             "transport_yen": c @ transport,
             "delivery_yen": e @ delivery,
@@ -104,7 +110,9 @@ def _legs(freight: Freight) -> tuple[Floats, Floats]:
     if region.distances is not None:
         inbound = np.where(np.isinf(region.km_from(region.supplies)), np.inf, inbound)
         outbound = np.where(np.isinf(region.km_from(region.zones)), np.inf, outbound)
-    return inbound if inbound.size else np.zeros((len(outbound), 1)), outbound
+    if not inbound.size:
+        inbound = np.zeros((len(outbound), 1))
+    return inbound, outbound
 
 
 def demand(freight: Freight) -> Floats:
@@ -164,7 +172,8 @@ class Network(NamedTuple):
     @classmethod
     def of(cls, freight: Freight, cost: float = 0, co2: float = 0) -> "Network":
         """To minimise cost · equation (1) + co2 · equation (12)."""
-        d, p, (c, e) = demand(freight), freight.parameters, _rates(freight)
+        d, p = demand(freight), freight.parameters
+        c, e = _rates(freight)
         inbound_km, outbound_km = _legs(freight)
         inbound = cost * c + co2 * p.transport_co2_g_tkm / 1e6
         outbound = cost * e + co2 * p.delivery_co2_g_tkm / 1e6
@@ -191,32 +200,50 @@ class Network(NamedTuple):
 
         It is a linear program for each commodity. None if the sites cannot carry all the freight.
         """
+        flows = np.zeros((len(sites), *self.tons.shape))
+        for k in np.flatnonzero(self.tons.any(axis=1)).tolist():
+            routed = self._route_commodity(k, sites, handling)
+            if routed is None:
+                return None
+            flows[:, k] = routed
+        return flows
+
+    def _route_commodity(self, k: int, sites: Ints, handling: Floats) -> Floats | None:
+        """flows[s, n] of commodity k. The program has a variable for each pair that has a route."""
         from scipy.optimize import linprog
+
+        s, n = np.nonzero(np.isfinite(self.km[sites]) & (self.tons[k] > 0))
+        if not len(s):
+            return None
+        is_inbound = n < self.supplies
+        cost = self.rate[k, n] * self.km[sites[s], n] + handling[s] * is_inbound
+        rows = self._constraints(s, n, len(sites))
+
+        # HiGHS has absolute tolerances, so it is given amounts of one size in any units.
+        unit = self.tons[k].sum() / 1e5
+        totals = np.append(self.tons[k] / unit, np.zeros(len(sites)))
+        cost *= 1e3 / (cost.mean() or 1)
+        result = linprog(cost, A_eq=rows, b_eq=totals, options={"presolve": False})
+        # SciPy gives status 2 for a malformed model too, and that proves nothing about the sites.
+        if result.status == 2 and "infeasible" in result.message:
+            return None
+        if not result.success:
+            raise RuntimeError(f"the pooled model of commodity {k} failed: {result.message}")
+
+        flows = np.zeros((len(sites), self.tons.shape[1]))
+        flows[s, n] = np.where(result.x > 1e-9, result.x * unit, 0)
+        return flows
+
+    def _constraints(self, s: Ints, n: Ints, site_count: int) -> Any:
+        """The left sides: a row for each end, (2) or (3), and then for each site's balance, (4)."""
         from scipy.sparse import coo_array
 
-        flows, ends = np.zeros((len(sites), *self.tons.shape)), self.tons.shape[1]
-        for k in np.flatnonzero(self.tons.any(axis=1)):
-            s, n = np.nonzero(np.isfinite(self.km[sites]) & (self.tons[k] > 0))
-            if not len(s):
-                return None
-            inbound = n < self.supplies
-            cost = self.rate[k, n] * self.km[sites[s], n] + handling[s] * inbound
-            # A flow counts in its end's row, (2) or (3), and in its site's balance, (4).
-            entries = np.append(np.ones(len(n)), np.where(inbound, 1, -1))
-            places = np.append(n, ends + s), np.tile(np.arange(len(n)), 2)
-            rows = coo_array((entries, places), (ends + len(sites), len(n)))
-            # HiGHS has absolute tolerances, so it is given amounts of one size in any units.
-            unit = self.tons[k].sum() / 1e5
-            totals = np.append(self.tons[k] / unit, np.zeros(len(sites)))
-            cost *= 1e3 / (cost.mean() or 1)
-            result = linprog(cost, A_eq=rows, b_eq=totals, options={"presolve": False})
-            # SciPy gives status 2 for a malformed model too, and that proves nothing about the sites.
-            if result.status == 2 and "infeasible" in result.message:
-                return None
-            if not result.success:
-                raise RuntimeError(f"the pooled model of commodity {k} failed: {result.message}")
-            flows[s, k, n] = np.where(result.x > 1e-9, result.x * unit, 0)
-        return flows
+        ends, variables = self.tons.shape[1], np.arange(len(n))
+        into_the_site = np.where(n < self.supplies, 1, -1)
+        entries = np.append(np.ones(len(n)), into_the_site)
+        rows = np.append(n, ends + s)
+        columns = np.append(variables, variables)
+        return coo_array((entries, (rows, columns)), (ends + site_count, len(n)))
 
 
 def pooled(solution: Solution) -> Variables:

@@ -121,8 +121,9 @@ class Solution(FrozenArrays):
     def token_minimum(self) -> float:
         """A least size, in the unit of the volume, that rules out token centers."""
         least = TOKEN_FRACTION * self.problem.volume.sum() / len(self.sites)
-        step = 10 ** np.floor(np.log10(least or 1) - 1)
-        return float(f"{np.ceil(least / step) * step:.2g}")
+        second_digit = 10 ** np.floor(np.log10(least or 1) - 1)
+        rounded_up = np.ceil(least / second_digit) * second_digit
+        return float(f"{rounded_up:.2g}")
 
     def token_note(self) -> str:
         """A sentence or two on why the plan has token centers, or "" if it has none."""
@@ -162,46 +163,63 @@ class Solution(FrozenArrays):
 
         With `sites`, also a row for each open center that is not a zone.
         """
-        freight, region, at = self.freight, self.freight.region, self.assignment
-        zones, ids = region.zones, np.array(region.given_ids, object)
-        km = freight.distance_km[np.arange(len(at)), at]
-        demand, distance = "demand_t", "distance_km"
+        freight, at = self.freight, self.assignment
+        region, rows = freight.region, np.arange(len(at))
+        distance = freight.distance_km[rows, at]
+        demand_column, distance_column = "demand_t", "distance_km"
         if not freight.priced:
-            demand, distance = "demand", f"distance_{region.distance_unit}".removesuffix("_other")
-            km = freight.in_own_unit(km)
-        columns = [c for c in ("id", "name", "lat", "lon", "x_km", "y_km") if c in zones]
-        table = zones[columns].assign(
-            **{demand: self.problem.volume},
-            center_id=ids[at],
-            center_name=zones["name"].to_numpy()[at],
-            **{distance: km},
-        )
-        return table[region.served | (np.isin(np.arange(len(at)), self.sites) & sites)]
+            distance = freight.in_own_unit(distance)
+            demand_column = "demand"
+            distance_column = f"distance_{region.distance_unit}".removesuffix("_other")
 
-    def _summary(self) -> list[str]:
-        count = counted(len(self.sites), "center")
-        value = f"{self.value:,.{0 if self.value >= 1e5 else 3}f} {self.problem.unit}".strip()
-        quality = "no bound"
-        if self.gap is not None:
-            quality = "proven optimal" if self.proven else f"within {self.gap:.3%} of optimal"
+        table = region.zones.filter(["id", "name", "lat", "lon", "x_km", "y_km"]).copy()
+        table[demand_column] = self.problem.volume
+        table["center_id"] = np.array(region.given_ids, object)[at]
+        table["center_name"] = region.zones["name"].to_numpy()[at]
+        table[distance_column] = distance
+
+        listed = region.served
+        if sites:
+            listed = listed | np.isin(rows, self.sites)
+        return table[listed]
+
+    def _quality(self) -> str:
+        """How the plan was found, or how far from optimal it can be."""
         if self.history:
             quality = f"found by RMLN start {self.history[-1].start:,}"
+        elif self.gap is None:
+            quality = "no bound"
+        elif self.proven:
+            quality = "proven optimal"
+        else:
+            quality = f"within {self.gap:.3%} of optimal"
         if self.timed_out:
             quality += "; stopped by the time limit"
-        lines = [f"{count}, {self.assign} rule: {value} ({quality})"]
-        if freight := self.problem.freight:
-            region = freight.region
-            unit = "" if region.distance_unit == "other" else region.distance_unit
-            template = _COSTS if freight.priced else _DISTANCES
-            totals = template.format(unit=unit, currency=region.currency, **self.score())
-            lines += filter(None, [totals, self.token_note(), region.label])
-        return lines
+        return quality
+
+    def _summary(self) -> list[str]:
+        """The line above the table of centers, and then those below it."""
+        count = counted(len(self.sites), "center")
+        decimals = 0 if self.value >= 1e5 else 3
+        value = f"{self.value:,.{decimals}f} {self.problem.unit}".strip()
+        head = f"{count}, {self.assign} rule: {value} ({self._quality()})"
+        if self.problem.freight is None:
+            return [head]
+
+        region = self.freight.region
+        unit = "" if region.distance_unit == "other" else region.distance_unit
+        template = _COSTS if self.freight.priced else _DISTANCES
+        totals = template.format(unit=unit, currency=region.currency, **self.score())
+        return [line for line in (head, totals, self.token_note(), region.label) if line]
 
     def _shown(self) -> pd.DataFrame:
-        table, freight = self.centers(), self.problem.freight
-        return table.assign(
-            volume=table["volume"].map("{:,.1f}".format), share=table["share"].map("{:.1%}".format)
-        ).rename(columns={"volume": "t/day" if freight.priced else "demand"} if freight else {})
+        """The table of centers, as text."""
+        table = self.centers()
+        table["volume"] = table["volume"].map("{:,.1f}".format)
+        table["share"] = table["share"].map("{:.1%}".format)
+        if self.problem.freight is None:
+            return table
+        return table.rename(columns={"volume": "t/day" if self.freight.priced else "demand"})
 
     def __repr__(self) -> str:
         head, *rest = self._summary()

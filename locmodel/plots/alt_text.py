@@ -15,24 +15,35 @@ def describe(figure: Any) -> str:
 
 def _panel(ax: Any) -> str:
     """Its kind and title, the course of each curve, its key, and the words written on it."""
-    if ax.axison:
-        kind = "Chart of " + " against ".join(filter(None, [ax.get_ylabel(), ax.get_xlabel()]))
-    else:
-        kind = "Map" if ax.get_aspect() == 1 else "Diagram"
-    sentences = [kind.removesuffix(" of "), ax.get_title() or ax.get_title("left")]
-    joined = [line for line in ax.lines if ax.axison and line.get_linestyle() != "None"]
-    curves = [line for line in joined if len(line.get_xydata()) > 2]
+    curves = _curves(ax)
     named = [line for line in curves if not line.get_label().startswith("_")]
-    sentences += [_course(line) for line in (curves if len(curves) == 1 else named)]
+    described = curves if len(curves) == 1 else named
+    sentences = [_kind(ax), ax.get_title() or ax.get_title("left"), *map(_course, described)]
+
     ticks = [*ax.get_xticklabels(), *ax.get_yticklabels()] if ax.axison else []
-    described = {line.get_label() for line in named}
+    curve_names = {line.get_label() for line in named}
     lists = {
         "Categories": [t.get_text() for t in ticks if t.get_text()[:1].isalpha()],
-        "Key": [name for name in ax.get_legend_handles_labels()[1] if name not in described],
+        "Key": [name for name in ax.get_legend_handles_labels()[1] if name not in curve_names],
         "Labels": [text.get_text() for text in ax.texts if text.get_text()],
     }
     sentences += [f"{heading}: {', '.join(words)}" for heading, words in lists.items() if words]
     return " ".join(f"{sentence.rstrip('.')}." for sentence in sentences if sentence)
+
+
+def _kind(ax: Any) -> str:
+    if not ax.axison:
+        return "Map" if ax.get_aspect() == 1 else "Diagram"
+    quantities = " against ".join(filter(None, [ax.get_ylabel(), ax.get_xlabel()]))
+    return f"Chart of {quantities}" if quantities else "Chart"
+
+
+def _curves(ax: Any) -> list[Any]:
+    """A chart's lines that join more than two points."""
+    if not ax.axison:
+        return []
+    joined = [line for line in ax.lines if line.get_linestyle() != "None"]
+    return [line for line in joined if len(line.get_xydata()) > 2]
 
 
 def _course(line: Any) -> str:

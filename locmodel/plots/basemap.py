@@ -57,32 +57,40 @@ class BaseMap:
         self._draw_frame(low, high)
 
     def _draw_supplies(self) -> tuple[Floats, Floats]:
-        """Returns the corners of a box round the zones and the supply points' triangles.
+        """Returns the corners of a box round the zones and the supply points' triangles."""
+        zones = np.vstack([shapely.get_coordinates(self.parts), self.points])
+        self._place_supplies(zones)
 
-        A supply point that lies far off is drawn just outside the zones, in its direction. Those
-        that lie in one direction share a triangle.
+        # Under the zones' marks and the centers' rings, so that a triangle hides neither.
+        style = {"marker": "^", "edgecolors": INK, "linewidths": 0.8, "zorder": 3.5}
+        near, far = self.supplies[~self.far], self.supplies[self.far]
+        if len(near):
+            self.ax.scatter(*near.T, 32, "w", label="Supply point", **style)
+        if len(far):
+            self.ax.scatter(*far.T, 32, "#999999", label="Supply point off the map", **style)
+
+        label_room = np.ptp(zones, axis=0).max() * np.array([0.17, 0.04])
+        shown = np.vstack([zones, self.supplies, far - label_room, far + label_room])
+        return shown.min(axis=0), shown.max(axis=0)
+
+    def _place_supplies(self, zones: Floats) -> None:
+        """A supply point that lies far off is put just outside the zones, in its direction.
+
+        Those that lie towards one of the eight points of the compass form a group, in one place.
         """
         self.supplies = plane(self.region, self.region.supplies).copy()
-        shown = np.vstack([shapely.get_coordinates(self.parts), self.points])
-        half = np.ptp(shown, axis=0) / 2
-        middle, span = shown.min(axis=0) + half, 2 * half.max()
+        half = np.ptp(zones, axis=0) / 2
+        middle = zones.min(axis=0) + half
+        span = 2 * half.max()
+
         offsets = self.supplies - middle
         self.far = (np.abs(offsets) > half + SUPPLY_MARGIN * span).any(axis=1)
         compass = np.round(np.arctan2(*offsets.T) / np.radians(45)) % 8
         self.groups = [self.far & (compass == way) for way in np.unique(compass[self.far])]
         for group in self.groups:
             towards = offsets[group].mean(axis=0)
-            self.supplies[group] = middle + towards / np.abs(towards / (half + 0.15 * span)).max()
-        # Under the zones' marks and the centers' rings, so that a triangle hides neither.
-        style = {"marker": "^", "edgecolors": INK, "linewidths": 0.8, "zorder": 3.5}
-        kinds = (~self.far, "w", "Supply point"), (self.far, "#999999", "Supply point off the map")
-        for chosen, colour, label in kinds:
-            if chosen.any():
-                self.ax.scatter(*self.supplies[chosen].T, 32, colour, label=label, **style)
-        room = span * np.array([0.17, 0.04])  # for a far one's label
-        far = self.supplies[self.far]
-        shown = np.vstack([shown, self.supplies, far - room, far + room])
-        return shown.min(axis=0), shown.max(axis=0)
+            times_too_far = np.abs(towards / (half + 0.15 * span)).max()
+            self.supplies[group] = middle + towards / times_too_far
 
     def _draw_frame(self, low: Floats, high: Floats) -> None:
         """The scale bar has a strip of its own, below everything in the box."""

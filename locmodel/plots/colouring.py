@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..checks import Floats
 from ..solution import Solution
 from .canvas import AREAS, TERRITORIES
 from .shapes import plane
@@ -14,18 +15,37 @@ def territory_colours(plan: Solution) -> dict[int, str]:
     are busy and far apart, so plans that are alike are mostly coloured alike.
     """
     points = plane(plan.freight.region, plan.freight.region.zones)
-    weight = np.sqrt(plan.problem.volume) + 1e-12
-    km = np.hypot(*(points - np.average(points, axis=0, weights=weight)).T)
     colours: dict[int, str] = {}
-    for colour in AREAS:
-        home = (weight * km).argmax()
+    for colour, home in zip(AREAS, _homes(points, plan.problem.volume), strict=True):
         colours.setdefault(int(plan.assignment[home]), colour)
-        km = np.minimum(km, np.hypot(*(points - points[home]).T))
 
-    for site in plan.sites[np.argsort(-plan.shares, kind="stable")].tolist():
-        # The others take the first free colour, or past twenty the one whose nearest use is farthest.
-        away = dict.fromkeys(TERRITORIES, np.inf)
-        for other, colour in colours.items():
-            away[colour] = min(away[colour], np.hypot(*(points[site] - points[other])))
-        colours.setdefault(site, max(away, key=away.__getitem__))
+    largest_first = plan.sites[np.argsort(-plan.shares, kind="stable")]
+    for site in largest_first.tolist():
+        if site not in colours:
+            colours[site] = _spare_colour(site, colours, points)
     return colours
+
+
+def _homes(points: Floats, volume: Floats) -> list[int]:
+    """A zone for each of the first colours: each in turn is the busiest and farthest from the rest."""
+    weight = np.sqrt(volume) + 1e-12
+    km = _km_from(np.average(points, axis=0, weights=weight), points)
+    homes = []
+    for _ in AREAS:
+        home = int((weight * km).argmax())
+        homes.append(home)
+        km = np.minimum(km, _km_from(points[home], points))
+    return homes
+
+
+def _spare_colour(site: int, colours: dict[int, str], points: Floats) -> str:
+    """The first colour that is free or, if none is, the one whose nearest use is farthest."""
+    km = _km_from(points[site], points)
+    nearest_use = dict.fromkeys(TERRITORIES, np.inf)
+    for other, colour in colours.items():
+        nearest_use[colour] = min(nearest_use[colour], km[other])
+    return max(nearest_use, key=lambda colour: nearest_use[colour])
+
+
+def _km_from(origin: Floats, points: Floats) -> Floats:
+    return np.hypot(*(points - origin).T)

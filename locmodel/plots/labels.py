@@ -81,39 +81,37 @@ class Labels(Artist):
             self.radii.append(clearance)
 
     def draw(self, renderer: Any) -> None:
+        """Place each name in turn, in the least bad of its places.
+
+        Everything is measured in points. A box is its middle, then its half width and height.
+        """
         if not self.texts:
             return
-        # Everything is measured in points. A box is its middle, then its half width and height.
         pixels = renderer.points_to_pixels(1)
         to_pixels = self.ax.transData.transform
         points = to_pixels([text.xy for text in self.texts]) / pixels
-        frame, dots = self.ax.bbox.get_points() / pixels, to_pixels(self.dots) / pixels
-        taken = np.column_stack([points, self.radii, self.radii])
-        obstacles = np.column_stack(
-            [to_pixels(self.obstacles[:, :2]) / pixels, self.obstacles[:, [2, 2]]]
-        )
+        dots = to_pixels(self.dots) / pixels
+        frame = self.ax.bbox.get_points() / pixels
+        centres, radii = to_pixels(self.obstacles[:, :2]) / pixels, self.obstacles[:, 2]
+        obstacles = np.column_stack([centres, radii, radii])
+        taken = np.column_stack(
+            [points, self.radii, self.radii]
+        )  # the names' own points come first
+
         for own, (point, text) in enumerate(zip(points, self.texts, strict=True)):
             half = Text.get_window_extent(text, renderer).size / pixels / 2 + 0.8
-            start = self.radii[own] + 1
-            middles = point + DIRECTIONS * (start + LEADERS[:, None]) + SIDES * half
-            leaders = (
-                point + DIRECTIONS[:, None] * np.linspace(start, start + LEADERS, 12).T[..., None]
-            )
+            middles, leaders = _places(point, self.radii[own] + 1, half)
 
             boxes = np.vstack([taken, obstacles])
-            crossed = (np.abs(leaders[:, :, None] - boxes[:, :2]) < boxes[:, 2:]).all(axis=3)
-            crossed[:, :, own] = crossed[LEADERS == 0] = False
+            crossings = _crossings(leaders, boxes, own)
             boxes[: len(points), 2:] += 3  # close to another point, it would seem to name that one
             boxes[own, 2:] = 0
-            overlap = half + boxes[:, 2:] - np.abs(middles[:, None] - boxes[:, :2])
-            outside = (frame[0] - middles + half).clip(0) + (middles + half - frame[1]).clip(0)
-            hidden = (np.abs(middles[:, None] - dots) < half).all(axis=2)
             penalty = (
                 LEADERS
-                + 3 * overlap.clip(0).prod(axis=2).sum(axis=1)
-                + 45 * crossed.sum(axis=(1, 2))
-                + 30 * outside.sum(axis=1)
-                + hidden.sum(axis=1).clip(0, 8)
+                + 3 * _area_covered(middles, half, boxes)
+                + 45 * crossings
+                + 30 * _length_outside(middles, half, frame)
+                + _dots_hidden(middles, half, dots).clip(0, 8)
             )
 
             best = int(penalty.argmin())
@@ -122,3 +120,34 @@ class Labels(Artist):
             text.arrow_patch.set_visible(LEADERS[best] > 0)
             along_leader = [(*step, 2, 2) for step in leaders[best] if LEADERS[best] > 0]
             taken = np.vstack([taken, (*middles[best], *half), *along_leader])
+
+
+def _places(point: Floats, clearance: float, half: Floats) -> tuple[Floats, Floats]:
+    """For each place that a name may take: its middle, and twelve points along its leader line."""
+    ends = point + DIRECTIONS * (clearance + LEADERS[:, None])
+    distances = np.linspace(clearance, clearance + LEADERS, 12).T
+    leaders = point + DIRECTIONS[:, None] * distances[..., None]
+    return ends + SIDES * half, leaders
+
+
+def _crossings(leaders: Floats, boxes: Floats, own: int) -> Any:
+    """How many points of each leader line lie in a box, other than the name's own."""
+    inside: Any = (np.abs(leaders[:, :, None] - boxes[:, :2]) < boxes[:, 2:]).all(axis=3)
+    inside[:, :, own] = False
+    inside[LEADERS == 0] = False  # such a place has no line
+    return inside.sum(axis=(1, 2))
+
+
+def _area_covered(middles: Floats, half: Floats, boxes: Floats) -> Any:
+    overlap = half + boxes[:, 2:] - np.abs(middles[:, None] - boxes[:, :2])
+    return overlap.clip(0).prod(axis=2).sum(axis=1)
+
+
+def _length_outside(middles: Floats, half: Floats, frame: Floats) -> Any:
+    below = (frame[0] - middles + half).clip(0)
+    above = (middles + half - frame[1]).clip(0)
+    return (below + above).sum(axis=1)
+
+
+def _dots_hidden(middles: Floats, half: Floats, dots: Floats) -> Any:
+    return (np.abs(middles[:, None] - dots) < half).all(axis=2).sum(axis=1)

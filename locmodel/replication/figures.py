@@ -120,13 +120,19 @@ def figure_3(plans: Plans, unchanged: Plans | None = None) -> Result:
 def _plot_cheapest(cost: pd.Series, ax: Any) -> None:
     """A bar for each of the five cheapest plans, in percent above the cheapest."""
     extra = 100 * (cost.nsmallest(5) - cost.min()) / (cost.min() or 1)
-    bars = ax.bar(extra.index, extra, 0.6, color=plots.COLOURS["cost"])
-    ax.bar_label(bars, fmt="{:.2f}%", size=8.5, padding=2)
-    ax.margins(y=0.1)
+    ax.bar(extra.index, extra, 0.6, color=plots.COLOURS["cost"])
+    label_heights = extra.copy()
     if {3, 4} <= set(extra.index):
         gap = CLAIMS["cost_4_over_3"].paper
         papers_four = (100 + extra[3]) * (1 + gap / 100) - 100
         ax.plot(4, papers_four, label=f"The paper: four {gap}% above three", **plots.PAPER)
+        line_height = max(extra.max(), papers_four) / 10
+        if -line_height / 3 < papers_four - extra[4] < 1.3 * line_height:  # it would hide the label
+            label_heights[4] = papers_four + line_height / 3
+    for u, height in label_heights.items():
+        above = {"xytext": (0, 2), "textcoords": "offset points", "ha": "center", "va": "bottom"}
+        ax.annotate(f"{extra[u]:.2f}%", (u, height), size=8.5, **above)
+    ax.margins(y=0.15)
     plots.by_centers(ax, "Total cost above the least (%)", extra.index)
 
 

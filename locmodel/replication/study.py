@@ -152,13 +152,16 @@ class Study:
         return plans
 
     def unchanged(self) -> PlanSet | None:
-        """The committed plans, to draw behind a varied run's. None if this run is not varied."""
+        """The committed plans, to draw behind a varied run's. None if this run is not varied.
+
+        They come from the same solver as this run's, so that a better search passes for no gain.
+        """
         if not self.varied:
             return None
         committed = Study(root=self.root)
         committed.store.strict = True
         try:
-            return committed.protocol()
+            return committed.protocol() if self._by_rmln else committed.optima()
         except StaleResultError as error:
             warn(f"the unchanged study is not drawn, as it must first be run again ({error})")
             return None

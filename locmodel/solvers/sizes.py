@@ -18,27 +18,40 @@ from .rmln import rmln
 def plans_for(
     problem: Problem, centers: int | Iterable[int] | None, method: str, **options: Any
 ) -> list[Solution]:
+    """The plans behind `sweep`'s table."""
     require_problem(problem)
-    search: Any = {"rmln": rmln, "solve": solve}[one_of("method", method, ("rmln", "solve"))]
-    if method == "rmln" and (assign := options.pop("assign", None)) not in (None, "nearest"):
-        raise ValueError(
-            f"RMLN has only the nearest rule, got assign={assign!r}: use method 'solve'"
-        )
+    one_of("method", method, ("rmln", "solve"))
+    search: Any = rmln if method == "rmln" else solve
+    if method == "rmln":
+        assign = options.pop("assign", None)
+        if assign not in (None, "nearest"):
+            raise ValueError(
+                f"RMLN has only the nearest rule, got assign={assign!r}: use method 'solve'"
+            )
     for name in ("fixed", "forbidden"):  # read once: a generator would serve one size only
         options[name] = problem.positions(options.get(name, ()), name)
+
     most = np.delete(problem.candidate, options["forbidden"]).sum()
-    if centers is None:
-        centers = range(max(1, len(options["fixed"])), max(1, min(20, most)) + 1)
-    sizes = [whole("centers", u) for u in (centers if isinstance(centers, Iterable) else [centers])]
-    if not sizes:
-        raise ValueError(f"centers holds no number: {centers!r}")
+    sizes = _sizes(centers, len(options["fixed"]), most)
     for u in sizes:  # refuse a bad size now, not after the good ones have run
         problem.choices(u, options["fixed"], options["forbidden"])
+
     progress = options.pop("progress", None)
     plans = solve_each_size(lambda u: search(problem, u, **options), sizes, progress=progress)
     if max(sizes) < most:
         _warn_if_more_may_be_cheaper(plans)
     return plans
+
+
+def _sizes(centers: int | Iterable[int] | None, fixed: int, most: int) -> list[int]:
+    """The numbers of centers that were asked for, or by default all that are possible up to 20."""
+    if centers is None:
+        centers = range(max(1, fixed), max(1, min(20, most)) + 1)
+    asked = centers if isinstance(centers, Iterable) else [centers]
+    sizes = [whole("centers", u) for u in asked]
+    if not sizes:
+        raise ValueError(f"centers holds no number: {centers!r}")
+    return sizes
 
 
 def solve_each_size(

@@ -66,23 +66,34 @@ def _read_by_code(path: Path) -> pd.DataFrame:
 
 
 def _names(towns: pd.DataFrame, deaths: pd.DataFrame, raw: Path) -> pd.DataFrame:
+    """Each zone's name in English and in Japanese, and where the English one came from."""
     english = _read_by_code(raw / "names_en.csv")["cityAlphabet"]
     sourced = english.combine_first(deaths["AREANAME"]).reindex(towns.index)
-    name = sourced.str.split().str[-1].str.split("-").str[0].fillna(pd.Series(ROMANISED))
-    if name.isna().any():
-        unnamed = listed(name.index[name.isna()].tolist())
+    last_word = sourced.str.split().str[-1]
+    without_suffix = last_word.str.split("-").str[0]
+    plain = without_suffix.fillna(pd.Series(ROMANISED))
+    if plain.isna().any():
+        unnamed = listed(plain.index[plain.isna()].tolist())
         raise ValueError(f"the sources in {raw} give no English name for these zones: {unnamed}")
+
     ward_of = towns["countyname"].where(towns["suffix"] == "区", "")
-    city = ward_of.map({"横浜市": "Yokohama", "川崎市": "Kawasaki"})
-    plain, repeated = name, name.duplicated(keep=False)
-    name = name.where(city.isna() & ~repeated, name + " (" + city.fillna(towns["prefecture"]) + ")")
-    kind = towns["suffix"].map({"市": "city", "区": "ward", "町": "town", "村": "village"})
-    twins = name.duplicated(keep=False)  # two of one name in one prefecture
-    name = name.where(~twins, plain + " " + kind + " (" + towns["prefecture"] + ")")
     japanese = ward_of + towns["body"] + towns["suffix"]
-    japanese = japanese.where(~japanese.duplicated(keep=False), towns["prefname"] + japanese)
+    japanese = japanese.mask(japanese.duplicated(keep=False), towns["prefname"] + japanese)
     source = np.where(sourced.isna(), "model-labelled", "sourced")
+    name = _told_apart(plain, towns, ward_of)
     return pd.DataFrame({"name": name, "name_ja": japanese, "name_source": source})
+
+
+def _told_apart(plain: pd.Series, towns: pd.DataFrame, ward_of: pd.Series) -> pd.Series:
+    """A ward gains its city, a repeated name its prefecture, and one still repeated its kind."""
+    city = ward_of.map({"横浜市": "Yokohama", "川崎市": "Kawasaki"})
+    needs_a_place = city.notna() | plain.duplicated(keep=False)
+    place = city.fillna(towns["prefecture"])
+    name = plain.mask(needs_a_place, plain + " (" + place + ")")
+
+    kind = towns["suffix"].map({"市": "city", "区": "ward", "町": "town", "村": "village"})
+    with_kind = plain + " " + kind + " (" + towns["prefecture"] + ")"
+    return name.mask(name.duplicated(keep=False), with_kind)
 
 
 def _population(towns: pd.DataFrame, deaths: pd.DataFrame, raw: Path) -> pd.DataFrame:
