@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -58,32 +59,34 @@ def plot_table_2(
 def figure_9(runs: Mapping[str, Solution], starts: int) -> tuple[pd.DataFrame, Page | None]:
     """The best plan after 1, 8 and 40 starts: a table of each zone's center, and the maps.
 
-    `runs` gives a name and a run of `rmln` for each row of maps, and `starts` is the number of
+    `runs` gives a name and a run of `rmln` for each column of maps, and `starts` is the number of
     starts that each run had. Every cost is a percentage of the first run's best. A region with
     no coordinates gets the table, and None for the maps.
     """
     first_name, first = next(iter(runs.items()))
     counts = sorted({min(count, starts) for count in MAPPED_STARTS})
-    plans: dict[str, Solution] = {}
-    tables = []
-    for name, run in runs.items():
-        for count in counts:
-            plan = best_after(run, count)
-            percent = _percent(plan.value, first.value)
-            letter = chr(ord("a") + len(plans))
-            plans[f"({letter}) {name}, {counted(count, 'start')}: {percent:.2f}%"] = plan
-            zones = plan.zones()[["id", "center_id"]]
-            tables.append(zones.assign(starts=count, search=name, percent=percent))
+    plans = {
+        (name, count): best_after(run, count) for name, run in runs.items() for count in counts
+    }
+    percents = {key: _percent(plan.value, first.value) for key, plan in plans.items()}
 
+    tables = []
+    for (name, count), plan in plans.items():
+        zones = plan.zones()[["id", "center_id"]]
+        tables.append(zones.assign(starts=count, search=name, percent=percents[name, count]))
     table = pd.concat(tables, ignore_index=True)
     if not first.freight.region.located:
         return table, None
 
-    figure = plot_maps(plans, columns=len(counts))
-    figure.set_figheight(figure.get_figheight() + 0.5)  # room for the title
+    titled: dict[str, Solution] = {}
+    for count, name in product(counts, runs):
+        letter = chr(ord("a") + len(titled))
+        title = f"({letter}) {name}, {counted(count, 'start')}: {percents[name, count]:.2f}%"
+        titled[title] = plans[name, count]
+    figure = plot_maps(titled, columns=max(2, len(runs)))
     best = f"the best that {first_name} found in {counted(starts, 'start')}"
-    title = f"The best plan so far. 100% is {first.value:,.0f} {first.problem.unit}, {best}"
-    as_written(figure.suptitle(title, size=11, wrap=True))
+    title = f"The best plan so far\n100% is {first.value:,.0f} {first.problem.unit}, {best}"
+    as_written(figure.suptitle(title, size=10.5, wrap=True))
     return table, figure
 
 

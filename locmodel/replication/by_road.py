@@ -6,8 +6,9 @@ from ..models import MODELS
 from ..solution import evaluate
 from ..solvers.exact import swap
 from ..tokyo.build import read_tokyo
+from .searches import PlanSet
 from .store import inputs_of
-from .study import PlanSet, Study
+from .study import Study
 from .trials import quick_plans
 
 DESCENTS = 600

@@ -7,10 +7,12 @@ import numpy as np
 from ..checks import Floats
 from ..solution import Solution
 from ..solvers.progress import in_order
+from ..solvers.rmln import READINGS
 from ..solvers.rmln import kernel as rmln_kernel
 from ..solvers.rmln.multistart import Batch, run_starts
+from .searches import from_rows, replays, to_rows
 from .store import inputs_of
-from .study import Study, from_rows, replays, to_rows
+from .study import Study
 
 CENTERS = 4
 WITHIN = (0.2, 0.5, 1, 2.1, 4, 6, 10, 15, 20)  # percent above the optimum
@@ -33,13 +35,13 @@ def run(study: Study, reading: str, seed: int) -> tuple[Solution, Floats]:
     fingerprint = inputs_of(problem, rmln_kernel.VERSION, seed=seed, starts=study.starts)
     fingerprint["limits"] = [f"{limit:.8g}" for limit in limits]
     name = f"all/convergence/{reading}_seed_{seed}"
-    saved = study.store.get(name, fingerprint, search, holds, fall_back=False)
+    saved = study.store.get(name, fingerprint, search, holds, may_differ=True)
     return from_rows(problem, saved["records"]), np.array(saved["counts"]) / study.starts
 
 
 def saved_runs(study: Study) -> dict[tuple[str, int], tuple[Solution, Floats]]:
     """What `run` returns, for each reading of the ten nodes and each seed."""
-    keys = [(reading, seed) for reading in rmln_kernel.NEIGHBOURHOODS for seed in study.seeds]
+    keys = [(reading, seed) for reading in READINGS for seed in study.seeds]
     study.optimum("cost", CENTERS)  # before the threads start
     results = in_order(run, [(study, reading, seed) for reading, seed in keys])
     return dict(zip(keys, results, strict=True))

@@ -16,8 +16,8 @@ from . import plausible
 from .calibrate import FITTED_CLAIMS
 from .claims import CLAIMS, PERCENTAGES, Curves, measure, rise, rise_to_nine, smallest_share
 from .store import Store, digest
-from .study import STARTS
 from .trials import Problems, Trials, basis, quick_plans, remember, run_each, scores
+from .variation import STARTS
 
 VERSION = 1
 # Each run has the first so many of plausible.FREEDOMS, and a seed.

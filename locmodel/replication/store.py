@@ -48,37 +48,48 @@ class Store:
         fingerprint: dict[str, Any],
         compute: Callable[[], Any],
         holds: Callable[[Any], bool],
-        fall_back: bool = True,
         may_differ: bool = False,
     ) -> Any:
         """The saved result if it can be trusted. Otherwise say why not, compute it and save it.
 
         `fingerprint` lists all that the result depends on, and must equal the saved one. `holds`
-        is a quick check of the saved result itself. With `fall_back` false, only `folder` is read.
-        With `may_differ`, it is no news that the fallback's result is for other settings.
+        is a quick check of the saved result itself. With `may_differ`, it is no news that the
+        fallback's result is for other settings.
         """
-        path = target = self.folder / f"{name}.json"
-        may_reuse = name in self.computed or not self.redo(name)
-        if may_reuse:
-            if self.fallback and fall_back and not path.exists():
-                path = self.fallback / f"{name}.json"
-            result, fault = _load(path, fingerprint, holds)
-            if not fault:
-                if name not in self.computed:
-                    self.reused.add(name)
-                return result
-            if self.strict:
-                raise StaleResultError(f"{name}: {fault}")
-            is_news = path == target or not may_differ
-            if is_news and (path.exists() or self.expects_results):
-                print(f"Not reusing {name}: {fault}. Computing it afresh.", flush=True)
-        result = json.loads(to_json(compute()))
-        saved = {"region": self.region_of(name), "format_version": FORMAT_VERSION}
-        saved |= {"fingerprint": fingerprint, "result": result}
+        own = self.folder / f"{name}.json"
+        if self.redo(name) and name not in self.computed:
+            return self._save(name, fingerprint, compute())
+
+        path = own
+        if self.fallback and not own.exists():
+            path = self.fallback / f"{name}.json"
+        result, fault = _load(path, fingerprint, holds)
+        if not fault:
+            if name not in self.computed:
+                self.reused.add(name)
+            return result
+
+        if self.strict:
+            raise StaleResultError(f"{name}: {fault}")
+        is_news = path == own or not may_differ
+        if is_news and (path.exists() or self.expects_results):
+            print(f"Not reusing {name}: {fault}. Computing it afresh.", flush=True)
+        result = compute()
         # Nobody asked for the old result to go, and it may have taken long to find.
-        if may_reuse and target.exists() and not committed(target):
-            set_aside(self.folder, [target])
-        write_file(target, to_json(saved))
+        if own.exists() and not committed(own):
+            set_aside(self.folder, [own])
+        return self._save(name, fingerprint, result)
+
+    def _save(self, name: str, fingerprint: dict[str, Any], result: Any) -> Any:
+        """Returns the result as it will be read back."""
+        result = json.loads(to_json(result))
+        saved = {
+            "region": self.region_of(name),
+            "format_version": FORMAT_VERSION,
+            "fingerprint": fingerprint,
+            "result": result,
+        }
+        write_file(self.folder / f"{name}.json", to_json(saved))
         self.computed.add(name)
         self.on_saved(name)
         return result
@@ -93,7 +104,9 @@ def _load(path: Path, fingerprint: dict[str, Any], holds: Callable[[Any], bool])
         changed = [key for key in fingerprint if saved["fingerprint"].get(key) != fingerprint[key]]
         if changed:
             return None, f"its fingerprint differs in {', '.join(changed)}"
-        return saved["result"], "" if holds(saved["result"]) else "its replay gives another result"
+        if not holds(saved["result"]):
+            return None, "its replay gives another result"
+        return saved["result"], ""
     except FileNotFoundError:
         return None, "none is saved"
     except (ValueError, LookupError, TypeError, AttributeError):

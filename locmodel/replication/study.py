@@ -34,9 +34,6 @@ from .searches import (
     saved_solve,
     sizes_without_a_plan,
 )
-from .searches import from_rows as from_rows
-from .searches import replays as replays
-from .searches import to_rows as to_rows
 from .store import StaleResultError, Store, inputs_of
 from .variation import SEED, STARTS, Variation
 

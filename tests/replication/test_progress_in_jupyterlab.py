@@ -35,10 +35,9 @@ def test_one_bar_shows_and_goes_and_the_notebook_says_where_its_figures_are(tmp_
         user.page.evaluate(f"{NOTEBOOK}.content.scrollToItem({searching}, 'center')")
         cell = user.page.locator(".jp-CodeCell", has_text="study.protocol(")
         user.expect(cell).to_contain_text("runs/starts-100000-seed-7/figures")
-        heights = cell.locator(".jp-OutputArea > *").evaluate_all(
-            "all => all.map(e => e.offsetHeight)"
-        )
-        assert len([height for height in heights if height]) == 1 < len(heights)
+        (shown,) = cell.locator(".jp-OutputArea-child").all()
+        area = cell.locator(".jp-OutputArea")
+        assert area.bounding_box()["height"] == pytest.approx(shown.bounding_box()["height"], abs=1)
         user.page.screenshot(path=SHOTS / "varied_study.png")
     assert (tmp_path / "runs/starts-100000-seed-7/figures/figure_03_costs.png").exists()
     assert not (tmp_path / "figures").exists()

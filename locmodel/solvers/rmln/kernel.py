@@ -17,7 +17,6 @@ from .starts import draw
 VERSION = 1  # part of the fingerprint of saved RMLN runs: raise it if any result changes
 NEIGHBOURS = 10  # the paper's number of candidates for a move (section 4.1)
 GROUP = 10  # `price_group` is written out for exactly this many candidates
-NEIGHBOURHOODS = ("nearest", "medians", "none")
 LAST_RANK = np.iinfo(np.int16).max
 
 
