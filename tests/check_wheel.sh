@@ -47,5 +47,11 @@ if [[ $1 == *.whl ]]; then
   mkdir hosted
   cp "$1" kit/students/09_heuristics_lab.ipynb hosted
   (cd hosted && PATH="$work/hosted-env/bin:$PATH" jupyter execute 09_heuristics_lab.ipynb)
+
+  # Colab has ipywidgets 7, and its page may be unable to draw 8.
+  hosted-env/bin/python -m pip --quiet uninstall --yes locmodel
+  hosted-env/bin/python -m pip --quiet install ipywidgets==7.7.1
+  (cd hosted && PATH="$work/hosted-env/bin:$PATH" jupyter execute 09_heuristics_lab.ipynb)
+  hosted-env/bin/python -c 'import ipywidgets; assert ipywidgets.__version__ == "7.7.1"'
 fi
 echo "The installed package works."
