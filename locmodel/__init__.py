@@ -10,7 +10,7 @@ import lazy_loader as _lazy
 
 from . import moved as moved
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "Parameters", "Problem", "Region", "RegionError", "Scenario", "Solution", "carbon_problem",
     "co2_problem", "cost_problem", "distance_problem", "evaluate", "expand", "explore",
