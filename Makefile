@@ -12,7 +12,7 @@ RECOMPUTE := $(BIN)/python -m locmodel.cli.recompute --starts $(STARTS) --seed $
 SAVED := blind unfitted seeds proofs ties convergence roads pooled frontier robustness ambiguities
 
 .PHONY: help install reproduce lab html test test-browser test-wheel test-released \
-	test-oldest test-conda bench paper calibrate \
+	test-oldest test-conda test-windows bench paper calibrate \
 	$(SAVED) results pins
 
 help: ## List the targets
@@ -67,6 +67,10 @@ test-oldest: $(READY) ## Reproduce on the oldest versions allowed, and compare t
 test-conda: ## Build environment.yml, and run the quick tests and a notebook in it
 	bash tests/check_conda.sh
 
+test-windows: $(READY) ## Use the wheel on Windows' Python, under Wine; needs wine and micromamba
+	$(PIP) uv
+	bash tests/check_windows.sh
+
 bench: .venv/with-bench ## Measure speed against the peers; INSTANCES=folder adds OR-Library and TSPLIB
 	$(BIN)/python benchmarks/run.py $(if $(INSTANCES),--instances "$(INSTANCES)") $(PARTS)
 
@@ -95,6 +99,8 @@ results: calibrate paper $(SAVED) reproduce ## Redo all of data/results, and all
 
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 	pyproject.toml --extra notebooks --extra dask --extra fit --extra test
+HAS_WHEELS := MACOSX_DEPLOYMENT_TARGET=14.0 $(BIN)/uv pip install --quiet --dry-run \
+	--only-binary :all: --target build/none -r requirements/main.txt
 
 pins: $(READY) ## Refresh requirements/, and check that each pin has a wheel for Windows and macOS
 	$(PIP) uv
@@ -103,9 +109,11 @@ pins: $(READY) ## Refresh requirements/, and check that each pin has a wheel for
 	$(LOCK) --extra bench -c requirements/main.txt -o requirements/bench.txt
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 		pyproject.toml --extra notebooks --resolution lowest-direct -o requirements/oldest.txt
-	for system in windows aarch64-apple-darwin; do for python in 3.11 3.14; do \
-		MACOSX_DEPLOYMENT_TARGET=14.0 $(BIN)/uv pip install --quiet --dry-run --only-binary :all: \
-		--target build/none --python-platform $$system --python-version $$python \
-		-r requirements/main.txt || exit 1; done; done
+	$(HAS_WHEELS) --python-platform windows --python-version 3.11
+	$(HAS_WHEELS) --python-platform windows --python-version 3.14
+	$(HAS_WHEELS) --python-platform aarch64-apple-darwin --python-version 3.11
+	$(HAS_WHEELS) --python-platform aarch64-apple-darwin --python-version 3.14
+	$(HAS_WHEELS) --python-platform x86_64-apple-darwin --python-version 3.11
+	$(HAS_WHEELS) --python-platform x86_64-apple-darwin --python-version 3.13
 
 .NOTPARALLEL:
