@@ -86,6 +86,16 @@ def test_the_blind_test_with_log10(text):
 
     assert not any(map(CLAIMS["saving_20"].agrees, runs["saving, RMLN (%)"]))
     assert "miss the CO2 saving" in text
+    assert runs["saving, swap search (%)"].round().eq(42).all() and "stronger search" in text
+    assert runs["extra cost, swap search (%)"].between(21.5, 22.5).all()
+    assert "gives 42% for it, at about 22% more cost" in ARTICLE
+
+
+def test_the_seeds_behind_the_miss_of_our_figures():
+    seeds = table("claims_by_seed").set_index("claim").filter(like="seed")
+    extra_costs = seeds.loc[CLAIMS["premium_20"].text].str.rstrip("%").astype(float)
+    assert f"The {extra_costs.max()}% is the worst of five seeds, two of which pass" in README
+    assert sum(map(CLAIMS["premium_20"].agrees, extra_costs)) == 2
 
 
 def test_the_unfitted_tokyo():
@@ -96,7 +106,8 @@ def test_the_unfitted_tokyo():
     assert "passes three of the five" in README and "passes three of the five" in ARTICLE
     assert f"only {passes[:14].sum()} of the 14 main results" in ARTICLE
     assert passes[14:].tolist() == [False, True, True]
-    assert "passes two of the three, but not the first start" in ARTICLE
+    assert verdicts["Unfitted"][0] == "1 ✗"
+    assert "passes two of the three, but there one center is cheapest" in ARTICLE
 
 
 def test_the_tokyo_fitted_to_all_claims():
@@ -114,11 +125,11 @@ def test_the_ten_nodes():
     ten, every = trials.loc["10"], trials.loc["283"]
     assert round(float(every["error (%)"]) / float(ten["error (%)"])) == 2
     assert "halves the error" in ARTICLE
-    assert float(ten["work"]) < float(every["work"]) and "saves work" in ARTICLE
+    assert float(ten["at equal work"].split()[0]) < float(every["at equal work"].split()[0])
 
     for starts in "one start", "best of 30":
         assert float(ten[starts].split()[0]) >= float(every[starts].split()[0])
-    assert "at equal starts it finds no better plans" in ARTICLE
+    assert "better plans for equal work, though not for equal starts" in ARTICLE
 
 
 def test_the_blind_fits_tests(study):
@@ -126,7 +137,7 @@ def test_the_blind_fits_tests(study):
     cost, saving = tests.iloc[0], tests.iloc[1]
     assert f"costs {cost['ours']} more than CMP's, and the paper has {cost['paper']}" in ARTICLE
     assert tests["firm"].drop(saving.name).eq("yes").all() and "best known" in saving["firm"]
-    assert f"its extra cost grows to {cost['best_known']}" in ARTICLE
+    assert f"extra cost grows to {cost['best_known']}" in ARTICLE
     runs = [study.plan("cost", 4, fit, seed) for fit in ("blind", "all") for seed in study.seeds]
     assert f"about {round(max(run.history[-1].start for run in runs), -2):,} starts" in ARTICLE
 
@@ -157,7 +168,10 @@ def test_the_rise_in_cost_with_a_minimum_size(study):
     plans = table("center_sizes").query("objective == 'cost' and minimum_t == 2500")
     cost = plans.set_index("centers")["total_yen"]
     assert f"must handle {2500 / study.tokyo.demand.sum():.0%} of the freight" in ARTICLE
-    assert f"the best 16 that we find cost {rise(cost[4], cost[16]):.0f}% more than four" in ARTICLE
+    assert (
+        f"the best 16 that we find under the nearest rule cost {rise(cost[4], cost[16]):.0f}% more than four"
+        in ARTICLE
+    )
 
 
 def test_the_savings_of_a_fourth_center():
@@ -178,6 +192,9 @@ def test_the_random_tokyos(study):
     is_flat = draws["four_to_nine"] <= 5
     as_printed = draws["land_curve"] == "log10_km"
     assert f"in {is_flat.mean():.0%} of the random Tokyos" in ARTICLE
+    assert (
+        draws["cheapest"][is_flat] > 5
+    ).mean() > 0.5 and "mostly ones where more than five" in ARTICLE
     assert f"in {is_flat[as_printed].mean():.0%} of those whose land prices use log10" in ARTICLE
 
 
