@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
-KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048, "yd": 0.0009144, "nmi": 1.852}
+BLOCK = 2**18  # entries of a long array that are worked on at once
 
 
 def warn(message: str) -> None:
@@ -59,7 +59,9 @@ def amounts(
         raise ValueError(f"{name} must be an array of numbers: {error}") from None
     if shape is not None and array.shape != shape:
         raise ValueError(f"{name} must have shape {shape}, got {array.shape}")
-    if not (array.min(initial=0) >= 0 and (endless or array.max(initial=0) < np.inf)):
+    none_negative = array.min(initial=0) >= 0  # a NaN fails this too
+    none_too_large = endless or array.max(initial=0) < np.inf
+    if not (none_negative and none_too_large):
         allowed = (array >= 0) & (np.isfinite(array) | endless)
         at = np.argwhere(~allowed)[0].tolist()
         raise ValueError(f"{name}{at} must be finite and not negative, got {array[tuple(at)]}")
@@ -69,6 +71,12 @@ def amounts(
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def in_blocks(count: int) -> Iterator[slice]:
+    """Slices that cover a long array, so that no temporary need be as large as the array."""
+    for first in range(0, count, BLOCK):
+        yield slice(first, first + BLOCK)
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

@@ -5,9 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .checks import KM_IN, Bools, Floats, FrozenArrays, Ints, frozen
+from .checks import Bools, Floats, FrozenArrays, Ints, frozen, in_blocks
 from .parameters import Parameters
 from .region import Region, listed
+from .units import KM_IN
+
+MANY_SUPPLIES = 1000  # with more supply points, the inbound legs take seconds without BLAS
 
 
 class NoRoute(ValueError):
@@ -44,23 +47,25 @@ class Freight(FrozenArrays):
             raise ValueError(f"expected a Region, got {type(region).__name__}: use read_region")
         if not isinstance(parameters, Parameters | None):
             raise ValueError(f"expected Parameters(...), got {type(parameters).__name__}")
-        region, parameters = region.snapshot(), parameters or Parameters()
-        i, l, k = map(region.flow_rows, ("supply", "zone", "commodity"))
-        flow = region.flows["tons"].to_numpy(float)
-        c = region.commodities["transport_cost"].to_numpy(float)[k]
-        e = region.commodities["delivery_cost"].to_numpy(float)[k]
-        zones = len(region.zones)
-        tons, transport = np.zeros((2, zones, len(region.supplies)))
-        if len(region.supplies):
-            np.add.at(tons, (l, i), flow)
-            np.add.at(transport, (l, i), flow * c * parameters.transport_rate_factor)
-        delivery = np.bincount(l, flow * e * parameters.delivery_rate_factor, zones).astype(float)
-        inbound_km, distance_km = region.km_from(region.supplies), region.km_from(region.zones)
+        parameters = parameters or Parameters()
+        region, flow_rows = region._snapshot()
+        volume, tons, transport, delivery = _summed_flows(region, flow_rows, parameters)
+        del flow_rows  # before the distances are laid out, as both may take gigabytes
+
+        inbound_km = region.km_from(region.supplies)
+        distance_km = region.km_from(region.zones)
         no_route = _no_route(region, inbound_km, distance_km, tons)
-        inbound_km, distance_km = _finite(inbound_km), _finite(distance_km)
-        volume = np.bincount(l, flow, zones).astype(float)
-        arrays = inbound_km, distance_km, volume, tons, transport, delivery
-        return cls(region, parameters, *arrays, no_route)
+        return cls(
+            region,
+            parameters,
+            inbound_km=_finite(inbound_km),
+            distance_km=_finite(distance_km),
+            volume=volume,
+            tons=tons,
+            transport_yen_km=transport,
+            delivery_yen_km=delivery,
+            no_route=no_route,
+        )
 
     @property
     def land_price(self) -> Floats:
@@ -88,8 +93,9 @@ class Freight(FrozenArrays):
         own = zones[column].to_numpy(float) if column in zones else np.full(len(zones), np.nan)
         if general is None and np.isnan(own).all():
             return None
-        no_limit = np.inf if column == "capacity_t" else 0.0
-        return np.where(np.isnan(own), no_limit if general is None else general, own)
+        if general is None:
+            general = np.inf if column == "capacity_t" else 0.0  # which is no limit
+        return np.where(np.isnan(own), general, own)
 
     @property
     def co2_t_km(self) -> tuple[Floats, Floats]:
@@ -100,8 +106,8 @@ class Freight(FrozenArrays):
     def serve(self, inbound: Floats, outbound: Floats) -> Floats:
         """[l, j]: both legs of all of zone l's freight through site j, at these prices a km."""
         serve = outbound[:, None] * self.distance_km
-        # Not a matrix product: BLAS may round two coincident sites differently, and break a tie.
-        serve += np.einsum("li,ij->lj", inbound, np.ascontiguousarray(self.inbound_km.T))
+        if self.inbound_km.size:
+            serve += _inbound_legs(inbound, self.inbound_km)
         return serve
 
     def in_own_unit(self, km: Floats) -> Floats:
@@ -155,6 +161,46 @@ class Freight(FrozenArrays):
         co2 = (inbound * inbound_km).sum() + (outbound * outbound_km).sum()
         parts |= {"total_yen": sum(parts.values()), "co2_t": co2}
         return {name: float(value) for name, value in parts.items()}
+
+
+def _inbound_legs(price_km: Floats, inbound_km: Floats) -> Floats:
+    """[l, j]: Σ over supply points i of price_km[l, i] · inbound_km[j, i].
+
+    BLAS may round two coincident sites differently, which would break a tie, and it rounds
+    differently on each machine. So it serves only where its speed is needed, and twins are made equal.
+    """
+    if inbound_km.shape[1] <= MANY_SUPPLIES:
+        return np.einsum("li,ij->lj", price_km, np.ascontiguousarray(inbound_km.T))
+    legs = price_km @ inbound_km.T
+    first_at: dict[bytes, int] = {}
+    for j, km in enumerate(inbound_km):
+        twin = first_at.setdefault(km.tobytes(), j)
+        if twin != j:
+            legs[:, j] = legs[:, twin]
+    return legs
+
+
+def _summed_flows(
+    region: Region, flow_rows: dict[str, Ints], parameters: Parameters
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """A `Freight`'s volume, tons, transport_yen_km and delivery_yen_km."""
+    c = region.commodities["transport_cost"].to_numpy(float)
+    e = region.commodities["delivery_cost"].to_numpy(float)
+    flows = region.flows["tons"].to_numpy(float)
+    zones, supplies = len(region.zones), len(region.supplies)
+    volume, delivery = np.zeros((2, zones))
+    tons, transport = np.zeros((2, zones, supplies))
+
+    for block in in_blocks(len(flows)):
+        i, l, k = (flow_rows[column][block] for column in ("supply", "zone", "commodity"))
+        flow = flows[block]
+        np.add.at(volume, l, flow)
+        np.add.at(delivery, l, flow * e[k] * parameters.delivery_rate_factor)
+        if supplies:
+            cells = l * supplies + i
+            np.add.at(tons.ravel(), cells, flow)
+            np.add.at(transport.ravel(), cells, flow * c[k] * parameters.transport_rate_factor)
+    return volume, tons, transport, delivery
 
 
 def _no_route(

@@ -9,7 +9,8 @@ from .freight import Freight
 from .parameter_warnings import parameter_warnings
 from .parameters import Parameters
 from .problem import Problem
-from .region import KM_IN, Region
+from .region import Region
+from .units import KM_IN
 
 
 def weighted_problem(freight: Freight, cost: float, co2: float) -> Problem:
@@ -163,7 +164,7 @@ def distance_problem(region: Region, parameters: Parameters | None = None) -> Pr
     >>> plan.names, plan.value
     (['B'], 9.0)
     """
-    if isinstance(region, Region):
+    if isinstance(region, Region) and not region.supplies.empty:
         region = _without_supplies(region.snapshot())
     freight = _freight(region, parameters, priced=False)
     serve = freight.in_own_unit(freight.distance_km)
@@ -176,7 +177,8 @@ def _without_supplies(region: Region) -> Region:
     distances = region.distances
     if distances is not None:
         zones = region.zones["id"]
-        distances = distances[distances["from"].isin(zones) & distances["to"].isin(zones)]
+        between_zones = distances["from"].isin(zones) & distances["to"].isin(zones)
+        distances = distances[between_zones]
     return replace(region, supplies=region.supplies.iloc[:0], distances=distances)
 
 

@@ -2,26 +2,41 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .checks import KM_IN, Bools, Floats, Ints, counted, frozen
+from .checks import Bools, Floats, Ints, counted, frozen, in_blocks
 from .table_rules import (
     READ_AGAIN,
     REQUIRED_COLUMNS,
     TableError,
     check_numbers,
     check_table,
+    has_repeats,
     refuse,
 )
+from .units import KM_IN
 
 EARTH_RADIUS_KM = 6371.0088
 DEGREES, PLANE = ["lat", "lon"], ["x_km", "y_km"]
 # Assumed, in yen/t·km, for a region that gives no rates. The paper does not print its own.
 DEFAULT_RATES = {"transport_cost": 90.0, "delivery_cost": 320.0}
+
+
+class Note(str):
+    """One of `Region.notes`: a text that knows its topic, so that nobody need match its words."""
+
+    topic: str  # "cost" if only cost and CO2 feel it, "straight lines", or ""
+    gist: str  # what is left to say where there is no cost, as in a p-median
+
+    def __new__(cls, text: str, topic: str = "", gist: str = "") -> "Note":
+        note = super().__new__(cls, text)
+        note.topic = topic
+        note.gist = gist if topic == "cost" else text
+        return note
 
 
 def listed(names: Sequence[str], count: int = 0) -> str:
@@ -48,7 +63,10 @@ def straight_km(a: Floats, b: Floats, spherical: bool) -> Floats:
 
 def axes_of(places: pd.DataFrame) -> list[str]:
     """The columns that hold these places' coordinates, if there are any."""
-    return next(([*axes] for axes in (DEGREES, PLANE) if any(a in places for a in axes)), [])
+    for axes in (DEGREES, PLANE):
+        if any(axis in places for axis in axes):
+            return list(axes)
+    return []
 
 
 def km_between(
@@ -57,27 +75,45 @@ def km_between(
     """`Region.km_from`, for tables that are not yet a region."""
     axes = axes_of(zones)
     if not axes or (distances is not None and unit not in KM_IN):
-        given = _given_km(zones, origins, distances)
-        return np.nan_to_num(given, copy=False, nan=np.inf, posinf=np.inf)
-    km = straight_km(zones[axes].to_numpy(float), origins[axes].to_numpy(float), axes == DEGREES)
-    if distances is not None:
-        given = _given_km(zones, origins, distances)
-        np.copyto(km, given, where=~np.isnan(given))
+        km = _given_km(zones, origins, distances)
+        km[np.isnan(km)] = np.inf
+        return km
+
+    points, starts = zones[axes].to_numpy(float), origins[axes].to_numpy(float)
+    if distances is None:
+        return straight_km(points, starts, axes == DEGREES)
+    km = _given_km(zones, origins, distances)
+    for first in range(0, len(km), 256):
+        rows = slice(first, first + 256)
+        if (unsaid := np.isnan(km[rows])).any():
+            np.copyto(km[rows], straight_km(points[rows], starts, axes == DEGREES), where=unsaid)
     return km
 
 
 def _given_km(zones: pd.DataFrame, origins: pd.DataFrame, distances: pd.DataFrame | None) -> Floats:
+    """km[l, i] to zone l from origin i, or else back, or else 0 within a zone. Otherwise NaN."""
     km = np.full((len(zones), len(origins)), np.nan)
-    own_zone = _rows_of(zones, origins["id"])
-    km[own_zone[own_zone >= 0], own_zone >= 0] = 0
-    if distances is not None:
+    if distances is not None and km.size:
         given = distances["km"].to_numpy(float)
-        # The reverse direction goes in first, so it stands only where the right one is absent.
-        for start, end in (("to", "from"), ("from", "to")):
-            i, l = _rows_of(origins, distances[start]), _rows_of(zones, distances[end])
-            known = (i >= 0) & (l >= 0)
-            km[l[known], i[known]] = given[known]
+        starts, ends = _Ids.of(distances["from"]), _Ids.of(distances["to"])
+        for origin, zone in (starts, ends), (ends, starts):
+            if not np.isnan(km).any():
+                break
+            origin_of, zone_of = origin.rows_in(origins), zone.rows_in(zones)
+            for block in in_blocks(len(given)):
+                i, l = origin_of.take(origin.codes[block]), zone_of.take(zone.codes[block])
+                _fill_gaps(km, l, i, given[block])
+    own_zone = _rows_of(zones, origins["id"])
+    _fill_gaps(km, own_zone, np.arange(len(origins)), np.zeros(len(origins)))
     return km
+
+
+def _fill_gaps(km: Floats, l: Ints, i: Ints, values: Floats) -> None:
+    """Set each km[l, i] that is still NaN. A row of −1 is no place, and is passed over."""
+    cells = l * km.shape[1] + i
+    wanted = (l >= 0) & (i >= 0)
+    wanted[wanted] = np.isnan(km.take(cells[wanted]))
+    km.put(cells[wanted], values[wanted])
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -154,16 +190,21 @@ class Region:
 
     def snapshot(self) -> "Region":
         """A checked copy of the tables as they stand now, which no later edit can reach."""
+        return self._snapshot()[0]
+
+    def _snapshot(self) -> tuple["Region", dict[str, Ints]]:
+        """And each column's `flow_rows`, which checking has to find, and which may take seconds."""
         check_tables(self)
-        for column in ("supply", "zone", "commodity"):
-            self.flow_rows(column)  # refuses an unknown id
-        tables = {k: v.copy() for k, v in vars(self).items() if isinstance(v, pd.DataFrame)}
-        changes: dict[str, Any] = tables | {"flows": self._current_flows(), "demand_read": None}
-        return replace(self, **changes)
+        rows = {column: self.flow_rows(column) for column in ("supply", "zone", "commodity")}
+        current = vars(self) | {"flows": self._current_flows()}
+        copies: dict[str, Any] = {
+            name: table.copy() for name, table in current.items() if isinstance(table, pd.DataFrame)
+        }
+        return replace(self, **copies, demand_read=None), rows
 
     def _current_flows(self) -> pd.DataFrame:
         """Where a zone's demand has been edited, its flows are scaled to add up to it."""
-        flows, read = self.flows.copy(), self.demand_read or {}
+        flows, read = self.flows, self.demand_read or {}
         edited = {zone: t for zone, t in self._demand_column().items() if t != read.get(zone)}
         if not edited:
             return flows
@@ -171,8 +212,10 @@ class Region:
         stranded = (ids.map(edited) > 0) & ~ids.isin(flows["zone"])
         refuse("zones", ids, stranded, "zone {} has demand but no flows", READ_AGAIN)
         by_zone = flows.groupby("zone")["tons"]
-        share = (flows["tons"] / by_zone.transform("sum")).fillna(1 / by_zone.transform("size"))
-        return flows.assign(tons=(share * flows["zone"].map(edited)).fillna(flows["tons"]))
+        share = flows["tons"] / by_zone.transform("sum")
+        share = share.fillna(1 / by_zone.transform("size"))  # a zone whose flows were all 0
+        scaled = share * flows["zone"].map(edited)
+        return flows.assign(tons=scaled.fillna(flows["tons"]))
 
     def flow_rows(self, column: str) -> Ints:
         """The "supply", "zone" or "commodity" of each flow, as a row of its table."""
@@ -244,7 +287,10 @@ class Region:
     @property
     def served(self) -> Bools:
         """Which rows of `zones` need a center: all but those that are only sites."""
-        return ~self.zones["id"].isin(list(self.sites_only)).to_numpy() | (self.demand > 0)
+        only_site = self.zones["id"].isin(list(self.sites_only)).to_numpy()
+        if not only_site.any():  # then the flows, which may be millions, need not be summed
+            return ~only_site
+        return ~only_site | (self.demand > 0)
 
     @property
     def given_ids(self) -> list[str]:
@@ -295,10 +341,34 @@ class Region:
         return "\n".join([head, *(f"  {note}" for note in (self.label, *self.notes) if note)])
 
 
-def _rows_of(table: pd.DataFrame, ids: pd.Series) -> Ints:
+class _Ids(NamedTuple):
+    """A long column of ids, coded so that each distinct id is looked up only once."""
+
+    codes: Any  # for each row, a position in `distinct`
+    distinct: pd.Index
+
+    @classmethod
+    def of(cls, column: pd.Series) -> "_Ids":
+        values = column.array
+        if isinstance(values, pd.Categorical) and not column.hasnans:
+            return cls(values.codes, values.categories)
+        codes, distinct = column.factorize()
+        if codes.min(initial=0) < 0:  # a blank, which gets a code of its own at some cost in time
+            codes, distinct = column.factorize(use_na_sentinel=False)
+        return cls(codes, distinct)
+
+    def rows_in(self, table: pd.DataFrame) -> Ints:
+        """The row of the table that has each distinct id, or −1."""
+        return pd.Index(table["id"]).get_indexer(self.distinct).astype(np.int64)
+
+
+def _rows_of(table: pd.DataFrame, column: pd.Series) -> Ints:
     """The row of the table that has each of these ids, or −1."""
-    codes, distinct = ids.factorize(use_na_sentinel=False)  # each distinct id is looked up once
-    return pd.Index(table["id"]).get_indexer(distinct).astype(np.int64)[codes]
+    rows = np.empty(len(column), np.int64)
+    for block in in_blocks(len(column)):
+        ids = _Ids.of(column.iloc[block])
+        rows[block] = ids.rows_in(table)[ids.codes]
+    return rows
 
 
 def check_tables(region: Region) -> None:
@@ -318,17 +388,25 @@ def check_tables(region: Region) -> None:
 def _check_distances(region: Region, distances: pd.DataFrame) -> None:
     """Each leg that a plan may use is given once, so that no straight line stands in for a road."""
     zones, supplies = region.zones, region.supplies
-    for end in ("from", "to"):
-        known = distances[end].isin([*zones["id"], *supplies["id"]])
-        refuse("distances", distances[end], ~known, "no place has the id {}", READ_AGAIN)
-    repeated = distances.duplicated(["from", "to"])
-    refuse("distances", distances["to"], repeated, "this leg to {} is given twice", "Keep one")
+    ends = {end: _Ids.of(distances[end]) for end in ("from", "to")}
+    for end, ids in ends.items():
+        unknown = ~ids.distinct.isin([*zones["id"], *supplies["id"]])
+        refuse(
+            "distances", distances[end], unknown[ids.codes], "no place has the id {}", READ_AGAIN
+        )
+    if has_repeats(ends["from"].codes, ends["to"].codes):
+        repeated = distances.duplicated(["from", "to"])
+        refuse("distances", distances["to"], repeated, "this leg to {} is given twice", "Keep one")
 
-    _require_legs(region, zones, np.outer(region.served, region.candidate))
+    has_every_pair = supplies.empty and len(distances) == len(zones) ** 2
+    if not has_every_pair:
+        _require_legs(region, zones, np.outer(region.served, region.candidate))
+    if supplies.empty:
+        return
     # If the table names no supply point at all, the inbound legs are straight lines. Travel times
     # serve only the p-median, which has no inbound leg.
     # A supply point that has a zone's id lies in that zone, and shares its distances.
-    inbound_given = any(distances[end].isin(supplies["id"]).any() for end in ("from", "to"))
+    inbound_given = any(distances[end].isin(supplies["id"]).any() for end in ends)
     if inbound_given or (not region.located and region.distance_unit in KM_IN):
         _require_legs(region, supplies, region.candidate[:, None])
 

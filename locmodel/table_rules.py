@@ -1,8 +1,12 @@
 """The rules that each of a region's tables must keep, whether it comes from a file or from an edit."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+
+from .checks import in_blocks
 
 REQUIRED_COLUMNS = {
     "zones": ("id", "name"),
@@ -58,6 +62,15 @@ def refuse(table: str, cells: pd.Series, wrong: ArrayLike, what: str, remedy: st
         raise TableError(table, int(rows[0]), str(cells.name), what.format(repr(value)), remedy)
 
 
+def has_repeats(first: NDArray[Any], second: NDArray[Any]) -> bool:
+    """Whether two rows have the same pair of codes. It takes a byte for each possible pair."""
+    shape = int(first.max(initial=0)) + 1, int(second.max(initial=0)) + 1
+    seen = np.zeros(shape, bool)
+    for block in in_blocks(len(first)):
+        seen[first[block], second[block]] = True
+    return int(np.count_nonzero(seen)) < len(first)
+
+
 def _check_ids(table: str, ids: pd.Series) -> None:
     blank = [pd.isna(key) or not str(key).strip() for key in ids.tolist()]
     remedy = "Give each row its own id"
@@ -68,7 +81,11 @@ def _check_ids(table: str, ids: pd.Series) -> None:
 def check_numbers(table: str, cells: pd.Series) -> None:
     """Coordinates must be on the map, and every other number must be 0 or more."""
     column = str(cells.name)
-    values = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+    if cells.dtype == np.float64:  # no copy, as there may be a hundred million
+        values = cells.to_numpy()
+    else:
+        values = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+
     usable = ~np.isnan(values) if column in MAY_BE_INFINITE else np.isfinite(values)
     if column in MAY_BE_BLANK:
         usable |= cells.isna().to_numpy()

@@ -1,11 +1,13 @@
 """The `locmodel` command."""
 
 import argparse
+import os
 import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from .. import __version__
@@ -27,6 +29,10 @@ COMMANDS = {
         "Write the notebooks as linked pages; or the lab for students, with a key for the teacher.",
     ),
 }
+OUT_OF_MEMORY = (
+    "out of memory. The need grows with the square of the number of zones, and 10,000 take up to "
+    "8 GB. Close other programs, merge neighbouring zones, or use a machine with more memory."
+)
 
 
 def parser(argv: Sequence[str]) -> argparse.ArgumentParser:
@@ -49,9 +55,17 @@ def parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     return top
 
 
+def _expand_home(args: argparse.Namespace) -> None:
+    """Windows' shells leave a path's ~ as it is, and so does any shell after --out=."""
+    for name, value in vars(args).items():
+        if isinstance(value, Path):
+            setattr(args, name, Path(os.path.expanduser(value)))
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
     args = parser(argv).parse_args(argv)
+    _expand_home(args)
     args.warnings = []  # for the JSON
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -67,8 +81,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("always", UserWarning)
             warnings.showwarning = show
             args.run(args)
-    except (ValueError, OSError, MemoryError) as error:
+    except (ValueError, OSError) as error:
         print(f"locmodel: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print(f"locmodel: {OUT_OF_MEMORY}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("locmodel: interrupted", file=sys.stderr)

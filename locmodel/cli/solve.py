@@ -17,7 +17,7 @@ from ..files.vocabulary import DAYS_IN, UNITS
 from ..models import MODELS, distance_problem
 from ..parameters import Parameters
 from ..problem import Problem
-from ..region import Region
+from ..region import Note, Region
 from ..solution import Solution
 from ..solvers.exact import RULES
 from ..solvers.sizes import plans_for, tabulate
@@ -28,7 +28,6 @@ OUTPUTS = ("assignment.csv", "assignment.geojson", "map.png", "curves.csv", "cur
 TABLE_OPTIONS = ("sites", "distances", "supplies", "flows")  # the options that name a file
 TEXT_OPTIONS = ("encoding", "decimal")
 READ_OPTIONS = (*TABLE_OPTIONS, "distance_unit", "per", "rows", "blank_demand", *TEXT_OPTIONS)
-_ABOUT_COST = re.compile(r"^no (supplies|commodities|land_price|flows)\b|scale of yen|inbound legs")
 
 
 def _flag(name: str) -> str:
@@ -40,11 +39,12 @@ def sizes(text: str) -> list[range]:
     found = []
     for part in text.split(","):
         match = re.fullmatch(r"(\d+)(?:(?:-|–|:|\.\.)(\d+))?", part.strip())
-        if not match or int(match[2] or match[1]) < int(match[1]):
+        if match:
+            found.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+        if not match or not found[-1]:
             raise argparse.ArgumentTypeError(
                 f"{text!r} is not a number, a range (1-8) or a list (2,4)"
             )
-        found.append(range(int(match[1]), int(match[2] or match[1]) + 1))
     return found
 
 
@@ -112,7 +112,7 @@ def region_flags(add: Any) -> None:
     add(
         "--rows",
         choices=["zones", "sites"],
-        help="what the rows of a matrix of distances are, or its from column, if the ids cannot tell",
+        help="what the rows of the distances are, or else of a matrix of flows, whose origins count as sites",
     )
     add(
         "--blank-demand", type=float, metavar="T", help="the number that an empty demand stands for"
@@ -166,29 +166,14 @@ def parameters_of(args: argparse.Namespace) -> Parameters:
 
 def solve(args: argparse.Namespace) -> None:
     """Find the best plan for a region."""
-    options = {name: getattr(args, name) for name in ("assign", "seed", "fixed", "forbidden")}
-    for name, method in {"starts": "rmln", "time_limit": "solve"}.items():
-        if getattr(args, name) is not None:
-            if args.method != method:
-                raise ValueError(f"{_flag(name)} goes with --method {method}")
-            options[name] = getattr(args, name)
+    options = _solver_options(args)
     parameters = parameters_of(args)
     if args.out:
         refuse_overwrite([args.out / name for name in OUTPUTS], args.force)
     elif args.force:
         warn("--force has no effect without --out")
 
-    # The notes go first, so that the warnings stand after them, together.
-    with warnings.catch_warnings(record=True) as doubts:
-        region = region_of(args)
-    notes = _notes(region, parameters, args)
-    is_tokyo = args.region is None and not args.distances  # whose own defaults are no news
-    for note in [note for note in notes if not (is_tokyo and note in region.notes)]:
-        print(f"note: {note}", file=sys.stderr)
-    for doubt in doubts:
-        warn(str(doubt.message))
-
-    problem = OBJECTIVES[args.objective](region, parameters)
+    problem, notes = _problem_and_notes(args, parameters)
     plans = plans_for(problem, _sizes_asked(args, problem, options), args.method, **options)
     least = min(plan.value for plan in plans)
     best = next(plan for plan in plans if plan.value <= least * (1 + 1e-9))
@@ -201,24 +186,69 @@ def solve(args: argparse.Namespace) -> None:
         print(f"Wrote {', '.join(outputs)} to {args.out}", file=sys.stderr)
 
 
+def _solver_options(args: argparse.Namespace) -> dict[str, Any]:
+    options = {name: getattr(args, name) for name in ("assign", "seed", "fixed", "forbidden")}
+    for name, method in {"starts": "rmln", "time_limit": "solve"}.items():
+        if getattr(args, name) is None:
+            continue
+        if args.method != method:
+            raise ValueError(f"{_flag(name)} goes with --method {method}")
+        options[name] = getattr(args, name)
+    return options
+
+
+def _problem_and_notes(
+    args: argparse.Namespace, parameters: Parameters
+) -> tuple[Problem, list[str]]:
+    """Read the region, and print its notes and warnings.
+
+    The problem has its own copy of the region, so this one's memory is free for the solver.
+    """
+    # The notes go first, so that the warnings stand after them, together.
+    with warnings.catch_warnings(record=True) as doubts:
+        region = region_of(args)
+    notes = _notes(region, parameters, args)
+    no_news = region.notes if _is_tokyo(args) else ()
+    for note in notes:
+        if note not in no_news:
+            print(f"note: {note}", file=sys.stderr)
+    for doubt in doubts:
+        warn(str(doubt.message))
+    return OBJECTIVES[args.objective](region, parameters), notes
+
+
+def _is_tokyo(args: argparse.Namespace) -> bool:
+    """Distances can stand in for a table of zones, if something else gives the demand."""
+    zones_from_distances = args.distances and (args.column or args.flows)
+    return args.region is None and not zones_from_distances
+
+
 def region_of(args: argparse.Namespace) -> Region:
     """The region at `args.region`, read as `region_flags` say. With none, it is Tokyo."""
     fit, roads = getattr(args, "fit", None), getattr(args, "roads", False)
-    if args.region is None and not (args.distances and args.column):
-        for name in [name for name in ("column", *READ_OPTIONS) if getattr(args, name) is not None]:
-            if name not in TEXT_OPTIONS:
-                raise ValueError(
-                    f"{_flag(name)} goes with a REGION: give your table of zones too. For "
-                    "--distances alone, add --column demand=1"
-                )
-            warn(f"{_flag(name)} has no effect without a REGION")
+    if _is_tokyo(args):
+        _refuse_region_flags(args)
         return load_tokyo(fit or "blind", roads)
-    if fit or roads:
-        remedy = "Leave it out" if fit else "Give your own roads with --distances"
+    if fit:
+        raise ValueError("--fit is for Tokyo, not for a REGION. Leave it out")
+    if roads:
         raise ValueError(
-            f"{'--fit' if fit else '--roads'} is for Tokyo, not for a REGION. {remedy}"
+            "--roads is for Tokyo, not for a REGION. Give your own roads with --distances"
         )
     return read_region(args.region, **read_options(args))
+
+
+def _refuse_region_flags(args: argparse.Namespace) -> None:
+    """Tokyo is not read from the user's files, so no flag about them can apply."""
+    for name in ("column", *READ_OPTIONS):
+        if getattr(args, name) is None:
+            continue
+        if name not in TEXT_OPTIONS:
+            raise ValueError(
+                f"{_flag(name)} goes with a REGION: give your table of zones too. For "
+                "--distances alone, add --column demand=1"
+            )
+        warn(f"{_flag(name)} has no effect without a REGION")
 
 
 def read_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -232,8 +262,8 @@ def read_options(args: argparse.Namespace) -> dict[str, Any]:
 def _notes(region: Region, parameters: Parameters, args: argparse.Namespace) -> list[str]:
     notes = list(region.notes)
     if args.objective == "distance":
-        notes = [re.sub(r", in t/day\. In any unit.*", "", note) for note in notes]
-        notes = [note for note in notes if not _ABOUT_COST.search(note)]
+        gists = [note.gist if isinstance(note, Note) else note for note in notes]
+        notes = [gist for gist in gists if gist]
     has_capacity = parameters.center_capacity_t is not None or "capacity_t" in region.zones
     if has_capacity and args.assign == "nearest":
         notes.append(
@@ -299,6 +329,7 @@ def _outputs(
     outputs["curves.png"] = plot_sweep(
         table, args.objective, footer(region), unit, region.currency
     ).render()
-    for name in [name for name in OUTPUTS if name not in outputs and (args.out / name).exists()]:
-        warn(f"{args.out / name} is left from an earlier run, and does not show this plan")
+    for name in OUTPUTS:
+        if name not in outputs and (args.out / name).exists():
+            warn(f"{args.out / name} is left from an earlier run, and does not show this plan")
     return outputs

@@ -8,7 +8,7 @@ import numpy as np
 from ..checks import Floats, frozen, warn, whole
 from ..problem import Problem
 from ..region import straight_km
-from .table import RegionError
+from .sheet import RegionError
 
 
 def read_instance(

@@ -9,6 +9,7 @@ from ..checks import number, one_of
 from .vocabulary import DAYS_IN, HEADERS, UNITS, as_text, is_value, likely, meaning, squeeze
 
 EQUAL_DEMAND = ("demand", "1")  # the role and header that count every zone alike
+LONGEST_HEADER = 500  # characters; a longer cell is a shape, or a line that was split wrongly
 _ROLES = {squeeze(role): role for columns in HEADERS.values() for role in columns}
 _ROLES |= {"distance": "km", "x": "x_km", "y": "y_km"}
 _ROLES |= {"capacity": "capacity_t", "minimum": "minimum_t"}
@@ -27,8 +28,12 @@ class Options:
     columns: Sequence[tuple[str, str]] = ()  # role and header
 
     def __post_init__(self) -> None:
-        choices: dict[str, Any] = {"decimal": (".", ","), "rows": ("zones", "sites")}
-        choices |= {"distance_unit": UNITS, "per": DAYS_IN}
+        choices: dict[str, Any] = {
+            "decimal": (".", ","),
+            "rows": ("zones", "sites"),
+            "distance_unit": UNITS,
+            "per": DAYS_IN,
+        }
         for name, allowed in choices.items():
             if getattr(self, name) is not None:
                 one_of(name, getattr(self, name), allowed)
@@ -37,9 +42,10 @@ class Options:
 
     def roles(self, kind: str, row: Sequence[Any]) -> set[str]:
         """The columns of this kind of table that the row's cells could name."""
-        cells = [cell for cell in row[:200] if not is_value(cell)]
-        found = {role for role in HEADERS[kind] for cell in cells if likely(role, cell)}
-        found |= {role for cell in cells if (role := meaning(kind, cell))}
+        short = [cell for cell in row[:200] if len(as_text(cell)) <= LONGEST_HEADER]
+        words = [cell for cell in short if not is_value(cell)]
+        found = {role for role in HEADERS[kind] for cell in words if likely(role, cell)}
+        found |= {role for cell in words if (role := meaning(kind, cell))}
         for role, header in set(self.columns) - {EQUAL_DEMAND}:
             if role in HEADERS[kind] and squeeze(header) in map(squeeze, row):
                 found.add(role)
@@ -73,4 +79,6 @@ def role_pairs(columns: Mapping[str, str | Sequence[str]] | None) -> list[tuple[
 def flag(column: str, header: Any = "HEADER") -> str:
     """What to type, to say which header is a column."""
     text = as_text(header)
-    return f"--column {shlex.quote(f'{column}={text}')} (columns={ {column: text} })"
+    in_a_shell = shlex.quote(f"{column}={text}")
+    in_python = {column: text}
+    return f"--column {in_a_shell} (columns={in_python})"

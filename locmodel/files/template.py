@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..region import Region
 from .reader import read_region
-from .values import FORMAT_VERSION
+from .settings import FORMAT_VERSION
 
 # Real towns of Kansai, placed to about a kilometre. The demand and the rates are made up.
 TEMPLATE = {

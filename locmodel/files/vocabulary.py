@@ -4,16 +4,22 @@ import re
 import unicodedata
 from typing import Any
 
+from ..units import LENGTHS
+
 
 def as_text(cell: Any) -> str:
+    """A cell as a spreadsheet would show it, without the spaces around it."""
     if type(cell) is str and cell.isascii():  # nearly every cell
         return cell.strip()
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
-    return "" if cell is None else unicodedata.normalize("NFC", str(cell)).strip().strip("\u200b")
+    if cell is None:
+        return ""
+    return unicodedata.normalize("NFC", str(cell)).strip().strip("\u200b")
 
 
 def squeeze(cell: Any) -> str:
+    """Only its letters and digits, in lower case: the form in which headers are compared."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", as_text(cell)).casefold())
 
 
@@ -30,9 +36,14 @@ def loosely(key: str) -> str:
 def words_of(cell: Any) -> list[str]:
     """A header's words, however they are joined: "tons_per_year", "TotalMiles" or "年間需要"."""
     text = re.sub("(?<=[a-z])(?=[A-Z])", " ", plain(as_text(cell))).casefold()
+    # Set apart a first word that a unit may be joined to, as in "distkm", and a Japanese period.
     text = re.sub(r"^(dist(ance)?|length|time|duration|距離|[xy](?!ear|r))", r"\1 ", text)
-    text = re.sub("[年月週]間", r" \g<0> ", text.replace("nautical miles", "nmi"))
-    return re.findall(r"[^\W_]+", re.sub(r"\bt/[ay]\b", "t year", text))
+    text = re.sub("[年月週]間", r" \g<0> ", text)
+    text = text.replace("nautical miles", "nmi")
+    # A lone letter is a period only after tonnes: the D of O/D is none.
+    text = re.sub(r"\bt/[ay]\b", "t year", text)
+    text = re.sub(r"(?<![a-z])(t|tons?|tonnes?|per)[/ _]+d(?![a-z])", r"\1 day", text)
+    return re.findall(r"[^\W_]+", text)
 
 
 WKT = re.compile(r"(?i)(multi)?(point|polygon)[ zm]*\(\s*[-+.\d(]")  # well-known text
@@ -53,10 +64,12 @@ def readings(cell: Any) -> dict[str, float]:
     """What a cell could mean as a number, under each decimal mark that fits it."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return {".": float(cell), ",": float(cell)}
-    text, found = unicodedata.normalize("NFKC", as_text(cell)).replace("−", "-"), {}
+    text = unicodedata.normalize("NFKC", as_text(cell)).replace("−", "-")
+    found = {}
     for mark, pattern in _NUMBER.items():
         if pattern.fullmatch(text):
-            digits = re.sub("[ '’]", "", text).replace("," if mark == "." else ".", "")
+            thousands = "," if mark == "." else "."
+            digits = re.sub(f"[ '’{thousands}]", "", text)
             found[mark] = float(digits.replace(",", "."))
     return found
 
@@ -67,17 +80,19 @@ def is_value(cell: Any) -> bool:
 
 
 # Each unit's spellings. "time" and "other" are for numbers that say no more about themselves.
-UNITS = {
-    "km": "kms?|kilomet(re|er)s?", "m": "m|met(re|er)s?", "mi": "mi|miles?", "ft": "ft|feet",
-    "yd": "yds?|yards", "nmi": "nmi|nautical", "s": "s|secs?|seconds?|秒", "h": "h|hrs?|hours?",
-    "min": "mins?|minutes?|分", "time": "(travel|drive)?time|duration|(所要)?時間", "other": "other|cost",
-}  # fmt: skip
+UNITS = {unit: length.spellings for unit, length in LENGTHS.items()} | {
+    "s": "s|secs?|seconds?|秒",
+    "h": "h|hrs?|hours?",
+    "min": "mins?|minutes?|分",
+    "time": "(travel|drive)?time|duration|(所要)?時間",
+    "other": "other|cost",
+}
 DAYS_IN = {"day": 1, "week": 7, "month": 365 / 12, "year": 365}
 _PERIODS = {
-    "day": "d|day|daily|日",
+    "day": "day|daily|日",
     "week": "wk|week|weekly|週間?",
     "month": "month|monthly|monat|月間?",
-    "year": "yr|year|yearly|annual|annually|annum|pa|jahr|年間?",
+    "year": "yr|year|yearly|annual|annually|annum|pa|jahr|年[間度]?",
 }
 # A multiple, in a header or a title: "thousand tons", "Tonnes ('000)", "1.000 t", "kt" or 千トン.
 _MULTIPLE = re.compile(
@@ -96,7 +111,10 @@ OWN_UNITS = {"demand": _TONNES, "tons": _TONNES, "land_price": _RENT}
 
 def unit_called(word: Any) -> Any:
     """ "mi" for "Miles". Whatever names no unit is returned as it is."""
-    return next((u for u in UNITS if re.fullmatch(UNITS[u], str(word).casefold())), word)
+    for unit, spellings in UNITS.items():
+        if re.fullmatch(spellings, str(word).casefold()):
+            return unit
+    return word
 
 
 def split_unit(cell: Any) -> tuple[str, str]:
@@ -108,8 +126,11 @@ def split_unit(cell: Any) -> tuple[str, str]:
 
 def stated_unit(cell: Any) -> str | None:
     """The unit in a header such as "Distance (m)", "dist_km" or "TotalMiles"."""
-    units = [unit for unit in UNITS if any(re.fullmatch(UNITS[unit], w) for w in words_of(cell))]
-    return "min" if units == ["m", "time"] else next(iter(units), None)
+    named = set(map(unit_called, words_of(cell)))
+    units = [unit for unit in UNITS if unit in named]
+    if units == ["m", "time"]:  # as in "time_m"
+        return "min"
+    return units[0] if units else None
 
 
 def split_period(cell: Any) -> tuple[str, str | None]:
@@ -117,7 +138,8 @@ def split_period(cell: Any) -> tuple[str, str | None]:
     words = words_of(cell)
     for period, forms in _PERIODS.items():
         if any(re.fullmatch(forms, word) for word in words):
-            return " ".join(w for w in words if not re.fullmatch(f"{forms}|per|a", w)), period
+            rest = [word for word in words if not re.fullmatch(f"{forms}|per|a", word)]
+            return " ".join(rest), period
     return as_text(cell), None
 
 
@@ -129,6 +151,7 @@ _PLACE = {
     "x_km": "xkm",
     "y_km": "ykm",
 }
+MATRICES = ("distances", "flows")  # the tables that may come as one
 LIMITS = ("capacity_t", "minimum_t")
 _SITE = {"land_price": "landprice 地価", "candidate": "candidate 候補"} | dict.fromkeys(LIMITS, "")
 # For each table and column, the headers that always mean it, as `squeeze` leaves them.
@@ -152,23 +175,28 @@ HEADERS = {
     "distances": {"from": "from origin", "to": "to destination", "km": "km distancekm distance 距離"},
     "settings": {"key": "key", "value": "value"},
 }  # fmt: skip
-_MEANING = {(k, h): role for k in HEADERS for role in HEADERS[k] for h in HEADERS[k][role].split()}
+_MEANING = {
+    (kind, header): role
+    for kind, roles in HEADERS.items()
+    for role, headers in roles.items()
+    for header in headers.split()
+}
 
 SITE = "site|facility|warehouse|depot|dc|hub|candidate|plant|cent(er|re)|候補地|拠点|倉庫"
 ZONE = "zone|customer|cust|client|demand(point|node)?|需要地|顧客|配送先"
-_THING = (
+THING = (
     f"({SITE}|{ZONE}|store|shop|supply|supplier|location|loc|node|point|place|city|town|village"
     "|municipality|county|district|ward|tract|area|店舗|地点|地域|都市|市町村|団体)"
 )
 _KEY = "(id|no|code|number|コード|番号)"
-_END = f"{_THING}?({_KEY}|name|名)?"
-_AT = f"({_THING}|intpt|centroid|geo|gps)?"
+_END = f"{THING}?({_KEY}|name|名)?"
+_AT = f"({THING}|intpt|centroid|geo|gps)?"
 _DEGREES = r"(dd|deg|degrees|wgs84|\d\d)?"
 _LENGTH = f"((in)?({'|'.join(UNITS.values())}))"
 # Patterns for the headers that probably mean a column. They count only where it would be missed.
 LIKELY = {
-    "id": rf"({_THING}|geo|object|feature|f){_KEY}\d*|zip(code)?|post(al)?code|fips|no|郵便番号",
-    "name": rf"{_THING}(name|名)?|name(\d+|en|ja)|label|title|nom|nombre",
+    "id": rf"({THING}|geo|object|feature|f){_KEY}\d*|zip(code)?|post(al)?code|fips|no|郵便番号",
+    "name": rf"{THING}(name|名)?|name(\d+|en|ja)|label|title|nom|nombre",
     "lat": f"{_AT}(lat|latitude?|breite(ngrad)?|緯度|北緯){_DEGREES}",
     "lon": f"{_AT}(lon|lng|long|longitude?|länge(ngrad)?|経度|東経){_DEGREES}",
     "x_km": f"({_AT}(coord|pos)?x(coord?|coordinate|座標)?|easting){_LENGTH}?",
@@ -191,6 +219,14 @@ LIKELY = {
 
 # Words that stand in a table's body, or on the margin of a matrix.
 TOTAL = re.compile(r"((grand|sub)? ?totals?|sum|summe|gesamt|合計|総計|小計|計):?", re.IGNORECASE)
+SUMS = re.compile(  # a word that a total's name may hold, among others
+    r"\b(all|(sub)?total[es]?|sum(me)?|overall|whole|entire|combined|\w+wide|\w*gesamt\w*)\b|計|総数|全",
+    re.IGNORECASE,
+)
+FOOTNOTE = re.compile(
+    r"[(*※ ]*((sources?|notes?|units?|quelle|einheit)( \d)? ?:|(出典|出所|資料|注|備考|単位)\d?[:)])",
+    re.IGNORECASE,
+)
 YES = dict.fromkeys(["1", "true", "yes", "y", "はい", "○"], True)
 YES |= dict.fromkeys(["0", "false", "no", "n", "いいえ", "×"], False)
 MARGIN = "min(imum)?|max(imum)?|mean|average|avg|median|supply|capacity(t|tday)?"
@@ -205,6 +241,7 @@ def meaning(kind: str, cell: Any) -> str | None:
 
 
 def likely(column: str, cell: Any) -> bool:
+    """Whether a header probably names this column, with or without its unit in brackets."""
     forms = squeeze(cell), split_unit(cell)[0]
     return column in LIKELY and any(re.fullmatch(LIKELY[column], form) for form in forms)
 
@@ -219,4 +256,6 @@ def heads_a_code(header: str) -> bool:
 
 
 def states_multiple(text: str) -> bool:
-    return bool(_MULTIPLE.search(plain(re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text)).casefold()))
+    """Whether it says that the numbers are in thousands, or the like."""
+    spaced = re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text)  # as in ThousandTons
+    return bool(_MULTIPLE.search(plain(spaced).casefold()))

@@ -1,109 +1,55 @@
-"""Whether a sheet is a matrix, and where its ids and its numbers are. No number is read here."""
+"""Where a matrix's ids and its numbers are. No number is read here."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-import pandas as pd
-
-from ..columns import without_long_rows
-from ..table import NO_FIXED_COST, Matrix, Sheet, Table
-from ..vocabulary import (
-    FIXED_COST,
-    MARGIN,
-    NO_ROUTE,
-    REMARKS,
-    TOTAL,
-    as_text,
-    likely,
-    loosely,
-    meaning,
-    readings,
-    split_unit,
-    squeeze,
-)
-
-
-class _Line(NamedTuple):
-    """A column of a matrix. Its `texts` are read only if it may not hold numbers."""
-
-    at: int
-    label: str
-    texts: list[str]
-
-
-class Known(NamedTuple):
-    """It is empty where the zones are to be taken from the distances."""
-
-    zones: list[str]  # their ids, in order
-    sites: list[str]  # likewise, if a table lists them
-    zone_keys: set[str]  # every id and name of a zone
-    keys: set[str]  # every id and name of a zone, site or supply point
-    frames: Mapping[str, pd.DataFrame] = {}
-
-
-def known_places(frames: Mapping[str, pd.DataFrame]) -> Known:
-    """`frames` are those of the zones, sites and supplies that there are."""
-    ids = {kind: frame["id"].tolist() for kind, frame in frames.items()}
-    zones, sites = ids.get("zones", []), ids.get("sites", [])
-    keys = {k: {key for column in keys_of(frame) for key in column} for k, frame in frames.items()}
-    return Known(zones, sites, keys.get("zones", set()), set().union(*keys.values()), frames)
-
-
-def keys_of(places: pd.DataFrame) -> list[list[str]]:
-    """The columns by which another table could name these places, the id first."""
-    columns = [c for c in places if c in ("id", "name") or likely("id", c) or likely("name", c)]
-    return [list(map(str, places[c])) for c in columns if c != "demand" and places[c].is_unique]
-
-
-_SPOILT_NUMBER = re.compile(r"#.+|\d[\d.,]* ?[^\W\d]+\.?")  # such as #REF! or 5 km
-
-
-def is_long(table: Table, known: Known) -> bool:
-    """A long table of distances has headers for its columns, or else repeats ids down its side."""
-    rows = [row for row in table.sheet.rows[:2000] if any(map(as_text, row))]
-    tall = len(rows) > len(known.zones) + len(known.sites) + 5
-    for row in (row[:200] for row in rows[:50]):
-        # A matrix may have "zone" in its corner, and a site called "Depot".
-        roles = table.options.roles(table.kind, [c for c in row if as_text(c) not in known.keys])
-        sure = {meaning("distances", cell) for cell in row}
-        if sure >= {"from", "to"} or (len(roles) > 1 and ("km" in roles or tall)):
-            return True
-    side = [next(filter(None, map(as_text, row))) for row in rows]
-    ids_on_top = any(sum(as_text(cell) in known.keys for cell in row) > 2 for row in rows[:1])
-    return not rows or (tall and not ids_on_top and len(side) > 1.5 * len(set(side)))
-
-
-def has_ids_on_top(table: Table, known: Known) -> bool:
-    """Whether flows come as a matrix: the first wide row names places, as in "origin,A,B,Total"."""
-    rows = [[*filter(None, map(as_text, row))] for row in table.sheet.rows[:50]]
-    top = next((row for row in rows if len(row) >= max(2, max(map(len, rows)) - 1)), [])
-    named = [row for row in rows if len(table.options.roles("flows", row)) > 1]
-    return not named and 2 * sum(text in known.keys for text in top[1:]) >= len(top) - 1 > 0
+from ..headers import refuse_long_rows, without_footnotes
+from ..rows import cells_at, with_label
+from ..sheet import Sheet, first_text
+from ..table import Matrix, Table
+from ..vocabulary import DASHES, NO_ROUTE, as_text, likely, loosely, meaning, readings
+from .known import Known
+from .margins import SPOILT_NUMBER, Line, are_words, counts_from, is_margin, without_remarks
+from .statements import ends_named
 
 
 def find_matrix(table: Table, known: Known) -> Matrix:
-    """The matrix, with the ids that the sheet gives it. `sides.label` adds any that it lacks."""
-    sheet = table.sheet
-    if sheet.labels and not _are_words([as_text(row[0]) for row in sheet.rows[1:]]):
-        index = ["", *sheet.labels]  # a DataFrame is read as the file that pandas would save
-        sheet = sheet._replace(rows=[[k, *row] for k, row in zip(index, sheet.rows, strict=True)])
+    """The matrix, with the ids that the sheet gives it. `labels.label` adds any that it lacks."""
+    sheet = _with_index(table.sheet)
     rows = range(len(sheet.rows)) if sheet.bare else sheet.filled()
     columns = range(max((len(sheet.rows[n]) for n in rows), default=0))
-    whole = Matrix(table.kind, sheet, table.options, table.log, -sheet.first, rows, columns=columns)
-    if not sheet.bare and not _has_no_ids(whole, known):
-        return _with_ids(_without_titles(whole, known), known)
-    sheet.refuse_unsaved()
-    return whole
+    whole = Matrix(
+        table.kind,
+        sheet,
+        table.options,
+        table.log,
+        top=-sheet.first,
+        body=rows,
+        places=known.keys,
+        columns=columns,
+    )
+    if sheet.bare or _has_no_ids(whole, known):
+        sheet.refuse_unsaved()
+        return whole
+    return _with_ids(_without_captions(whole, known), known)
+
+
+def _with_index(sheet: Sheet) -> Sheet:
+    """A DataFrame is read as the file that pandas would save, unless a column has its ids."""
+    if not sheet.labels or are_words([as_text(row[0]) for row in sheet.rows[1:]]):
+        return sheet
+    index = ["", *sheet.labels]
+    rows = [with_label(label, row) for label, row in zip(index, sheet.rows, strict=True)]
+    return sheet._replace(rows=rows)
 
 
 def _has_no_ids(whole: Matrix, known: Known) -> bool:
     """Whether it begins with numbers, and has the size of the tables of places."""
-    cells = list(map(as_text, whole.sheet.rows[whole.body[0]]))
-    numbers = all(readings(cell) or cell in NO_ROUTE or not cell for cell in cells)
-    ids = not cells[0] and ({*cells[1:]} <= known.keys or is_counter(cells[1:]))
-    return numbers and not ids and fits(whole, known)
+    corner, *rest = whole.sheet.texts(whole.body[0])
+    numbers = all(readings(cell) or cell in NO_ROUTE or not cell for cell in [corner, *rest])
+    numeric_ids = not corner and (set(rest) <= known.keys or is_counter(rest))
+    return numbers and not numeric_ids and fits(whole, known)
 
 
 def fits(matrix: Matrix, known: Known) -> bool:
@@ -115,171 +61,209 @@ def fits(matrix: Matrix, known: Known) -> bool:
 def unlabelled_size(sheet: Sheet) -> int:
     """The number of places, if the sheet is a square of numbers with no ids. Otherwise 0."""
     rows = sheet.filled()
-    first = list(map(as_text, sheet.rows[rows[0]])) if rows else []
+    first = sheet.texts(rows[0]) if rows else []
     all_numbers = all(map(readings, first)) and not is_counter(first)
-    return len(rows) if len(rows) == len(first) and (sheet.bare or all_numbers) else 0
+    is_square = len(rows) == len(first)
+    return len(rows) if is_square and (sheet.bare or all_numbers) else 0
 
 
 def is_counter(labels: Sequence[str]) -> bool:
     """Whether a program numbered these columns: 0, 1, 2 as pandas does, or V1, V2, V3 as R does."""
-    named = [re.sub(r"(?i)^(x|v|var|col|column)[ _.]?(?=\d)", "#", label) for label in labels]
-    count = range(len(labels))
-    return bool(named) and named in ([str(n) for n in count], [f"#{n + 1}" for n in count])
+    if not labels:
+        return False
+    marked = [re.sub(r"(?i)^(x|v|var|col|column)[ _.]?(?=\d)", "#", label) for label in labels]
+    return counts_from(0, marked) or marked == [f"#{n + 1}" for n in range(len(labels))]
 
 
-def _are_words(cells: Sequence[str]) -> bool:
-    return not any(map(readings, cells)) and bool({*cells} - NO_ROUTE - {""})
+# The header, and the rows under it
 
 
-def _without_titles(whole: Matrix, known: Known) -> Matrix:
-    """Nor footnotes, nor empty columns. The rows' ids are still among its `columns`."""
-    sheet, widths = whole.sheet, {n: whole.sheet.width(n) for n in whole.body}
-    full = max(2, max([*widths.values()][:50]) - 1)  # the top row may lack its corner
-    top = next((n for n in whole.body if widths[n] >= full), whole.body[0])
-    rows, header = [n for n in whole.body if n > top], sheet.rows[top]
-    while rows and widths[rows[-1]] == 1 and sheet.text(rows[-1], 0) not in known.keys:
-        whole.note(f"skipped row {rows.pop() + sheet.first}, as a footnote")
-    narrowest = min((widths[n] for n in rows), default=0)
-    if all(map(as_text, header)) and narrowest == len(header) + 1:  # R writes no corner
-        header = ["", *header]
-        sheet = sheet._replace(rows=[*sheet.rows[:top], header, *sheet.rows[top + 1 :]])
-    without_long_rows(Table(whole.kind, sheet, whole.options, whole.log, top, rows))
-    columns = [at for at in range(len(header)) if any(sheet.text(n, at) for n in [top, *rows])]
+def _without_captions(whole: Matrix, known: Known) -> Matrix:
+    """Without its titles, footnotes and empty columns. The rows' ids are still among its `columns`."""
+    top = _top_row(whole, known)
+    matrix = without_footnotes(replace(whole, top=top, body=[n for n in whole.body if n > top]))
+    while matrix.body and _continues_the_header(matrix, known):
+        matrix = replace(matrix, body=matrix.body[1:], asides=[*matrix.asides, matrix.body[0]])
+    matrix = _with_a_corner(matrix)
+    sheet = matrix.sheet
+    refuse_long_rows(Table(matrix.kind, sheet, matrix.options, matrix.log, top, matrix.body))
+
+    columns = [at for at, text in enumerate(matrix.header) if text or any(matrix.texts_at(at))]
     sheet.refuse_unsaved([top])
     sheet.refuse_unsaved(range(top, len(sheet.rows)), columns[:1])
-    return replace(whole, sheet=sheet, top=top, body=rows, columns=columns)
+    return replace(matrix, columns=columns)
+
+
+def _top_row(whole: Matrix, known: Known) -> int:
+    """The row of the columns' ids: the first that has places along it, or else the first wide one."""
+    sheet, rows = whole.sheet, whole.body[:50]
+    widest = max(map(sheet.width, rows))
+    first_wide = next((n for n in rows if _spans(sheet, n, widest)), rows[0])
+
+    for n in rows[:10]:
+        first, *labels = filter(None, sheet.texts(n))
+        has_numbers = n >= first_wide and any(map(readings, labels))
+        if has_numbers and first in known.keys:  # the data have begun
+            break
+        heads_places = 2 * known.count_among(labels) >= len(labels) > 0
+        if heads_places and (n >= first_wide or len(labels) > 1):
+            return n
+        if has_numbers:
+            break
+    return first_wide
+
+
+def _spans(sheet: Sheet, row: int, widest: int) -> bool:
+    """Whether a row is wide enough to be the header, which may lack its corner or its last cell."""
+    filled = sum(map(bool, sheet.texts(row)))
+    is_a_lone_heading = filled == 1 and sheet.width(row) < widest
+    return sheet.width(row) >= max(2, widest - 1) and not is_a_lone_heading
+
+
+def _continues_the_header(matrix: Matrix, known: Known) -> bool:
+    """Whether its first row is no place's, and holds only the word "origin", units or more names."""
+    texts = matrix.sheet.texts(matrix.body[0])
+    filled = list(filter(None, texts))
+    if any(readings(text) or text in NO_ROUTE | DASHES for text in filled):
+        return False
+    if len(filled) == 1:
+        return filled[0] not in known.keys and bool(ends_named(filled[0]))
+    has_an_id = texts[0] in known.keys or any(map(SPOILT_NUMBER.fullmatch, filled))
+    return not has_an_id and len(filled) > 2
+
+
+def _with_a_corner(matrix: Matrix) -> Matrix:
+    """R writes no corner, so that its header is one cell short."""
+    sheet, top = matrix.sheet, matrix.top
+    header = matrix.header
+    if not all(header) or not matrix.body or sheet.width(matrix.body[0]) <= len(header):
+        return matrix
+    if min(map(sheet.width, matrix.body)) != len(header) + 1:
+        return matrix
+    rows = [*sheet.rows[:top], ["", *sheet.rows[top]], *sheet.rows[top + 1 :]]
+    return replace(matrix, sheet=sheet._replace(rows=rows))
+
+
+# The column of the rows' ids
 
 
 def _with_ids(body: Matrix, known: Known) -> Matrix:
     """Take the rows' ids out of the body, and then its remarks and its margins."""
-    text, top, first_row = body.sheet.text, body.header, [*body.body, body.top][0]
-    read = {*body.columns[:2], *(at for at in body.columns if not readings(text(first_row, at)))}
-    every = [_Line(c, top[c], body.texts_at(c) if c in read else []) for c in body.columns]
-    indexed = not every[0].label and _counts_from(0, every[0].texts)  # as pandas saves a frame
-    lines = every[1:] if indexed and len(every) > 1 else every
+    every = _lines_of(body)
+    has_row_numbers = not every[0].label and counts_from(0, every[0].texts)  # as pandas saves it
+    lines = every[1:] if has_row_numbers and len(every) > 1 else every
+
     side = _id_column(body, lines, known)
-    if side is None and not indexed and not _begins_with_distances(body, every, known):
+    if side is None and not has_row_numbers and not _begins_with_distances(body, every, known):
         side = lines[0]
-    lines = [line for line in lines if line is not side]
     if side is None:
-        matrix = _without_margins(body, lines, known)
-        down = [str(n) for n in range(len(matrix.body))]
-        return replace(matrix, down=down) if _rows_are(down, matrix, indexed, known) else matrix
+        return _with_no_side(without_remarks(body, lines, known), has_row_numbers, known)
+
+    lines = [line for line in lines if line is not side]
     if _lost_its_top_row(side, lines, known):
         raise body.error("this row holds distances", "Add a row above it, with the columns' ids")
     if any(_is_other_end(line, side) for line in lines if line.label not in known.keys):
         what = f"no column from among: {', '.join(line.label for line in every)}"
         raise body.error(what, "Give --column from=HEADER, and likewise to and km")
-    return _without_margins(replace(body, down=side.texts, corner=side.label), lines, known)
+    body = replace(body, down=side.texts, corner=_corner(body, side), side=side.at)
+    return without_remarks(body, lines, known)
 
 
-def _counts_from(first: int, texts: Sequence[str]) -> bool:
-    return all(text == str(n) for n, text in enumerate(texts, first))
+def _lines_of(body: Matrix) -> list[Line]:
+    """Its columns. Texts are read for the first two, and for any other that has words but no number."""
+    rows = [body.sheet.rows[n] for n in body.body]
+    numberless, worded = list(body.columns[2:]), set()
+    for row in rows:
+        texts = dict(zip(numberless, map(as_text, cells_at(row, numberless)), strict=True))
+        numberless = [at for at, text in texts.items() if not text or not readings(text)]
+        worded |= {at for at in numberless if texts[at] and texts[at] not in NO_ROUTE}
+
+    read = sorted({*body.columns[:2], *worded.intersection(numberless)})
+    texts_at: dict[int, list[str]] = {at: [] for at in body.columns}
+    for row in rows:
+        for at, cell in zip(read, cells_at(row, read), strict=True):
+            texts_at[at].append(as_text(cell))
+    header = body.header
+    return [Line(at, header[at], texts_at[at]) for at in body.columns]
 
 
-def _id_column(body: Matrix, lines: list[_Line], known: Known) -> _Line | None:
+def _corner(body: Matrix, side: Line) -> str:
+    """The heading just above the rows' ids. In a header of two rows, the upper is the columns'."""
+    second_rows = [n for n in body.asides if body.body and n < body.body[0]]
+    for n in reversed(second_rows):
+        text = first_text(body.sheet.rows[n][: side.at + 1])
+        if ends_named(text):
+            return text
+    return side.label
+
+
+def _id_column(body: Matrix, lines: list[Line], known: Known) -> Line | None:
     """The column that clearly holds the rows' ids: the first, unless only a later one does."""
-    first, words = lines[0], [line for line in lines if _are_words(line.texts)]
-    may_be_ids = first.label not in known.keys or len({*first.texts} - {""}) == len(first.texts)
-    if _names_places(first, known) and may_be_ids and not is_counter([c.label for c in lines]):
+    first, labels = lines[0], [line.label for line in lines]
+    all_differ = len(set(first.texts) - {""}) == len(first.texts)
+    may_be_ids = first.label not in known.keys or all_differ
+    if _names_places(first, known.keys) and may_be_ids and not is_counter(labels):
         return first
-    if not known.keys:  # the zones are to come from the matrix, so only its top can vouch for them
-        known = known._replace(keys={line.label for line in lines})
-    later = [c for c in words if _names_places(c, known) or meaning("zones", c.label) == "id"]
-    if first not in words and _is_margin(first.label, body):
-        later += [line for line in words if not line.label]
+
+    keys = known.keys if known.zones else set(labels)  # with no zones, only its top can vouch
+    of_words = [line for line in lines if are_words(line.texts)]
+    later = [c for c in of_words if _names_places(c, keys) or meaning("zones", c.label) == "id"]
+    if first not in of_words and is_margin(first.label, body):
+        later += [line for line in of_words if not line.label]
     if later and not meaning("zones", first.label):
         return later[0]
-    is_words = first in words and not _SPOILT_NUMBER.fullmatch(first.label and first.texts[0])
-    return first if is_words else None
+
+    if first not in of_words:
+        return None
+    holds_spoilt_numbers = first.label and SPOILT_NUMBER.fullmatch(first.texts[0])
+    return None if holds_spoilt_numbers else first
 
 
-def _names_places(line: _Line, known: Known) -> bool:
-    return any(line.texts) and {*line.texts} - {""} <= known.keys
+def _names_places(line: Line, keys: set[str]) -> bool:
+    return any(line.texts) and set(line.texts) - {""} <= keys
 
 
-def _begins_with_distances(body: Matrix, lines: list[_Line], known: Known) -> bool:
+def _begins_with_distances(body: Matrix, lines: list[Line], known: Known) -> bool:
     """Whether a first column of numbers holds distances like the others, and not ids."""
-    labels, side, rows = [line.label for line in lines], lines[0].texts, body.options.rows
-    if is_counter(labels) or ({*labels} <= known.keys and len({*labels}) == len(labels)):
+    labels = [line.label for line in lines]
+    corner, side = labels[0], lines[0].texts
+    all_are_places = set(labels) <= known.keys and len(set(labels)) == len(labels)
+    if is_counter(labels) or all_are_places:
         return True
+
     # Otherwise it is so only where neither side names a zone, and there is a row for each.
-    near_misses = {*map(loosely, side)} & {*map(loosely, known.zone_keys)}
-    names_zones = {*labels} & known.keys or 2 * len(near_misses) > len(side)
-    heads_ids = meaning("zones", labels[0]) or any(likely(r, labels[0]) for r in ("id", "to"))
-    if names_zones or heads_ids or not labels[0] or len(side) != len(known.zones):
+    near_misses = set(map(loosely, side)) & set(map(loosely, known.zone_keys))
+    names_zones = set(labels) & known.keys or 2 * len(near_misses) > len(side)
+    heads_ids = meaning("zones", corner) or likely("id", corner) or likely("to", corner)
+    if names_zones or heads_ids or not corner or len(side) != len(known.zones):
         return False
-    if all(map(str.isdigit, side)) and len({*side}) == len(side) and rows != "zones":
+
+    could_be_ids = all(map(str.isdigit, side)) and len(set(side)) == len(side)
+    if could_be_ids and body.options.rows != "zones":
         body.warn(
-            f"the numbers under {labels[0]!r} are no zone's ids, so they are read as the distances "
+            f"the numbers under {corner!r} are no zone's ids, so they are read as the distances "
             "from a site of that name. Confirm that with --rows zones"
         )
     return True
 
 
-def _rows_are(from_0: list[str], matrix: Matrix, indexed: bool, known: Known) -> bool:
-    """Whether rows with no ids are places 0, 1, 2, because that is how the zones are numbered."""
-    if _counts_from(0, matrix.across):
-        return {*known.zones} in ({*matrix.across}, {*from_0})
-    return indexed and "0" in known.keys
+def _with_no_side(matrix: Matrix, has_row_numbers: bool, known: Known) -> Matrix:
+    """Rows with no ids are the places 0, 1, 2, if that is how the zones are numbered."""
+    from_0 = [str(n) for n in range(len(matrix.body))]
+    if counts_from(0, matrix.across):
+        zones_count_from_0 = set(known.zones) in (set(matrix.across), set(from_0))
+    else:
+        zones_count_from_0 = has_row_numbers and "0" in known.keys
+    return replace(matrix, down=from_0) if zones_count_from_0 else matrix
 
 
-def _lost_its_top_row(side: _Line, lines: list[_Line], known: Known) -> bool:
+def _lost_its_top_row(side: Line, lines: list[Line], known: Known) -> bool:
     """Whether the top row is like the others: one more place, and then numbers."""
     labels = {line.label for line in lines}
     numbers = all(map(readings, labels)) and not labels & known.keys
-    return numbers and side.label in known.keys - {*side.texts}
+    return numbers and side.label in known.keys - set(side.texts)
 
 
-def _is_other_end(line: _Line, side: _Line) -> bool:
+def _is_other_end(line: Line, side: Line) -> bool:
     """The side's ids in another order, as in a long table whose headers we do not know."""
-    return _are_words(line.texts) and {*line.texts} <= {*side.texts} and line.texts != side.texts
-
-
-def _without_margins(body: Matrix, lines: list[_Line], known: Known) -> Matrix:
-    """Leave out each row and column that is about the places, and would pass for one more."""
-    remarks = {c.at: c.label for c in lines if c.label not in known.keys and _is_remark(c, body)}
-    across = {line.at: line.label for line in lines if line.at not in remarks}
-    if not across:
-        remedy = "Give columns from, to and km, or a matrix with ids along its top and its side"
-        raise body.error("found no distances", remedy)
-    down = dict(zip(body.body, body.down, strict=False))
-    margins = {n: key for n, key in down.items() if key not in known.keys and _is_margin(key, body)}
-    keys = known.keys or {*across.values()} & {*body.down}
-    _report_unused(body, [*remarks.values()], names_sites=not keys & {*across.values()})
-    _report_unused(body, [*margins.values()], names_sites=not keys & {*body.down})
-    rows, ids = [n for n in body.body if n not in margins], [*across.values()]
-    body.sheet.refuse_unsaved(rows, across)
-    kept = [key for n, key in down.items() if n not in margins]
-    return replace(body, body=rows, columns=[*across], down=kept, across=ids)
-
-
-def _is_remark(line: _Line, matrix: Matrix) -> bool:
-    """A column of words, a serial number, or one that is headed as in a table of places."""
-    is_text = _are_words(line.texts) and not any(map(_SPOILT_NUMBER.fullmatch, line.texts))
-    is_serial = len(line.texts) > 2 and _counts_from(1, line.texts)
-    is_about = _is_margin(line.label, matrix) or meaning("zones", line.label)
-    return is_text or is_serial or bool(is_about)
-
-
-def _is_margin(label: str, matrix: Matrix) -> bool:
-    """Whether this heads figures about the places, such as their demand or their least distance."""
-    is_total = matrix.kind == "flows" and TOTAL.fullmatch(label)
-    is_named = re.fullmatch(f"{MARGIN}|.*({FIXED_COST}).*", split_unit(label)[0])
-    return bool(is_total or is_named or likely("demand", label))
-
-
-def _report_unused(matrix: Matrix, unused: list[str], names_sites: bool) -> None:
-    """On the side that names the sites, a row or a column that is left out could be one of them."""
-    if unused:
-        matrix.note(f"not used: {', '.join(unused)}")
-    for text in unused if matrix.kind == "distances" else ():
-        if re.search(FIXED_COST, squeeze(text)):
-            matrix.warn(f"{text!r} {NO_FIXED_COST}")
-        elif re.match("capacity|supply$", split_unit(text)[0]):
-            matrix.warn(f"{text!r} sets no limit. Give it as capacity_t in a table of --sites")
-        elif names_sites and not (meaning("zones", text) or re.fullmatch(REMARKS, text.lower())):
-            matrix.warn(
-                f"{text!r} is not taken for a site, as it looks like a remark or a summary. "
-                "To settle which are sites, list them with --sites"
-            )
+    return are_words(line.texts) and set(line.texts) <= set(side.texts) and line.texts != side.texts

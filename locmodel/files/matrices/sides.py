@@ -1,28 +1,23 @@
 """Which side of a matrix, or which end of a long table, holds the zones. Only this file decides.
 
-The first side is a matrix's rows, or a long table's `from`. The evidence counts in this order:
-the ids or the sides' lengths, then `--rows`, then a header. Failing all, trips run from the first.
+The first side is a matrix's rows, or a long table's `from`. What is said counts first, then the ids
+where only one way round is possible, and then the default, that trips run from the first side.
 """
 
-import re
-from collections.abc import Mapping, Sequence, Set
-from dataclasses import replace
-from itertools import combinations
+from collections.abc import Iterable, Mapping, Set
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from ...checks import Floats, counted
-from ...region import DEGREES, listed, straight_km
+from ...checks import Floats
+from ...region import listed
 from ..table import Matrix, Table
-from ..vocabulary import SITE, ZONE, loosely, plain, squeeze
-from .layout import Known, fits, is_counter, keys_of
+from ..vocabulary import loosely, plain, squeeze
+from .known import Known, Sides, every_key, keys_in, overlap
+from .readback import one_way_cell
+from .statements import OPPOSITE, Statement, header_says, what_the_rows_are
 
-FARTHEST_ROAD_KM = 5
-_TO = "to", "destination", "着", "着地"
-_Rows = Mapping[str, int]
-Sides = tuple[Set[str], Set[str]]
+_Rows = Mapping[str, int]  # the place that each id means, as a row of the zones
 
 
 class Trips(NamedTuple):
@@ -33,185 +28,249 @@ class Trips(NamedTuple):
     unit: str
     sides: Sides  # the ids of each side, less those of supply points
     apart: bool  # some id is at a distance from itself, as when sites and zones both count from 1
+    said: Statement  # what the file says that a matrix's rows are
+    idle: Set[int]  # the rows of the zones that have no demand, and so need no distances
 
 
-def _overlap(a: Set[str], b: Set[str]) -> float:
-    """From 0, where the sets share nothing, to 1, where they are equal."""
-    return len(a & b) / (len(a | b) or 1)
+class Way(NamedTuple):
+    zones_first: bool  # the first side holds the zones
+    from_zones: bool = False  # and its trips run from them, so that each serves for the way back
 
 
-def _zones_first_by_ids(sides: Sides, zones: Set[str], others: Set[str]) -> bool | None:
-    """`others` are the sites, or the origins of flows. None if the ids cannot tell."""
-    first, second = sides
-    turned = _overlap(first, zones) + _overlap(second, others)
-    straight = _overlap(second, zones) + _overlap(first, others)
-    return None if turned == straight else turned > straight
+class _Expected(NamedTuple):
+    """The ids that one side must have, and those that it may have. None allows any."""
+
+    must: Set[str]
+    may: Set[str] | None
+
+    def misfits(self, side: Set[str]) -> int:
+        """A slip of case or zeros is none: it gets its own error later, and must not turn a matrix."""
+        ids = _loose(side)
+        lacking = _loose(self.must) - ids
+        strangers = set() if self.may is None else ids - _loose(self.may)
+        return len(lacking) + len(strangers)
 
 
-def zones_first(trips: Trips, zones: _Rows, sites: _Rows) -> tuple[bool, bool]:
-    """And whether trips run from the zones, as they do in a long table that is written that way.
+def _loose(ids: Iterable[str]) -> set[str]:
+    return {loosely(plain(key)) for key in ids}
 
-    `zones` and `sites` give the place that each id means.
+
+def _zones_first_by_ids(sides: Sides, zones: _Expected, others: _Expected) -> bool | None:
+    """`others` are the sites, or the origins of flows. None if the ids allow both ways round.
+
+    If they allow neither, a way that fits far better counts, so that the error names the right id.
     """
-    table, sides = trips.table, trips.sides
-    rows, ids = table.options.rows, ({*map(plain, keys)} for keys in (zones, sites))
-    if sites and (by_ids := _zones_first_by_ids(sides, *ids)) is not None:
-        if rows and (rows == "zones") != by_ids:
-            table.warn(f"--rows {rows} has no effect, as the ids show otherwise. Leave it out")
-        return by_ids, by_ids and not isinstance(table, Matrix)
-    if sites and sites != zones:
-        return _zones_first_as_told(table, doubtful=sides[0] == sides[1]), False
-    corner = _first_word(table.corner) if isinstance(table, Matrix) else ""
-    if rows or corner in _TO:
-        return rows != "sites", False
-    if _header_says(corner) != "zones" or corner.startswith("zone"):
-        return False, False
-    # A corner such as "customer" is sure only if the sides differ, as a nonzero diagonal shows.
-    cells = trips.length.reshape(len(table.body), -1)
-    if not trips.apart and not np.array_equal(cells, cells.T):
-        _warn_of_sides(table)
-    return trips.apart, False
+    first, second = sides
+    turned = zones.misfits(first) + others.misfits(second)
+    straight = zones.misfits(second) + others.misfits(first)
+    if 2 * turned < straight:
+        return True
+    if 2 * straight < turned:
+        return False
+    return None
 
 
-def _zones_first_as_told(table: Table, doubtful: bool) -> bool:
-    """By `--rows`, or else by a header. If neither says, it is the sites, with a warning."""
-    other_side = None if isinstance(table, Matrix) else _header_says(table.title("to"))
-    opposite = {"zones": "sites", "sites": "zones", None: None}[other_side]
-    first_side = table.options.rows or _header_says(table.title("from")) or opposite
-    if first_side is None and doubtful:
-        _warn_of_sides(table)
+def _mostly_alike(sides: Sides) -> bool:
+    """Whether the sides have most places in common, so that one stray id could tell them apart."""
+    return overlap(_loose(sides[0]), _loose(sides[1])) > 0.5
+
+
+def _has_a_direction(matrix: Matrix) -> bool:
+    """Whether some cell differs from that of the way back, so that the sides matter."""
+    return one_way_cell(matrix) is not None
+
+
+# Flows
+
+
+def flows_are_turned(matrix: Matrix, known: Known, routed: bool) -> bool:
+    """Whether the rows are the destinations. In a `routed` region, `--rows` is for the distances."""
+    sides = set(matrix.down), set(matrix.across)
+    supplies = known.frames.get("supplies")
+    origins = _Expected(set(), None if supplies is None else every_key(supplies))
+    by_ids = _zones_first_by_ids(sides, _Expected(set(), known.zone_keys), origins)
+
+    said = what_the_rows_are(matrix)
+    if _is_any_place(said):
+        said = Statement()
+    if matrix.options.rows and not routed:
+        said = Statement(matrix.options.rows, f"--rows {matrix.options.rows}")
+        matrix.log.used.add("rows")
+
+    if said.rows:
+        turned = said.rows in ("destinations", "zones")
+        if by_ids in (None, turned) or _mostly_alike(sides):
+            return turned  # and an id that does not fit gets its own error
+        _warn_of_contradiction(matrix, said, "destinations" if by_ids else "origins")
+        return not turned
+    if by_ids and supplies is None and _mostly_alike(sides):
+        strangers = listed([key for key in matrix.across if key not in known.zone_keys])
+        matrix.warn(
+            f"{strangers} is no zone, so the columns are taken for the origins. If they are, write "
+            "'destination' in the top-left cell. If not, correct or delete that column"
+        )
+    if by_ids is None and _has_a_direction(matrix):
+        _warn_of_unsaid_origins(matrix, said)
+    return bool(by_ids)
+
+
+def _is_any_place(said: Statement) -> bool:
+    """Every place may be called a zone, so that word says nothing where both sides can be zones."""
+    return said.rows == "zones" and squeeze(said.text).startswith("zone")
+
+
+def _warn_of_contradiction(matrix: Table, said: Statement, rows: str) -> None:
+    if said.text.startswith("--rows"):
+        matrix.warn(f"{said.text} has no effect, as the ids show otherwise. Leave it out")
+    else:
+        matrix.warn(
+            f"{said.text!r} says that the rows are the {said.rows}, but by their ids they are read "
+            f"as the {rows}. Correct that text, or the ids"
+        )
+
+
+def _warn_of_unsaid_origins(matrix: Matrix, said: Statement) -> None:
+    """The rows are taken for the origins by default. Warn if something may have meant otherwise."""
+    if said.text:
+        doubt = f"{said.text!r} is not understood"
+    elif matrix.options.rows == "zones":
+        doubt = "--rows is for the distances"
+    else:
+        return
+    remedy = "Write 'origin' or 'destination' in the top-left cell, to say what they are"
+    matrix.warn(f"{doubt}, so the rows are taken for the origins. {remedy}")
+
+
+# Distances
+
+
+def way_of(trips: Trips, zones: _Rows, sites: _Rows) -> Way:
+    """Which way round a table of distances is. `sites` is empty where every zone is one."""
+    table = trips.table
+    clash = _ids_clash(zones, sites)
+    by_ids = _distances_by_ids(trips, zones, sites) if sites else None
+    if by_ids is not None:
+        _check_against_what_is_said(trips, by_ids, shared_places=not clash)
+        return Way(by_ids, from_zones=by_ids and not isinstance(table, Matrix))
+    if clash:
+        return Way(zones_first_as_told(table, doubtful=trips.sides[0] == trips.sides[1]))
+
+    # Each id means one place, so that only the direction of the trips is in question.
+    only_some_are_sites = bool(sites) and sites != zones
+    if table.options.rows:
+        return Way(table.options.rows == "zones")
+    if isinstance(table, Matrix):
+        return Way(_rows_are_destinations(table, trips, only_some_are_sites))
+    return Way(only_some_are_sites and zones_first_as_told(table, doubtful=False))
+
+
+def _ids_clash(zones: _Rows, sites: _Rows) -> bool:
+    """Whether some id means one place as a zone, and another as a site."""
+    return any(zones.get(key, row) != row for key, row in sites.items())
+
+
+def _distances_by_ids(trips: Trips, zones: _Rows, sites: _Rows) -> bool | None:
+    """Each side needs its own places. It may have the other's too, unless their ids clash."""
+    needy = {key for key, row in zones.items() if row not in trips.idle}
+    either = set() if _ids_clash(zones, sites) else {*zones, *sites}
+    zone_side = _Expected(needy, either | zones.keys())
+    site_side = _Expected(sites.keys(), either | sites.keys())
+    return _zones_first_by_ids(trips.sides, zone_side, site_side)
+
+
+def _check_against_what_is_said(trips: Trips, zones_first: bool, shared_places: bool) -> None:
+    """Warn if the user or the file says other than the ids show.
+
+    With `shared_places`, an id on both sides is one place, so that the trips' direction matters too.
+    """
+    table, said = trips.table, trips.said
+    if table.options.rows:
+        said = Statement(table.options.rows, f"--rows {table.options.rows}")
+    rows = "zones" if zones_first else "sites"
+    if said.rows == OPPOSITE[rows] and not _is_any_place(said):
+        _warn_of_contradiction(table, said, rows)
+        return
+
+    said_to_end_at_the_rows = said.rows in ("destinations", "zones")
+    if said_to_end_at_the_rows == zones_first or _is_any_place(said) or not shared_places:
+        return
+    if isinstance(table, Matrix) and _mostly_alike(trips.sides) and _has_a_direction(table):
+        though = f", though {said.text!r} says otherwise" if said.rows else ""
+        table.warn(
+            f"only the {'rows' if zones_first else 'columns'} name every zone, so they are read as "
+            f"the destinations{though}. Add what the other side lacks, or confirm it with --rows {rows}"
+        )
+
+
+def _rows_are_destinations(matrix: Matrix, trips: Trips, some_are_sites: bool) -> bool:
+    """Of a matrix that could be read either way round, as both its sides are the same places."""
+    said = trips.said
+    if said.rows in ("origins", "destinations", "sites"):
+        return said.rows == "destinations"
+    # A corner such as "customer" is sure only if some places are no sites, or the diagonal is not 0.
+    if said.rows == "zones" and (some_are_sites or (trips.apart and not _is_any_place(said))):
+        return True
+    if said.text and not _is_any_place(said) and _has_a_direction(matrix):
+        matrix.warn(
+            f"{said.text!r} does not say which way the trips run, so they are taken to run from the "
+            "rows. Confirm that with --rows sites, or turn it with --rows zones (rows='zones')"
+        )
+    return False
+
+
+def zones_first_as_told(table: Table, doubtful: bool) -> bool:
+    """By `--rows`, or else by a header. If neither says, it is the sites: with a warning, if `doubtful`."""
+    first_side = table.options.rows or header_says(table.title("from"))
+    if not first_side and not isinstance(table, Matrix):
+        first_side = OPPOSITE.get(header_says(table.title("to")), "")
+    if not first_side and doubtful:
+        side = "the rows are" if isinstance(table, Matrix) else f"{table.title('from')!r} is"
+        table.warn(
+            f"nothing says which side holds the sites, so {side} taken for them. Confirm that "
+            "with --rows sites, or turn it with --rows zones (rows='zones')"
+        )
     return first_side == "zones"
 
 
-def _warn_of_sides(table: Table) -> None:
-    side = "the rows are" if isinstance(table, Matrix) else f"{table.title('from')!r} is"
-    table.warn(
-        f"nothing says which side holds the sites, so {side} taken for them. Confirm that "
-        "with --rows sites, or turn it with --rows zones (rows='zones')"
-    )
-
-
-def _header_says(header: str) -> str | None:
-    """ "zones" or "sites", for a header such as "Customer ID"."""
-    for kind, words in {"zones": ZONE, "sites": f"{SITE}|facilitie"}.items():
-        if re.fullmatch(f"(from|to)?({words})s?(id|no|code|number|name|名)?", _first_word(header)):
-            return kind
-    return None
+# Places that only the distances name
 
 
 def zones_named_by(table: Table) -> list[str]:
     """For a region that has only distances: every place, or one side if the two share none."""
-    origins, destinations = (table.coded(end)[1] for end in ("from", "to"))
+    origins, destinations = table.distinct("from"), table.distinct("to")
     ids = list(dict.fromkeys([*origins, *destinations]))
     if len(ids) == len(origins) + len(destinations) > 2:
-        return origins if _zones_first_as_told(table, doubtful=True) else destinations
-    return ids
+        return origins if zones_first_as_told(table, doubtful=True) else destinations
 
-
-def label_flows(matrix: Matrix, known: Known) -> Matrix:
-    """The rows are the origins, unless the ids show otherwise, or else the corner."""
-    sides, supplies = ({*matrix.down}, {*matrix.across}), known.frames.get("supplies")
-    origins = set() if supplies is None else {*keys_in(sides, supplies)}
-    turned = _zones_first_by_ids(sides, {*keys_in(sides, known.frames["zones"])}, origins)
-    turned = _first_word(matrix.corner) in _TO if turned is None else turned
-    return replace(matrix, at={"supply": int(turned), "zone": int(not turned), "tons": 2})
-
-
-def label(matrix: Matrix, known: Known) -> Matrix:
-    """The matrix of distances with an id for each row and column."""
-    matrix = replace(matrix, at={"from": 0, "to": 1, "km": 2})
-    if matrix.down or not matrix.body:
-        return matrix
-    if matrix.sheet.ends and "lat" in known.frames.get("zones", ()):
-        if matched := _by_coordinates(matrix, known):
-            return matched
-        matrix.warn(
-            "its points cannot be matched to the places, so their order is assumed. Check it"
+    is_mileage_chart = origins[1:] == destinations[:-1] or origins[:-1] == destinations[1:]
+    one_sided = sorted(set(origins) ^ set(destinations))
+    if isinstance(table, Matrix) and len(one_sided) == 1 and not is_mileage_chart:
+        table.warn(
+            f"{one_sided[0]!r} is on one side only, and is taken for one more zone. Delete it if it "
+            "is no place, or confirm it with a table of zones"
         )
-    down, across = _ids_by_position(matrix, known)
-    if matrix.shape != (len(down), len(across)):
-        size, zones = "{} by {}".format(*matrix.shape), len(known.zones)
-        what = f"a matrix of {size} with no ids does not fit {counted(zones, 'zone')}"
-        what += f" and {counted(len(known.sites), 'site')}" if known.sites else ""
-        remedy = "Label its rows and columns" + ("" if known.sites else ", or give the sites")
-        raise matrix.error(what, remedy)
-    read = f"are read as {listed(down)}; the columns as {listed(across)}"
-    matrix.note(f"the rows have no ids, and {read}")
-    return replace(matrix, down=down, across=across, by_position=True)
-
-
-def _by_coordinates(matrix: Matrix, known: Known) -> Matrix | None:
-    """Each side of a router's reply is some of the tables of places, in any order.
-
-    A router moves each point to the nearest road, so the pairing that moves them least is right.
-    """
-    from scipy.optimize import linear_sum_assignment
-
-    frames, sides = {k: f.reindex(columns=["id", *DEGREES]) for k, f in known.frames.items()}, []
-    groups = [g for n in (1, 2, 3) for g in combinations(frames, n) if g != ("supplies",)]
-    pools = [(g, pd.concat(map(frames.get, g)).drop_duplicates()) for g in groups]
-    for points, size in zip(matrix.sheet.ends, matrix.shape, strict=True):
-        pools.reverse()  # where sites stand on zones, the rows are the sites
-        fitting = {group: pool for group, pool in pools if len(pool) == size == len(points)}
-        if not fitting or any(p["lat"].isna().any() for p in fitting.values()):
-            return None
-        matches = []
-        for group, pool in fitting.items():
-            km = np.nan_to_num(straight_km(points, pool[DEGREES].to_numpy(), spherical=True))
-            rows, places = linear_sum_assignment(km)
-            matches.append(pd.Series(km[rows, places], pool["id"].iloc[places], name=group))
-        sides.append(min(matches, key=sum))
-    if (moved := pd.concat(sides)).max() > FARTHEST_ROAD_KM:
-        what = f"the point that is taken for {moved.idxmax()!r} lies {moved.max():,.0f} km from it"
-        matrix.warn(f"{what}. Check that the router was asked about these places")
-    down, across = (side.index.tolist() for side in sides)
-    corner = "zones" if sides[0].name == ("zones",) else "sites"
-    return replace(matrix, down=down, across=across, corner=corner)
-
-
-def _ids_by_position(matrix: Matrix, known: Known) -> tuple[Sequence[str], Sequence[str]]:
-    """A side with no ids takes those of the zones or of the sites, in their table's order."""
-    zones, sites, across = known.zones, known.sites or known.zones, matrix.across
-    height = len(matrix.body)
-    if not across or _is_only_numbered(matrix, known):
-        square = height == len(matrix.columns) == len(sites)
-        doubtful = len(zones) == len(sites) and zones != sites
-        turned = _zones_first_as_told(matrix, doubtful) if square else height != len(sites)
-        return (zones, sites) if turned else (sites, zones)
-    if len(across) != len(zones) or not {*across} <= known.zone_keys:
-        return zones, across
-    return sites if len(sites) == height and {*sites} != {*zones} else across, across
-
-
-def _is_only_numbered(matrix: Matrix, known: Known) -> bool:
-    """Whether the top row holds a program's numbering of the columns, and not ids."""
-    counted_off = is_counter(matrix.across) and fits(matrix, known)
-    return counted_off and (matrix.across[0] == "0" or not {*matrix.across} & known.keys)
+    return ids
 
 
 def sites_named(trips: Trips, zones: pd.DataFrame) -> pd.DataFrame | None:
     """The sites that one side names, where the other holds the zones and no table lists them."""
     table, zone_keys = trips.table, keys_in(trips.sides, zones)
     keys = set(map(plain, zone_keys))
-    first = _zones_first_by_ids(trips.sides, keys, set())
-    zone_side, named = trips.sides if first else trips.sides[::-1]
-    strangers = named - keys
-    already_marked = not strangers and "candidate" in zones
-    told = table.options.rows or _header_says(table.title("from")) == "sites"
+    needy = {key for row, key in enumerate(zone_keys) if row not in trips.idle}
+    zones_first = _zones_first_by_ids(trips.sides, _Expected(needy, keys), _Expected(set(), None))
+    if zones_first is None:  # then a side that lacks only zones with no demand may hold the sites
+        zones_first = len(trips.sides[0]) > len(trips.sides[1]) and not _mostly_alike(trips.sides)
+    zone_side, named = trips.sides if zones_first else trips.sides[::-1]
+
+    already_marked = named <= keys and "candidate" in zones
+    told = table.options.rows or header_says(table.title("from")) == "sites"
     complete = isinstance(table, Matrix) or bool(told)
     if already_marked or not _names_sites(zone_side, named, keys, complete):
         return None
-    given = [text for text in table.coded("to" if first else "from")[1] if plain(text) in named]
+
+    given = [key for key in table.distinct("to" if zones_first else "from") if plain(key) in named]
     table.note(f"the sites are those that it names: {listed(given)}")
-    if strangers and named > keys:
-        what = f"{listed(sorted(strangers))} is no zone, and is taken for one more site"
-        table.warn(f"{what}. Delete it, or confirm it by listing the sites with --sites")
-    if not strangers and len(named) >= 0.9 * len(keys):
-        lost = listed([key for key in zone_keys if plain(key) not in named])
-        table.warn(
-            f"nearly every zone is a site, but no {'column' if first else 'row'} is for {lost}, so no "
-            "center can open there. Add what was lost, or confirm it with a `candidate` column in the zones"
-        )
+    _warn_if_nearly_square(table, named, zone_keys, "column" if zones_first else "row")
     id_of = dict(zip(map(plain, zone_keys), zones["id"], strict=True))
     ids = given if trips.apart else [id_of.get(plain(key), key) for key in given]
     return pd.DataFrame({"id": ids, "name": ids, "label": given})
@@ -223,25 +282,23 @@ def _names_sites(zone_side: Set[str], other: Set[str], zones: Set[str], complete
     If not, it holds zones too, and whatever is misspelt or left out is reported as an error.
     """
     strangers, shared = other - zones, other & zones
-    holds_zones = zone_side == zones or (not shared and _overlap(zone_side, zones) > 0.5)
-    misspelt = {*map(loosely, strangers)} & {*map(loosely, zones)}
+    mostly_zones = overlap(_loose(zone_side), _loose(zones)) > 0.5
+    holds_zones = zone_side == zones or (not shared and mostly_zones)
+    misspelt = _loose(strangers) & _loose(zones)
     # A long table may simply lack some pairs. A matrix, or a column of depots, is `complete`.
     chosen = not shared or (complete and len(other) != len(zones))
     return bool(other) and holds_zones and chosen and not misspelt
 
 
-def keys_in(sides: Sides, places: pd.DataFrame) -> list[str]:
-    """The places as these sides name them: by id, unless another column fits it better."""
-
-    def fit(keys: list[str]) -> list[float]:  # a near miss decides which error is shown
-        return [
-            max(_overlap({*map(form, keys)}, {*map(form, side)}) for side in sides)
-            for form in (plain, loosely)
-        ]
-
-    return max(keys_of(places), key=fit)
-
-
-def _first_word(corner: str) -> str:
-    """What a corner such as "depot/client" says of the rows."""
-    return squeeze(re.split(r"[/\\＼]", corner)[0])
+def _warn_if_nearly_square(table: Table, sites: Set[str], zone_keys: list[str], line: str) -> None:
+    """Sites that are all the zones and one more, or all but a few, may be a slip in a square matrix."""
+    keys = set(map(plain, zone_keys))
+    if sites > keys:
+        what = f"{listed(sorted(sites - keys))} is no zone, and is taken for one more site"
+        table.warn(f"{what}. Delete it, or confirm it by listing the sites with --sites")
+    elif sites <= keys and len(sites) >= 0.9 * len(keys):
+        lost = listed([key for key in zone_keys if plain(key) not in sites])
+        table.warn(
+            f"nearly every zone is a site, but no {line} is for {lost}, so no center can open there. "
+            "Add what was lost, or confirm it with a `candidate` column in the zones"
+        )
