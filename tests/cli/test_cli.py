@@ -79,3 +79,23 @@ def test_names_stay_text(tmp_path):
     plan = lm.solve(lm.cost_problem(lm.read_region(zones)), 4)
     assert "<img" not in plan._repr_html_()
     assert set(NASTY) <= {text.get_text() for text in lm.plot_map(plan).axes[0].texts}
+
+
+def test_a_home_folder_in_a_path_is_expanded(tmp_path, monkeypatch):
+    for name in "HOME", "USERPROFILE":
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    assert main(["template", "~/region"]) == 0
+    assert main(["solve", "~/region", "--centers", "1", "--out=~/plan"]) == 0
+    assert (tmp_path / "home" / "plan" / "assignment.csv").exists()
+    assert not (tmp_path / "~").exists()
+
+
+def test_running_out_of_memory_says_so_and_what_to_do(monkeypatch, capsys):
+    def exhausted(*arguments, **options):
+        raise MemoryError
+
+    monkeypatch.setattr("locmodel.cli.solve.read_region", exhausted)
+    assert main(["solve", REGION, "--centers", "1"]) == 1
+    error = capsys.readouterr().err
+    assert "out of memory" in error and "merge neighbouring zones" in error

@@ -1,6 +1,8 @@
 import itertools
 import json
+import pickle
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +12,7 @@ from conftest import ROOT, TOY
 import locmodel as lm
 from locmodel.cli import main, solve
 from locmodel.files.disk import write_together
+from locmodel.region import Note
 
 INPUTS, REGION = ROOT / "tests" / "files" / "inputs", str(TOY / "region")
 
@@ -121,3 +124,12 @@ def test_an_interrupted_write_never_mixes_two_runs(tmp_path, monkeypatch, step, 
     with pytest.raises(KeyboardInterrupt):
         write_together(tmp_path, dict.fromkeys("abc", "new"), force=True)
     assert len({path.read_text() for path in tmp_path.iterdir()}) <= 1
+
+
+def test_the_p_median_drops_a_note_by_its_topic_and_not_by_its_words(toy, monkeypatch, capsys):
+    notes = Note("reworded", "cost"), Note("long", "cost", "short"), Note("no supplies"), "by hand"
+    region = pickle.loads(pickle.dumps(replace(toy, notes=notes)))
+    monkeypatch.setattr(solve, "read_region", lambda *_, **__: region)
+    asked = REGION, "--centers", 1, "--objective"
+    assert record(capsys, *asked, "distance")["notes"] == ["short", "no supplies", "by hand"]
+    assert record(capsys, *asked, "cost")["notes"] == ["reworded", "long", "no supplies", "by hand"]
