@@ -18,16 +18,15 @@ import numpy as np
 import pandas as pd
 from capacitated import pmedcap, sjc
 from pooled import pooled
+from reading import reading
 from startup import startup
-from timing import LIMIT, apart, peak_mb, show, timed
+from timing import LIMIT, ROOT, apart, peak_mb, show, timed
 from uniform import deadline, zones3000, zones10000
 
 import locmodel as lm
 from locmodel.cli.runner import copy_project
 from locmodel.models import MODELS
 from locmodel.replication.study import Study
-
-ROOT = Path(__file__).parent.parent
 
 
 def rmln() -> None:
@@ -125,53 +124,50 @@ def paper() -> None:
 
 def _ours(folder: Path, family: str) -> list[dict[str, Any]]:
     rows = []
-    for file, centers, optimum in pd.read_csv(folder / "optima.csv").itertuples(index=False):
-        if file.startswith(family):
-            centers, problem = (
-                None if np.isnan(centers) else int(centers),
-                lm.read_instance(folder / file)[0],
-            )
-            best, seconds = timed(partial(lm.solve, problem, centers, time_limit=LIMIT - 1))
-            row = {
+    for file, count, optimum in pd.read_csv(folder / "optima.csv").itertuples(index=False):
+        if not file.startswith(family):
+            continue
+        centers = None if np.isnan(count) else int(count)
+        problem, _ = lm.read_instance(folder / file)
+        best, seconds = timed(lm.solve, problem, centers, time_limit=LIMIT - 1)
+        rows.append(
+            {
                 "file": file,
                 "centers": centers,
                 "above_percent": 100 * (best.value / optimum - 1),
+                "gap_percent": 100 * best.gap,
+                "proven": best.proven,
+                "seconds": seconds,
+                "value": best.value,
             }
-            rows.append(
-                row
-                | {
-                    "gap_percent": 100 * best.gap,
-                    "proven": best.proven,
-                    "seconds": seconds,
-                    "value": best.value,
-                }
-            )
+        )
     return rows
+
+
+def _time_peer(peer: str, folder: Path, rows: list[dict[str, Any]]) -> None:
+    """Add the peer's seconds to each of our rows that has a number of centers, until it gives out."""
+    misses = 0
+    for row in rows:
+        if not row["centers"] or misses == 3:
+            continue
+        script = ROOT / "benchmarks" / "peers.py"
+        command = [sys.executable, script, peer, folder / row["file"], str(row["centers"])]
+        try:
+            printed = subprocess.check_output(command, timeout=LIMIT + 5).split()
+        except subprocess.TimeoutExpired:
+            misses += 1
+            continue
+        misses = 0
+        value, row[peer] = map(float, printed[-2:])
+        if abs(value - row["value"]) > 0.5:
+            print(f"{peer} gives {value} on {row['file']}, and we {row['value']}")
 
 
 def orlib(folder: Path) -> None:
     """OR-Library. A peer is dropped once it has missed the limit on three instances running."""
     rows, peers = _ours(folder, "orlib"), ("pbp-pmedian", "spopt")
     for peer in peers:
-        misses = 0
-        for row in [row for row in rows if row["centers"]]:
-            if misses == 3:
-                break
-            command = [
-                sys.executable,
-                ROOT / "benchmarks" / "peers.py",
-                peer,
-                folder / row["file"],
-                str(row["centers"]),
-            ]
-            try:
-                printed = subprocess.check_output(command, timeout=LIMIT + 5).split()
-            except subprocess.TimeoutExpired:
-                misses += 1
-                continue
-            if abs(float(printed[-2]) - row["value"]) > 0.5:
-                print(f"{peer} gives {float(printed[-2])} on {row['file']}, and we {row['value']}")
-            row[peer], misses = float(printed[-1]), 0
+        _time_peer(peer, folder, rows)
     table = show(rows)
     for peer in peers:
         both = table.dropna(subset=peer)
@@ -188,7 +184,7 @@ def tsplib(folder: Path) -> None:
 
 def main() -> None:
     public = orlib, tsplib, pmedcap, sjc  # these read the folder of instances
-    own = rmln, startup, tokyo, large, zones3000, zones10000, deadline
+    own = rmln, startup, reading, tokyo, large, zones3000, zones10000, deadline
     parts: dict[str, Any] = {f.__name__: f for f in (*own, pooled, *public, paper)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; all by default")

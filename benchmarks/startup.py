@@ -1,17 +1,14 @@
 """The wait for a first answer: whole processes, in turns against the last release."""
 
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 from statistics import median
 
-from timing import show, timed
+from timing import ROOT, show, timed, unpack_release
 
-ROOT = Path(__file__).parent.parent
 RELEASE, TURNS = "7beb978", 5
 RMLN = "import locmodel as lm; lm.rmln(lm.cost_problem(lm.load_tokyo('all')), 4, 2000)"
 SOLVE = ["-m", "locmodel", "solve", "k", "--centers", "1-6"]
@@ -28,10 +25,7 @@ COMMANDS = {
 def startup() -> None:
     """Seconds from launch to the answer, against the last release, which comes from git's history."""
     with tempfile.TemporaryDirectory() as folder:
-        release = Path(folder, RELEASE)
-        archive = subprocess.check_output(["git", "archive", RELEASE, "locmodel", "data"], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(release, filter="data")
+        release = unpack_release(RELEASE, Path(folder))
 
         def seconds(library: Path, arguments: list[str], cold: bool = False) -> float:
             environment = os.environ | {"PYTHONPATH": str(library)}

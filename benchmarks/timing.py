@@ -1,7 +1,10 @@
 """What the parts of the benchmark share."""
 
+import io
 import resource
+import subprocess
 import sys
+import tarfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -11,6 +14,7 @@ from typing import Any
 
 import pandas as pd
 
+ROOT = Path(__file__).resolve().parent.parent
 LIMIT = 60  # seconds for one instance
 
 
@@ -31,6 +35,14 @@ def apart(function: Callable[..., Any], *arguments: Any) -> list[Any]:
     """As `map`, with a new process for each call, so that each has its own peak of memory."""
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         return list(pool.map(function, *arguments))
+
+
+def unpack_release(commit: str, folder: Path) -> Path:
+    """A release's library and data from git's history, in a new folder within this one."""
+    archive = subprocess.check_output(["git", "archive", commit, "locmodel", "data"], cwd=ROOT)
+    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder / commit, filter="data")
+    return folder / commit
 
 
 def show(rows: list[dict[str, Any]]) -> pd.DataFrame:
