@@ -11,10 +11,10 @@ from ..parameters import LAND_CURVES, Parameters
 from ..region import DEGREES, Note, Region, axes_of, km_between, listed
 from ..units import KM_IN
 from .gaps import complete_distances
-from .limits import check_size
 from .matrices.distances import Legs
 from .options import Log
 from .places import Places, lacks_coordinates
+from .size_limit import check_size
 from .table import Table
 from .vocabulary import LIMITS
 

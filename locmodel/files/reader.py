@@ -13,7 +13,6 @@ from ..table_rules import TableError
 from .building import Parts, build_region
 from .columns import label_roles, place_roles
 from .headers import find_table
-from .limits import MAX_PLACES, check_size
 from .matrices.distances import among_zones, distance_table, read_routes
 from .matrices.flows import flow_table, read_flows
 from .matrices.known import every_key, known_places, places_named_twice
@@ -25,6 +24,7 @@ from .places import Places, borders, read_places
 from .plausibility import implausible, unused
 from .settings import read_settings
 from .sheet import RegionError, Sheet
+from .size_limit import MAX_PLACES, check_size
 from .table import Table
 from .values import flows_from_demand, read_commodities
 from .vocabulary import unit_called

@@ -31,7 +31,7 @@ def many(count, prefix=""):
 
 @pytest.fixture
 def few_allowed(monkeypatch):
-    monkeypatch.setattr("locmodel.files.limits.MAX_PLACES", 8)
+    monkeypatch.setattr("locmodel.files.size_limit.MAX_PLACES", 8)
     monkeypatch.setattr("locmodel.files.reader.MAX_PLACES", 8)
 
 

@@ -10,5 +10,5 @@ Evidence is weighed in one order, so that weak evidence never overrules strong:
 4. The default: trips run from the rows.
 
 Read `distances.py` or `flows.py` first. Each asks `shape` whether its sheet is a matrix, `layout`
-where the ids and the numbers are, and `labels` which place each row and column is.
+where the ids and the numbers are, and `labelling` which place each row and column is.
 """

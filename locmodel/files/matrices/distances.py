@@ -13,12 +13,12 @@ from ...table_rules import has_repeats
 from ...units import KM_IN
 from ..columns import trip_roles
 from ..headers import find_table
-from ..limits import check_size
 from ..measures import captioned_unit
+from ..size_limit import check_size
 from ..table import CELL, COLUMN_ID, ROW_ID, Codes, Matrix, Table, as_codes, rows_by_key
 from ..vocabulary import NO_ROUTE, TIMES, likely, plain, split_unit, stated_unit
 from .known import Known, keys_in
-from .labels import label, one_name_each
+from .labelling import label, one_name_each
 from .layout import find_matrix
 from .margins import without_totals
 from .readback import telling_cell

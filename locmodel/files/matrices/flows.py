@@ -13,7 +13,7 @@ from ..headers import find_table
 from ..table import CELL, COLUMN_ID, LONG_FLOWS, ROW_ID, Codes, Matrix, Table, as_codes, rows_by_key
 from ..values import freight_as_written, tons_a_day
 from .known import Known
-from .labels import one_name_each
+from .labelling import one_name_each
 from .layout import find_matrix
 from .margins import without_totals
 from .readback import telling_cell

@@ -15,7 +15,7 @@ from .statements import ends_named
 
 
 def find_matrix(table: Table, known: Known) -> Matrix:
-    """The matrix, with the ids that the sheet gives it. `labels.label` adds any that it lacks."""
+    """The matrix, with the ids that the sheet gives it. `labelling.label` adds any that it lacks."""
     sheet = _with_index(table.sheet)
     rows = range(len(sheet.rows)) if sheet.bare else sheet.filled()
     columns = range(max((len(sheet.rows[n]) for n in rows), default=0))
