@@ -31,4 +31,4 @@ def forbidden_note(answer: Answer) -> str:
     names = answer.forbidden_baseline_sites
     if not names or answer.kept is None:
         return ""
-    return f"This scenario forbids {listed(names)}, so the baseline's sites are only a yardstick."
+    return f"This scenario forbids {listed(names)}, so it cannot keep the baseline's sites."

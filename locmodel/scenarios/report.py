@@ -23,6 +23,7 @@ from .wording import label, plan_text, value_text
 
 Cells = dict[str, str]  # one section of an answer's column: each row's label, and its HTML
 MOST_BESIDE = 3  # scenarios beside the baseline in one table, so that the maps can be read
+MOST_NAMED = 12  # zones of a core that is listed whole
 MAP_INCHES, MAP_DPI = (4.6, 4.0), 150
 PAGE = Template("""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>Where should the distribution centers go?</title>
@@ -52,8 +53,9 @@ baseline's centers where they are. It shows what the scenario's prices, trucks a
 number of centers, its aim, and the sites that it fixes or forbids.</p>
 $caveat
 $groups
-<p>Inputs in bold differ from the baseline's. Transport runs into a center, and delivery out of it. The costs
-leave out any carbon price. On a map, each colour is one center's territory, and a triangle is a supply point.</p>
+<p>Inputs in bold differ from the baseline's. Transport runs into a center, and delivery out of it.
+Land is priced for a m² a day. The costs leave out any carbon price.
+On a map, each colour is one center's territory, and a triangle is a supply point.</p>
 <p>Made with locmodel, after Yurimoto and Katayama's study of distribution centers. Unless listed, the trucks, the
 building rent and the space needed are those of its Table 1. The freight rates are not the study's, which prints none:
 they come with the data, or are assumed.</p>
@@ -102,10 +104,9 @@ def _group(answers: Sequence[Answer]) -> str:
     baseline, *others = answers
     region, scenario = baseline.region, baseline.scenario
     place = region.name or "this region"
-    paragraphs = [
-        f"The baseline here is “{scenario.name}”: {plan_text(scenario.objective, scenario.centers)}, "
-        f"on {place}, with the inputs in the first column. {_about_the_data(region)}"
-    ]
+    plan = plan_text(scenario.objective, scenario.centers)
+    about_the_baseline = f"“{scenario.name}” is {plan}, given the inputs in the first column."
+    paragraphs = [f"{about_the_baseline} {_about_the_data(region)}"]
     if any(map(_uses_the_core, answers)):
         paragraphs.append(_about_the_core(region))
 
@@ -145,9 +146,10 @@ def _about_the_core(region: Region) -> str:
     largest_first = np.argsort(-region.demand, kind="stable")
     names = region.names
     members = [names[zone] for zone in largest_first if inside[zone]]
+    named = ", ".join(members) if len(members) <= MOST_NAMED else listed(members)
     return (
         f"The core is the zones nearest to {middle} that together hold half the demand: "
-        f"{listed(members)}. The suburbs are all the other zones."
+        f"{named}. The suburbs are all the other zones."
     )
 
 

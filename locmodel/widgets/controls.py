@@ -48,7 +48,8 @@ HINTS = {
     "trucks cut CO₂ but not the cost: to pass a saving on, lower the rates under Prices.",
     "Areas": "Choose an area to see it on the map. The core is the innermost half of the demand, and "
     "the suburbs are the rest. For growth of 30%, type 1.3.",
-    "Sites": "The sizes apply to every center in use. Click a listed place to take it off its list.",
+    "Sites": "The sizes apply to every center in use. To add a site, choose it, or type its name and "
+    "press Enter. Click a listed place to take it off its list.",
     "Research": "Land costs b − c · log(distance from the city center), or a if that is more.",
 }
 

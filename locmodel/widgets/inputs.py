@@ -178,7 +178,7 @@ class Places:
     def __init__(self, label: str, region: Region, changed: Changed) -> None:
         self.description, self._region, self._changed = label, region, changed
         self._keys: tuple[str, ...] = ()
-        options = [("choose, or type and Enter", ""), *zone_options(region, region.candidate)]
+        options = [("choose…", ""), *zone_options(region, region.candidate)]
         self.menu = w.Dropdown(options=options, **labelled(label))
         self.menu.add_class("locmodel-adds")  # so that typing a name adds nothing before Enter
         self.menu.observe(self._add, "value")

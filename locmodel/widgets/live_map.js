@@ -28,6 +28,21 @@ function add(parent, tag, attributes = {}, text = "") {
 }
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+
+// Where a name may stand beside its marker, in order of preference.
+const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [0.7, -1], [-0.7, -1], [0.7, 1], [-0.7, 1]];
+
+// An estimate, as no text can be measured off screen. Japanese letters are wider.
+const halfWidth = (text) => sum([...text].map((letter) => (letter > "\u2e80" ? 6.5 : 4)));
+
+// The area that two boxes share. A box is its middle, half its width and half its height.
+function overlap([x, y, wide, high], [u, v, otherWide, otherHigh]) {
+  const across = Math.max(0, wide + otherWide - Math.abs(x - u));
+  const down = Math.max(0, high + otherHigh - Math.abs(y - v));
+  return across * down;
+}
+
 const figure = (value) =>
   value.toLocaleString("en-US", { minimumFractionDigits: 1, maximumFractionDigits: 1 });
 
@@ -84,6 +99,12 @@ class LiveMap {
     this.pickOut();
     this.caveat.textContent = `${view.caveat} ${this.ground.credit}`;
     this.mark();
+    this.drawLegend();
+    this.explain();
+  }
+
+  // Only the markers that are on the map.
+  drawLegend() {
     this.legend.replaceChildren();
     for (const [kind, [label, d]] of Object.entries(MARKERS)) {
       if (!this.marks.querySelector(`.${kind}`)) continue;
@@ -93,7 +114,6 @@ class LiveMap {
     }
     if (this.ground.sized || !this.cells.length) add(this.legend, "span", {}, "Circles show demand");
     if (this.sites.length) add(this.legend, "span", {}, "White circles are possible sites");
-    this.explain();
   }
 
   // Fade the zones that lie outside the chosen area, if there is one.
@@ -165,21 +185,15 @@ class LiveMap {
     add(this.marks, "path", { d, class: "move", transform: `translate(${x},${y}) rotate(${turn})` });
   }
 
-  // A name goes where it covers least. Its width is estimated: off screen, none can be measured.
+  // A name goes where it covers least.
   label(name, [x, y], taken) {
     if (x < 0 || x > WIDTH || y < 0 || y > HEIGHT) return;
     const letters = [...name];
     const text = letters.length > 24 ? `${letters.slice(0, 23).join("")}…` : name;
-    const half = [...text].reduce((sum, letter) => sum + (letter > "\u2e80" ? 6.5 : 4), 0);
-    const covers = ([u, v]) =>
-      taken.reduce((sum, [p, q, wide, high]) => {
-        const across = Math.max(0, half + wide - Math.abs(u - p));
-        return sum + across * Math.max(0, 7 + high - Math.abs(v - q));
-      }, 0);
-    const sides = [[0, -1], [0, 1], [1, 0], [-1, 0], [0.7, -1], [-0.7, -1], [0.7, 1], [-0.7, 1]];
-    const [u, v] = sides
-      .map(([dx, dy]) => [clamp(x + dx * (half + 13), half, WIDTH - half), y + dy * 20])
-      .reduce((best, spot) => (covers(spot) < covers(best) ? spot : best));
+    const half = halfWidth(text);
+    const covers = ([u, v]) => sum(taken.map((box) => overlap(box, [u, v, half, 7])));
+    const spots = SIDES.map(([dx, dy]) => [clamp(x + dx * (half + 13), half, WIDTH - half), y + dy * 20]);
+    const [u, v] = spots.reduce((best, spot) => (covers(spot) < covers(best) ? spot : best));
     taken.push([u, v, half, 7]);
     add(this.marks, "text", { x: u, y: v, class: "name" }, text);
   }
@@ -221,7 +235,8 @@ class LiveMap {
     const all = [...this.spots.keys()];
     const under = event.target.dataset.zone;
     const atHand = nearest([...marked, ...this.sites], 5.5) ?? nearest(all, 2);
-    return atHand ?? (under ? Number(under) : nearest(all, REACH));
+    if (atHand !== undefined) return atHand;
+    return under ? Number(under) : nearest(all, REACH);
   }
 
   describe(zone) {

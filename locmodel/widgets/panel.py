@@ -62,9 +62,8 @@ class Panel(Output):
         # It is read back, so that it spells its places as the controls do.
         opening = self._controls.read()
         self._opening: Scenario | None = opening  # until the baseline has been planned
-        self._answers = Answers(
-            Baseline(opening, self._controls.region, baseline_title(opening.name))
-        )
+        baseline = Baseline(opening, self._controls.region, baseline_title(opening.name))
+        self._answers = Answers(baseline)
         self._map = LiveMap(region, self._clicked) if region.located else None
         super().__init__(self._lay_out())
         self.add_class("locmodel-panel")

@@ -38,8 +38,8 @@ def test_a_report_says_what_the_core_is_if_it_is_used(tmp_path):
     region = bavaria()
     assert "core" not in re.sub('src="[^"]*"', "", report_on(priced(2), region, tmp_path))
     page = report_on(replace(priced(), land_factors={"core": 2}), region, tmp_path)
-    [named] = re.findall(r"The core is .* half the demand: (.*?)(?: and \d+ more)?\.", page)
-    assert set(named.split(", ")) <= set(region.zones["name"][core(region)])
+    [named] = re.findall(r"The core is .* half the demand: (.*?)\.", page)
+    assert set(named.split(", ")) == set(region.zones["name"][core(region)])
 
 
 def test_a_report_says_if_the_baseline_s_sites_are_forbidden(tmp_path):
@@ -47,4 +47,4 @@ def test_a_report_says_if_the_baseline_s_sites_are_forbidden(tmp_path):
     used = priced().solve(region).names[0]
     unused = next(name for name in region.names if name not in priced().solve(region).names)
     assert f"forbids {used}, so" in report_on(replace(priced(), forbidden=[used]), region, tmp_path)
-    assert "yardstick" not in report_on(replace(priced(), forbidden=[unused]), region, tmp_path)
+    assert "cannot keep" not in report_on(replace(priced(), forbidden=[unused]), region, tmp_path)

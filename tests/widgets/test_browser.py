@@ -171,7 +171,11 @@ def test_a_planner_s_questions_end_in_a_report(lab, tmp_path):
     lab.press("Reset")
 
     lab.tab("Areas")
+    page.get_by_label("Area", exact=True).press_sequentially("Saitama")
+    lab.type("Demand here", "30%")
+    expect(page.locator(".locmodel-status")).to_contain_text("No plan")
     page.get_by_label("Area", exact=True).select_option(label="Chiba (prefecture)")
+    lab.shows(lm.Scenario().solve(tokyo))
     expect(page.locator(".land .faded")).to_have_count(283 - 80)
     page.get_by_label("No center here").check()
     lab.type("Demand here", "1.3")
@@ -183,6 +187,10 @@ def test_a_planner_s_questions_end_in_a_report(lab, tmp_path):
     lab.press("Reset")
     lab.press("What carbon price changes the plan?")
     expect(advice).to_contain_text(f"{lm.Scenario().first_carbon_price(tokyo):,.0f} yen")
+    lab.press("How many centers are best?")
+    expect(advice).to_contain_text("the cheapest plan found has 5 centers")
+    expect(page.get_by_alt_text("carbon charge, cost is least with 5 centers")).to_be_attached()
+    page.locator(".locmodel-charts").screenshot(path=SHOTS / "panel_curves.png")
     lab.press("Reset")
     lab.press("How many centers are best?")
     lab.shows(lm.Scenario(centers=3).solve(tokyo))
@@ -379,7 +387,6 @@ def test_the_challenge(lab, tokyo):
     assert lab.cells() == ["code"]
 
 
-def test_locmodel_lab_opens_on_the_first_lab(lab, server):
+def test_locmodel_lab_opens_on_the_first_notebook(lab, server):
     lab.page.goto(f"{server.address}/?token={server.token}")
-    heading = lab.page.get_by_role("heading", name="How do location heuristics work")
-    lab.expect(heading).to_be_visible()
+    lab.expect(lab.page.get_by_role("tab", name="01_tokyo_data.ipynb")).to_be_visible()
