@@ -123,8 +123,7 @@ def _reproduce_region(args: argparse.Namespace) -> Path:
 
     plans = _search_aloud(study)
     source = HOME / "notebooks" / "supplement" / REGION_NOTEBOOK
-    target.parent.mkdir(exist_ok=True)
-    runner.run_and_time(source, study.out, target, _notebook_parameters(args, study), target.parent)
+    runner.run_and_time(source, study.out, target, _notebook_parameters(args, study))
     study.write_page(plans)  # again, now that there is a notebook to link to
     return study.out
 

@@ -147,17 +147,19 @@ def run_notebook(source: Path, target: Path, parameters: dict[str, Any]) -> None
     write_file(target, _executed(source, parameters, source.parent))
 
 
-def run_and_time(
-    source: Path, out: Path, target: Path, parameters: dict[str, Any], folder: Path
-) -> None:
-    """Execute `source` in `folder` into `target`, which lies under `out`, and say how long it took."""
+def run_and_time(source: Path, out: Path, target: Path, parameters: dict[str, Any]) -> None:
+    """Execute `source` as `target`, which lies under `out`, and say how long it took."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    write_ours(out, target, _timed(source, parameters, target.parent))
+
+
+def _timed(source: Path, parameters: dict[str, Any], folder: Path) -> str:
     print(f"{source.name} ...", end="", flush=True)
     began = time.monotonic()
     try:
-        text = _executed(source, parameters, folder)
+        return _executed(source, parameters, folder)
     finally:
         print(f" {time.monotonic() - began:.0f} s", flush=True)
-    write_ours(out, target, text)
 
 
 def numbered_notebooks(folder: Path) -> list[Path]:
@@ -186,8 +188,17 @@ def run_study(study: Study, only: str = "", announce: bool = False) -> None:
             print(f"The paper's figures are ready in {figures}. The supplement follows.")
         for notebook in group:
             target = study.out / notebook.relative_to(study.root)
-            run_and_time(notebook, study.out, target, parameters, notebook.parent)
+            text = _timed(notebook, parameters, notebook.parent)
+            if study.variation.changes_an_assumption:
+                text = _linked_to_the_project(text)
+            write_ours(study.out, target, text)
         study.write_page()
+
+
+def _linked_to_the_project(text: str) -> str:
+    """A varied run holds only two notebooks, so its links to any other must leave runs/NAME."""
+    link_to_another = r"(?<=\]\()(?=(supplement/)?(?!04|05)\d\d_\w+\.ipynb)"
+    return re.sub(link_to_another, "../../../notebooks/", text)
 
 
 def _notebooks_for(study: Study, only: str) -> list[Path]:

@@ -79,7 +79,7 @@ def plot_costs(
     """The total cost and its parts. Transport is left out where there is no inbound leg."""
     figure, ax = on(ax, caveat=caveat)
     unit, label = yen_axis(table["total_yen"], currency)
-    centers, line_styles = table["centers"], {"operating": "d-", "delivery": "v--"}
+    centers, line_styles = table["centers"], {"operating": "P-", "delivery": "v--"}
     ax.plot(centers, table["total_yen"] / unit, label="Total", **_model_style(objective))
     if table["transport_yen"].any():
         line_styles["transport"] = "^--"

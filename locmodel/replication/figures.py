@@ -157,7 +157,9 @@ def _curves(
     if best_known:
         best = pd.DataFrame({model: _table(best_known, model)[column] for model in models})
         dashed = ax.plot(best / unit, "--", color=plots.COLOURS["ink"], lw=1, zorder=1)
-        dashed[0].set_label("Best plans known")
+        dashed[0].set_label(
+            "Cheapest plans known" if models == ["cost"] else "Best known for each model"
+        )
     if unchanged:
         for model in models:
             before = _table(unchanged, model)

@@ -1,5 +1,6 @@
 """The study under other assumptions: its folder, its searches, and what its figures say."""
 
+import re
 import shutil
 from dataclasses import fields
 
@@ -152,6 +153,9 @@ def test_the_command_runs_just_two_notebooks_and_reuses_its_copy(tmp_path, monke
     assert "Only notebooks 04 and 05" in capsys.readouterr().out
     (page,) = tmp_path.glob("runs/*/figures/README.md")
     assert "= 30, not 39.4" in page.read_text("utf-8")
+    (book,) = tmp_path.glob("runs/*/notebooks/05_co2mp.ipynb")
+    links = re.findall(r"\]\(([^)#]+)", book.read_text("utf-8"))
+    assert "04_cmp.ipynb" in links and all((book.parent / link).exists() for link in links)
     assert "data/raw/* -text" in (tmp_path / ".gitattributes").read_text()
 
     assert main([*command, "--roads"]) == 0
