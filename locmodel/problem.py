@@ -81,6 +81,7 @@ class Problem(FrozenArrays):
         labels = _Labels(serve)
 
         def each(name: str, values: Any, default: float, axis: int) -> Floats:
+            """One number for each zone or each site, from one for all or from the default."""
             values = labels.in_order(name, default if values is None else values, axis)
             if np.isscalar(values):
                 values = np.full(shape[axis], values)
@@ -148,7 +149,8 @@ class Problem(FrozenArrays):
             raise ValueError("the nearest rule needs distances, and this problem has none")
         km = self.distance[zones].take(sites, axis=1)
         if self.sites_are_zones:
-            km[np.arange(len(self.serve))[zones, None] == sites] = -1
+            is_own_zone = np.arange(len(self.serve))[zones, None] == sites
+            km[is_own_zone] = -1
         return km
 
     def nearest(self, sites: ArrayLike) -> Ints:
@@ -175,8 +177,10 @@ class Problem(FrozenArrays):
         if not len(broken):
             return ""
         j = broken[0]
-        limit = "above its capacity" if over[j] else "below its minimum"
-        size = self.amount(self.capacity[j] if over[j] else self.minimum[j])
+        if over[j]:
+            limit, size = "above its capacity", self.amount(self.capacity[j])
+        else:
+            limit, size = "below its minimum", self.amount(self.minimum[j])
         others = f" ({len(broken)} centers break a limit)" if len(broken) > 1 else ""
         return f"{self.name(j)} would handle {self.amount(handled[j])}, {limit} of {size}{others}"
 
@@ -282,7 +286,8 @@ def listed_sites(sites: Any, what: str) -> list[Any]:
     if isinstance(sites, Mapping) and not all(sites.values()):
         unwanted = ", ".join(repr(site) for site, wanted in sites.items() if not wanted)
         warn(f"{what} takes every key of a dict, whatever its value: {unwanted} too. Give a list")
-    return [sites] if isinstance(sites, str) or not np.iterable(sites) else list(sites)
+    is_one_site = isinstance(sites, str) or not np.iterable(sites)
+    return [sites] if is_one_site else list(sites)
 
 
 class _Labels:

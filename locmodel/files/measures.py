@@ -26,10 +26,11 @@ _UNIT_LINE = re.compile(
     r"(?:\b(?:units?(?: of measure(?:ment)?)?|einheit|unités?)\s*[:=]|^units?\s|単位\s*[:は]?)"
     r"\s*[(\[]?(?P<unit>[^)\];。]*)"
 )
+_SOURCE = re.compile(r"\W*(sources?|quelle|出典|出所|資料)")
 _TONNES = r"(?<![a-z])(t|tons?|tonnes?|tonnen)(?![a-z])|トン"
 _OTHER_MEASURE = re.compile(
     r"(?<![a-z])(kgs?|kilos?|kilogram(me)?s?|lbs?|pounds|cwt|(short|long|us) tons?|teus?|pallets"
-    r"|m3|cubic|lit(re|er)s|gallons|bushels|truckloads|ton(ne)?s?[- ·]?(km|kilomet\w+|miles?))(?![a-z])"
+    r"|m3|cubic|lit(re|er)s|gallons|bushels|truckloads|trips|ton(ne)?s?[- ·]?(km|kilomet\w+|miles?))(?![a-z])"
     r"|キログラム|トンキロ|[(\[](台|件|個|件数|台数)[)\]/]"
 )
 _OTHER_PERIOD = re.compile(
@@ -55,41 +56,43 @@ def _announced(text: str) -> str:
 def check_freight_unit(table: Table, column: str) -> None:
     """Warn of each text which says that a column of freight is not in tonnes for `--per`'s period."""
     header = table.title(column)
-    captions = table.titles() + [text for text in table.footnotes() if _speaks_of_weight(text)]
-    headers = [] if header in table.places else [header]
-    _check_period(table, headers + sorted(captions, key=_speaks_of_weight, reverse=True))
+    own = [] if header in table.places else [header]
+    footnotes = [text for text in table.footnotes() if not _only_cites_a_source(text)]
+    captions = table.titles() + footnotes
+    surest_first = sorted(captions, key=_speaks_of_weight, reverse=True)
+    _check_period(table, own + surest_first)
 
-    # Demand may be in any unit, such as people, unless its header says that it is in tonnes.
-    in_tonnes = column == "tons" or meaning("zones", header) == "demand"
-    vouched_for = column in table.chosen  # by --column, which takes a header as it is
-    for text in captions:
-        if states_multiple(text):
-            table.warn_of_multiple(text)
-    for text in captions if vouched_for else headers + captions:
-        if in_tonnes and not states_multiple(text) and _states_another_unit(text):
+    for text in filter(states_multiple, captions):
+        table.warn_of_multiple(text)
+    if column == "demand" and meaning("zones", header) != "demand":
+        return  # it may be in any unit, such as people
+    if column in table.chosen:
+        own = []  # --column takes a header as it is
+    for text in own + captions:
+        if _states_another_unit(text) and not states_multiple(text):
             table.warn(
                 f"{text!r} states a unit or a period that is not understood, so the numbers are read "
                 f"as tonnes a {table.options.per or 'day'}. Convert them to that, and delete this text"
             )
 
 
+def _only_cites_a_source(footnote: str) -> bool:
+    """As "Source: Annual Freight Survey" does, whose "annual" is not about the numbers."""
+    return bool(_SOURCE.match(_folded(footnote))) and not _speaks_of_weight(footnote)
+
+
 def _speaks_of_weight(text: str) -> bool:
-    """As a footnote on the unit does, and one on the source does not."""
     folded = _folded(text)
-    patterns = (
-        _TONNES,
-        _OTHER_MEASURE,
-        _OTHER_PERIOD,
-        r"\bper (week|month|year|annum)|\bin thousands",
-    )
-    return bool(_announced(text)) or any(re.search(pattern, folded) for pattern in patterns)
+    names_a_measure = re.search(_TONNES, folded) or _OTHER_MEASURE.search(folded)
+    return bool(names_a_measure or _OTHER_PERIOD.search(folded) or _announced(text))
 
 
 def _states_another_unit(text: str) -> bool:
+    """Whether it names any unit but tonnes, or any period but those of `--per`."""
     folded = _folded(text)
     if _OTHER_MEASURE.search(folded) or _OTHER_PERIOD.search(folded):
         return True
-    unit = re.sub(r"metric|[,(].*", "", _announced(text))
+    unit = re.sub(r"metric|[,(].*", "", _announced(text))  # "" if it announces none, which passes
     without_period = split_period(unit)[0]
     return not re.fullmatch(OWN_UNITS["tons"], squeeze(without_period))
 

@@ -163,7 +163,7 @@ def add_flows(case, others):
     if listed:
         save_places(case, "supplies", origins, located=True)
     elif origins is others:
-        case.doubts += [*like_margins(others), "are taken for origins"]
+        case.doubts += [*like_margins(others), "are taken for flows from origins"]
     if case.chance(0.6):  # a place with nothing to show is left out
         origins = [place for place in origins if place != silent_origin]
         zones = [place for place in case.zones if place != idle_zone]
@@ -314,7 +314,8 @@ def header_rows(case, top, turned, ids_tell, footnotes):
     if how == "two rows":
         return [[of_columns, *top], [of_rows, *[rng.choice(["", "(t)"])] * len(top)]]
     if how == "above":  # as a pivot table has it
-        return [["", of_columns], [rng.choice(["", of_rows]), *top]]
+        above, corner = rng.choice([("", ""), ("", of_rows), (of_rows, "")])
+        return [[above, of_columns], [corner, *top]]
     if how == "foreign":
         corner = rng.choice(FOREIGN_CORNERS)
         case.doubts.append(repr(corner))

@@ -125,3 +125,18 @@ def test_with_no_table_of_zones_a_place_is_on_both_sides():
     assert_is(region, matrix, [1] * 4)
     with pytest.warns(UserWarning, match="'Trips' is on one side only"):
         lm.read_region(distances=matrix.assign(Trips=[9, 4, 7, 7]), columns={"demand": 1})
+
+
+@pytest.mark.parametrize(("origins", "name"), [("ABC", "Share (%)"), ("PQR", "Total with imports")])
+def test_an_unlisted_origin_that_may_be_a_margin_warns(origins, name):
+    flows = SENT.set_axis([*origins, name])
+    assert f"{name!r} are taken for flows from origins" in only_warning(THREE_ZONES, flows=flows)
+
+
+def test_with_no_table_of_zones_a_total_of_any_name_is_not_0_from_itself():
+    totals = SQUARE.assign(Σ=SQUARE.sum(axis=1)).T
+    totals = totals.assign(Σ=totals.sum(axis=1)).T
+    assert_is(lm.read_region(distances=totals, columns={"demand": 1}), SQUARE, [1] * 4)
+    names = ["A", "B", "SUM"]
+    nearly = pd.DataFrame([[0, 4, 4], [5, 0, 5], [5, 4, 0]], names, names)
+    assert lm.read_region(distances=nearly, columns={"demand": 1}).names == names

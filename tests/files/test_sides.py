@@ -157,3 +157,11 @@ def test_a_long_table_from_the_zones_keeps_its_direction():
     km = lm.distance_problem(region).distance
     assert (km[3, 1], km[1, 3]) == (SQUARE.loc["B", "D"], SQUARE.loc["D", "B"])
     assert km[0, 1] == SQUARE.loc["A", "B"]  # which is given one way only
+
+
+@pytest.mark.parametrize(
+    "top", ["id,destination,A,B,C", ",,A,B,C\n,着＼発,Alder,Birch,Cedar", ",,Origin\n,,A,B,C"]
+)
+def test_the_corner_may_stand_over_a_column_of_names(tmp_path, top):
+    body = TRIPS.T.assign(name=["Alder", "Birch", "Cedar"])[["name", *"ABC"]]
+    assert tons(read_flows(tmp_path, f"{top}\n{body.to_csv(header=False)}"))["A", "C"] == 90

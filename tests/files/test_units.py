@@ -168,7 +168,14 @@ def test_a_unit_of_distance_that_is_not_understood_is_quoted(tmp_path, caption):
 
 @pytest.mark.parametrize(
     "caption",
-    ["Unit: TEU", "Flows in short tons", "Tonnes per hour", "単位：件", "Freight (tonne-km)"],
+    [
+        "Unit: TEU",
+        "Flows in short tons",
+        "Tonnes per hour",
+        "単位：件",
+        "Freight (tonne-km)",
+        "All figures are annual",
+    ],
 )
 def test_a_unit_of_freight_that_is_not_understood_is_quoted(tmp_path, caption):
     for text in f"{caption}\n{OD.to_csv()}", f"{OD.to_csv()}{caption}\n":

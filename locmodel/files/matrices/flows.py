@@ -12,6 +12,7 @@ from ..columns import guess
 from ..headers import find_table
 from ..table import CELL, COLUMN_ID, LONG_FLOWS, ROW_ID, Codes, Matrix, Table, as_codes, rows_by_key
 from ..values import freight_as_written, tons_a_day
+from ..vocabulary import SUMS
 from .known import Known
 from .labelling import one_name_each
 from .layout import find_matrix
@@ -41,19 +42,35 @@ def _needs_ids(table: Table) -> ValueError:
 
 
 def _flow_matrix(matrix: Matrix, known: Known, routed: bool) -> Matrix:
-    if not matrix.down:
+    if matrix.body and not matrix.down:
         raise _needs_ids(matrix)
     matrix = replace(matrix, at={"supply": ROW_ID, "zone": COLUMN_ID, "tons": CELL})
     matrix = replace(matrix, values=freight_as_written(matrix, "tons").reshape(matrix.shape))
     matrix = one_name_each(without_totals(matrix, known), known)
-    if not flows_are_turned(matrix, known, routed):
-        return matrix
+    if flows_are_turned(matrix, known, routed):
+        matrix = replace(matrix, at={"supply": COLUMN_ID, "zone": ROW_ID, "tons": CELL})
+    if "supplies" not in known.frames:
+        _warn_of_doubtful_origins(matrix, known)
+    return matrix
 
-    unlisted = "supplies" not in known.frames and not known.count_among(matrix.across)
-    if unlisted and not matrix.options.rows:
-        what = f"the columns {listed(matrix.across)} are taken for origins, and added up"
-        matrix.warn(f"{what}. Confirm that by listing them with --supplies")
-    return replace(matrix, at={"supply": COLUMN_ID, "zone": ROW_ID, "tons": CELL})
+
+def _warn_of_doubtful_origins(matrix: Matrix, known: Known) -> None:
+    """With no table of supplies, any row or column passes for an origin, and is added in."""
+    origins = matrix.distinct("supply")
+    strangers = [key for key in origins if key not in known.keys]
+    are_columns = matrix.at["supply"] == COLUMN_ID
+    if are_columns and strangers == origins and not matrix.options.rows:
+        doubtful = strangers  # they could as well be years, or kinds of goods
+    elif 2 * len(strangers) < len(origins) and not are_columns:
+        doubtful = strangers  # the rest are zones
+    else:
+        doubtful = [key for key in strangers if SUMS.search(key)]
+    if doubtful:
+        quoted = listed(list(map(repr, doubtful)))
+        matrix.warn(
+            f"the numbers for {quoted} are taken for flows from origins, and added in. Delete any "
+            "that is a total or a remark, or confirm them by listing the origins with --supplies"
+        )
 
 
 def read_flows(table: Table, targets: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -167,7 +167,9 @@ def _usual_keys(matrix: Matrix, known: Known) -> dict[str, str]:
 def _repeated(matrix: Matrix, side: int, n: int, text: str, earlier: str) -> ValueError:
     what = f"{text!r} comes twice" if text else "an id is missing"
     remedy = LONG_FLOWS if matrix.kind == "flows" else "Give each place its own id"
-    if text != earlier:
+    if not text:
+        remedy = "Fill it in, or delete the row or the column if it is a total or a remark"
+    elif text != earlier:
         what += f", once as {earlier!r}"
         remedy = "Add the two up" if matrix.kind == "flows" else "Keep one of them"
     return _at_line(matrix, side, n, what, remedy)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..headers import refuse_long_rows, without_footnotes
 from ..rows import cells_at, with_label
-from ..sheet import Sheet, first_text
+from ..sheet import Sheet
 from ..table import Matrix, Table
 from ..vocabulary import DASHES, NO_ROUTE, as_text, likely, loosely, meaning, readings
 from .known import Known
@@ -115,9 +115,9 @@ def _top_row(whole: Matrix, known: Known) -> int:
 
 def _spans(sheet: Sheet, row: int, widest: int) -> bool:
     """Whether a row is wide enough to be the header, which may lack its corner or its last cell."""
-    filled = sum(map(bool, sheet.texts(row)))
-    is_a_lone_heading = filled == 1 and sheet.width(row) < widest
-    return sheet.width(row) >= max(2, widest - 1) and not is_a_lone_heading
+    filled, width = list(filter(None, sheet.texts(row))), sheet.width(row)
+    is_only_a_heading = width < widest and (len(filled) == 1 or all(map(ends_named, filled)))
+    return width >= max(2, widest - 1) and not is_only_a_heading
 
 
 def _continues_the_header(matrix: Matrix, known: Known) -> bool:
@@ -165,7 +165,7 @@ def _with_ids(body: Matrix, known: Known) -> Matrix:
     if any(_is_other_end(line, side) for line in lines if line.label not in known.keys):
         what = f"no column from among: {', '.join(line.label for line in every)}"
         raise body.error(what, "Give --column from=HEADER, and likewise to and km")
-    body = replace(body, down=side.texts, corner=_corner(body, side), side=side.at)
+    body = replace(body, down=side.texts, corner=_corner(body, side, lines), side=side.at)
     return without_remarks(body, lines, known)
 
 
@@ -187,13 +187,18 @@ def _lines_of(body: Matrix) -> list[Line]:
     return [Line(at, header[at], texts_at[at]) for at in body.columns]
 
 
-def _corner(body: Matrix, side: Line) -> str:
-    """The heading just above the rows' ids. In a header of two rows, the upper is the columns'."""
+def _corner(body: Matrix, side: Line, others: list[Line]) -> str:
+    """The heading of the rows: that above their ids, unless one beside or below it names an end.
+
+    In a header of two rows the lower counts, as the upper is the columns'.
+    """
+    columns = [side.at, *(line.at for line in others if are_words(line.texts))]
     second_rows = [n for n in body.asides if body.body and n < body.body[0]]
-    for n in reversed(second_rows):
-        text = first_text(body.sheet.rows[n][: side.at + 1])
-        if ends_named(text):
-            return text
+    for n in [*reversed(second_rows), body.top]:
+        for at in columns:
+            text = body.sheet.text(n, at)
+            if text not in body.places and ends_named(text):
+                return text
     return side.label
 
 

@@ -145,9 +145,7 @@ def _warn_of_lost_place(matrix: Matrix, label: str, why: str) -> None:
 
 def without_totals(matrix: Matrix, known: Known) -> Matrix:
     """Less each row and column that is no known place, and whose cells are the sums of others."""
-    places = known.keys
-    if not known.zones:  # then a text on both sides is a place, unless it is called a total
-        places = {key for key in set(matrix.down) & set(matrix.across) if not SUMS.search(key)}
+    places = known.keys if known.zones else _no_distance_from_themselves(matrix)
     total_rows = _totals_among(matrix.down, matrix.values, places)
     total_columns = _totals_among(matrix.across, matrix.values.T, places)
     if not total_rows.any() and not total_columns.any():
@@ -165,6 +163,18 @@ def without_totals(matrix: Matrix, known: Known) -> Matrix:
         across=[matrix.across[n] for n in columns],
         values=matrix.values[np.ix_(rows, columns)],
     )
+
+
+def _no_distance_from_themselves(matrix: Matrix) -> set[str]:
+    """The labels on both sides whose own cell is 0, or blank unless they are called a total."""
+    row_of = {label: row for row, label in enumerate(matrix.down)}
+    found = set()
+    for column, label in enumerate(matrix.across):
+        if label in row_of:
+            own = matrix.values[row_of[label], column]
+            if own == 0 or (np.isinf(own) and not SUMS.search(label)):
+                found.add(label)
+    return found
 
 
 def _totals_among(labels: Sequence[str], lines: Floats, places: set[str]) -> Bools:
@@ -216,7 +226,7 @@ def _report_totals(matrix: Matrix, labels: Sequence[str], totals: Bools, places:
     left_out = [label for label, total in zip(labels, totals, strict=True) if total]
     if left_out:
         matrix.note(f"not used, as sums of the others: {', '.join(left_out)}")
-    unlisted = not set(labels) - set(left_out) <= places
+    unlisted = bool(set(labels) - set(left_out) - places)
     for label in left_out:
         if unlisted and not SUMS.search(label):
             _warn_of_lost_place(matrix, label, "its cells are the sums of the others")

@@ -4,6 +4,7 @@ from ..sheet import Sheet, first_text
 from ..table import Table
 from ..vocabulary import likely, meaning, readings
 from .known import Known
+from .statements import ends_named
 
 
 def distances_are_long(table: Table, known: Known) -> bool:
@@ -14,6 +15,8 @@ def distances_are_long(table: Table, known: Known) -> bool:
         return True
     tall = len(rows) > len(known.zones) + len(known.sites) + 5
     for n in rows[:50]:
+        if _names_both_sides(sheet, n):
+            return False
         headers = _possible_headers(sheet, n, known)
         if {meaning("distances", text) for text in headers} >= {"from", "to"}:
             return True
@@ -34,6 +37,8 @@ def flows_are_a_matrix(table: Table, known: Known) -> bool:
     sheet = table.sheet
     rows = sheet.head(50)
     for n in rows:
+        if _names_both_sides(sheet, n):
+            return True
         headers = _possible_headers(sheet, n, known)
         heads_a_matrix = known.count_among(sheet.texts(n)[1:]) > 1
         if len(table.options.roles("flows", headers)) > 1 and not heads_a_matrix:
@@ -55,6 +60,14 @@ def has_only_numbers(sheet: Sheet) -> bool:
     """Whether it begins with two rows that hold nothing but numbers."""
     rows = [list(filter(None, sheet.texts(n))) for n in sheet.head(2)]
     return len(rows) == 2 and all(readings(text) for row in rows for text in row)
+
+
+def _names_both_sides(sheet: Sheet, row: int) -> bool:
+    """Whether the row is only "Origin, Destination" or the reverse, above a matrix's blank corner."""
+    filled = {at: text for at, text in enumerate(sheet.texts(row)) if text}
+    if len(filled) != 2 or row + 1 == len(sheet.rows):
+        return False
+    return all(map(ends_named, filled.values())) and not sheet.text(row + 1, min(filled))
 
 
 def _possible_headers(sheet: Sheet, row: int, known: Known) -> list[str]:
