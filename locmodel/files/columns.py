@@ -58,8 +58,11 @@ def trip_roles(table: Table, keys: Set[str]) -> Table:
     """The table with `from`, `to` and `km`. `keys` are the places' ids and names."""
     table = guess(table, "from", "to")
     table = _with_other_end(table, keys)
-    table = _with_km_by_unit(table)
-    return guess(table, "km")
+    table = guess(_with_km_by_unit(table), "km")
+    for end in ("from", "to"):
+        if end not in table and table:
+            raise table.lacks(end, ". If this is a matrix, list its sites with --sites")
+    return table
 
 
 def _with_other_end(table: Table, keys: Set[str]) -> Table:

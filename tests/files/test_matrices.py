@@ -204,3 +204,22 @@ def test_a_matrix_that_numpy_saved(tmp_path, matrix):
     np.savetxt(tmp_path / "m.txt", matrix * 1.001, fmt="%.3f")
     sites = None if matrix is SQUARE else pd.DataFrame({"id": matrix.index})
     assert_is(lm.read_region(ZONES, sites=sites, distances=tmp_path / "m.txt"), matrix * 1.001)
+
+
+def test_sites_with_the_names_of_a_long_tables_headers():
+    matrix = YARDS.add(0.5).set_axis(["Lake", "Miles", "Hub"])
+    assert_is(lm.read_region(ZONES, distances=matrix.T.rename_axis("name")), matrix)
+    distances = matrix.T.rename_axis("destination")
+    with pytest.raises(lm.RegionError, match="If this is a matrix, list its sites"):
+        lm.read_region(ZONES, distances=distances.drop(columns="Hub"))
+    sites = pd.DataFrame({"id": matrix.index})
+    assert_is(lm.read_region(ZONES, sites=sites, distances=distances), matrix)
+
+
+def test_ids_may_have_a_decimal_point_as_census_tracts_do():
+    tracts = ["101.01", "101.02", "205.5", "7.25"]
+    matrix = SQUARE.set_axis(tracts).set_axis(tracts, axis=1)
+    for distances in matrix, long(matrix), long(matrix, ["FROM", "TO", "KM"]):
+        for zones in ZONES.assign(name=tracts), None:
+            region = lm.read_region(zones, distances=distances, columns={"demand": 1})
+            assert_is(region, matrix, [1] * 4)

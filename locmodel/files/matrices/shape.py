@@ -78,7 +78,7 @@ def _possible_headers(sheet: Sheet, row: int, known: Known) -> list[str]:
     for at, text in enumerate(sheet.texts(row)[:200]):
         if text in known.keys and at not in over_places:
             continue
-        if at < len(below) and _is_a_sites_code(text, below[at]):
+        if at < len(below) and _is_a_site(text, below[at], known):
             continue
         headers.append(text)
     return headers
@@ -93,9 +93,10 @@ def _columns_of_places(sheet: Sheet, row: int, known: Known) -> set[int]:
     return {at for at, text in enumerate(below) if text in known.keys and not readings(text)}
 
 
-def _is_a_sites_code(text: str, below: str) -> bool:
-    """A code such as TO or DC cannot head a column of ids if it stands above a fraction."""
-    if not text.isupper() or not (likely("from", text) or likely("to", text)):
+def _is_a_site(text: str, below: str, known: Known) -> bool:
+    """A word such as TO or Hub heads no column of ids, if it stands above a fraction that is no zone."""
+    is_like_an_end = likely("from", text) or likely("to", text)
+    if not is_like_an_end or not known.zones or below in known.keys:
         return False
     numbers = readings(below).values()
     return bool(numbers) and not any(number.is_integer() for number in numbers)
