@@ -10,11 +10,12 @@ from typing import Any
 import pandas as pd
 
 from .. import plots
-from ..checks import KM_IN, counted
+from ..checks import counted
 from ..parameters import Parameters, log_at_land_floor
 from ..plots.canvas import PRINT_WIDTH
 from ..region import Region
 from ..solvers.sizes import tabulate
+from ..units import KM_IN
 from .claims import CLAIMS, Plans
 
 Result = tuple[pd.DataFrame, Any]
