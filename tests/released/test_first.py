@@ -103,6 +103,9 @@ def panel():
     shown.wait(), shown.pin()
     first = shown.plan
     shown.reset(), shown.wait()
+    assert shown.scenario.centers == 2  # the release went to 4, though `explore` promised the start
+    shown.scenario = lm.Scenario()
+    shown.wait()
     return [plan(first), plan(shown.plan), shown.scenario.centers]
 
 
