@@ -30,8 +30,8 @@ COMMANDS = {
     ),
 }
 OUT_OF_MEMORY = (
-    "out of memory. The need grows with the square of the number of zones, and 10,000 take up to "
-    "8 GB. Close other programs, merge neighbouring zones, or use a machine with more memory."
+    "out of memory. The need grows with the square of the number of zones, and 10,000 take 5 GB "
+    "or more. Close other programs, merge neighbouring zones, or use a machine with more memory."
 )
 
 

@@ -103,7 +103,10 @@ def _with_km_by_unit(table: Table) -> Table:
 
 
 def place_roles(table: Table, routed: bool, has_flows: bool, wanted: list[str]) -> Table:
-    """Places that are `routed` by distances need no coordinates. `wanted` are the zones' axes."""
+    """A table of places with its demand, coordinates, id, name and limits, as far as it has them.
+
+    Places that are `routed` by distances need no coordinates. `wanted` are the zones' axes.
+    """
     if table.kind == "zones" and not has_flows and not counts_zones_alike(table):
         table = guess(table, "demand")
     if table.kind == "sites" and _candidate_heads_names(table):

@@ -96,6 +96,7 @@ def _needed(candidate: Bools, served: Bools, size: int) -> Bools:
 def _report_gaps(
     table: Table, candidate: Bools, names: list[str], blank: Bools, missing: Bools
 ) -> None:
+    """Note the pairs left `blank`. Warn of those that are `missing`, and of a zone that is cut off."""
     if not blank.any() and not missing.any():
         return
     if blank.any():

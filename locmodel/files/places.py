@@ -47,7 +47,10 @@ class Places(NamedTuple):
 
 
 def read_places(table: Table, routed: bool, has_flows: bool, wanted: list[str]) -> Places:
-    """Places that are `routed` by distances need no coordinates. `wanted` are the zones' axes."""
+    """A table of zones, sites or supplies, in the region format.
+
+    Places that are `routed` by distances need no coordinates. `wanted` are the zones' axes.
+    """
     points, unit = _points(table, routed, axes_in(table, wanted))
     axes = axes_of(points)
     if axes and wanted and axes != wanted:

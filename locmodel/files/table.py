@@ -1,6 +1,6 @@
 """A `Table` is a sheet whose columns are known. A `Matrix` is one with an entry for each cell."""
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, ClassVar
@@ -265,7 +265,7 @@ class Table:
             numbers = plain_numbers(cells, self.options.decimal)
             if numbers is None:
                 words = _words_among(cells, none)
-                failed_lookups += [start + cells.index(w) for w in words if "#" in w]
+                failed_lookups += [start + cells.index(word) for word in words if "#" in word]
                 cells = ["" if type(cell) is str and cell in words else cell for cell in cells]
                 numbers = plain_numbers(cells, self.options.decimal)
             if numbers is None:
@@ -294,7 +294,9 @@ class Table:
                 marks |= marks_shown(other, self.cells(other))
         return "".join(sorted(marks, reverse=True))
 
-    def _one_by_one(self, column: str, cells: list[Any], start: int, usual_mark: Any) -> Floats:
+    def _one_by_one(
+        self, column: str, cells: list[Any], start: int, usual_mark: Callable[[], str]
+    ) -> Floats:
         """These cells, from the index `start`. 1,234 is read by the mark that `usual_mark()` gives."""
         values = np.full(len(cells), np.nan)
         read_text = cache(readings)

@@ -54,8 +54,10 @@ def read_commodities(table: Table | None, log: Log) -> pd.DataFrame:
 def flows_from_demand(
     zones: pd.DataFrame, table: Table, commodities: pd.DataFrame, goods: Table | None
 ) -> pd.DataFrame:
-    """One flow into each zone, from no supply point yet. The zones came from `table`, and the
-    commodities from `goods`."""
+    """One flow into each zone, of its demand, from no supply point yet.
+
+    The zones came from `table`, and the commodities from `goods`.
+    """
     if "demand" not in zones:
         raise _no_demand(table)
     if goods and len(goods) > 1:

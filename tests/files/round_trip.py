@@ -328,14 +328,15 @@ def header_rows(case, top, turned, ids_tell, footnotes):
 
 
 def save(case, kind, rows):
+    width = max(map(len, rows))
+    padded = [row + [""] * (width - len(row)) for row in rows]  # as a spreadsheet saves them
     if case.chance(0.04):
         path = case.folder / f"{kind}.xlsx"
-        pd.DataFrame(rows).to_excel(path, header=False, index=False)
+        pd.DataFrame(padded).to_excel(path, header=False, index=False)
     else:
         path = case.folder / f"{kind}.csv"
-        if case.chance(0.5):  # as a spreadsheet saves it
-            width = max(map(len, rows))
-            rows = [row + [""] * (width - len(row)) for row in rows]
+        if case.chance(0.5):
+            rows = padded
         with path.open("w", encoding=case.rng.choice(["utf-8", "utf-8-sig"]), newline="") as file:
             csv.writer(file, delimiter=case.rng.choice(",,,\t")).writerows(rows)
     case.arguments[kind] = path

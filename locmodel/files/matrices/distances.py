@@ -68,7 +68,10 @@ def _read_lengths(table: Table) -> Floats:
 def read_routes(
     table: Table, frames: Mapping[str, pd.DataFrame], unit: str | None, with_demand: Set[str]
 ) -> Routes:
-    """`unit` is that of the settings, which the options override. `with_demand` has zones' ids."""
+    """The sites and the legs that a table of distances gives, between the places of `frames`.
+
+    `unit` is that of the settings, which the options override. `with_demand` has zones' ids.
+    """
     zones, sites = frames["zones"], frames.get("sites")
     supplies = _supplies_apart(frames)
     inbound = set(map(plain, supplies))
@@ -99,6 +102,7 @@ def _supplies_apart(frames: Mapping[str, pd.DataFrame]) -> list[str]:
 
 
 def _some_id_is_apart_from_itself(table: Table, length: Floats) -> bool:
+    """Whether an entry that has the same id at both ends is longer than 0."""
     (start, origins), (end, destinations) = table.coded("from"), table.coded("to")
     as_destination = {plain(key): code for code, key in enumerate(destinations)}
     same_id = as_codes([as_destination.get(plain(key), -1) for key in origins])
@@ -139,6 +143,7 @@ def _stated_unit(table: Table) -> tuple[str | None, str]:
 def _legs(
     trips: Trips, zones: pd.DataFrame, sites: pd.DataFrame | None, supplies: list[str]
 ) -> Legs:
+    """Each entry as a leg between two places. The blank half of a triangular matrix is left out."""
     table = trips.table
     start, end = _ends(trips, zones, sites, supplies)
     if has_repeats(start, end):
@@ -147,14 +152,13 @@ def _legs(
     length, within_a_place = trips.length, start == end
     if np.isinf(length[within_a_place]).any():  # a blank there means 0
         length = np.where(within_a_place & np.isinf(length), 0, length)
-    if not isinstance(table, Matrix):
+    half = None
+    if isinstance(table, Matrix) and within_a_place.any():
+        half = _blank_half(table, length)
+    if half is None:
         return Legs(table, trips.unit, start, end, length, None)
-
-    half = _blank_half(table, length) if within_a_place.any() else None
-    if half is not None:
-        kept = ~half
-        return Legs(table, trips.unit, start[kept], end[kept], length[kept], kept)
-    return Legs(table, trips.unit, start, end, length, None)
+    kept = ~half
+    return Legs(table, trips.unit, start[kept], end[kept], length[kept], kept)
 
 
 def _ends(
@@ -203,9 +207,9 @@ def _blank_half(matrix: Matrix, length: Floats) -> Bools | None:
 
 
 def _diagonal_shift(down: list[str], across: list[str]) -> int | None:
-    """How far to the right of row n its own column is, if both sides list three places in one order.
+    """If both sides list three or more places in one order: row n is the place of column n + this.
 
-    A mileage chart leaves out its empty first row and last column, or the reverse.
+    It is not 0 in a mileage chart, which leaves out its empty first row and last column, or the reverse.
     """
     if down == across:
         return 0 if len(down) > 2 else None

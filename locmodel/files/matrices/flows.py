@@ -42,6 +42,7 @@ def _needs_ids(table: Table) -> ValueError:
 
 
 def _flow_matrix(matrix: Matrix, known: Known, routed: bool) -> Matrix:
+    """The matrix with its numbers read, its totals left out, and its origins and zones told apart."""
     if matrix.body and not matrix.down:
         raise _needs_ids(matrix)
     matrix = replace(matrix, at={"supply": ROW_ID, "zone": COLUMN_ID, "tons": CELL})
@@ -74,7 +75,10 @@ def _warn_of_doubtful_origins(matrix: Matrix, known: Known) -> None:
 
 
 def read_flows(table: Table, targets: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """`targets` are the zones, and the supplies and the commodities if the user gave them."""
+    """The region's table of flows, with ids in place of names, in tonnes a day.
+
+    `targets` are the zones, and the supplies and the commodities if the user gave them.
+    """
     rows, flows = {}, {}
     for column, kind in _TABLE_OF.items():
         ids = targets[kind]["id"].tolist() if kind in targets else [_ASSUMED[column]]
@@ -92,15 +96,16 @@ def read_flows(table: Table, targets: Mapping[str, pd.DataFrame]) -> pd.DataFram
     if idle:
         table.note(f"none goes to {idle} of the zones, so their demand is 0")
 
-    if not isinstance(table, Matrix):
-        flows["tons"] = tons_a_day(table, "tons", freight_as_written(table, "tons"))
-    else:
+    if isinstance(table, Matrix):
         flows["tons"] = tons_a_day(table, "tons", table.values.ravel())
         _read_back(table, flows["tons"], targets)
+    else:
+        flows["tons"] = tons_a_day(table, "tons", freight_as_written(table, "tons"))
     return pd.DataFrame(flows, copy=False)
 
 
 def _report_unused_column(table: Table, column: str, kind: str) -> None:
+    """Say so if the flows name origins or commodities, but no table of that `kind` was given."""
     if column not in table or not any(table.coded(column, blank=True)[1]):
         return
     unused = f"the {column} column is not used, as there are no {kind}"
@@ -135,6 +140,7 @@ def _unlisted(table: Table, column: str, zones: pd.DataFrame) -> Codes:
 
 
 def _read_back(matrix: Matrix, tons: Floats, targets: Mapping[str, pd.DataFrame]) -> None:
+    """Note one cell of the matrix in words."""
     index = telling_cell(matrix)
     if index is None:
         return

@@ -152,7 +152,7 @@ def _usual_keys(matrix: Matrix, known: Known) -> dict[str, str]:
             continue
         usual = keys_in(sides, frame)
         for key, *names in zip(usual, *keys_of(frame), strict=True):
-            called_by[key].add(names[-1])
+            called_by[key].add(names[-1])  # two last names under one key mean two places
             for name in names:
                 stands_for[name].add(key)
 

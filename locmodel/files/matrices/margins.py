@@ -178,44 +178,49 @@ def _no_distance_from_themselves(matrix: Matrix) -> set[str]:
 
 
 def _totals_among(labels: Sequence[str], lines: Floats, places: set[str]) -> Bools:
-    """Which of these lines, the rows or the columns of a matrix, are totals."""
+    """Which of these lines, the rows or the columns of a matrix, are totals. No known place is one."""
     strangers = [n for n, label in enumerate(labels) if label not in places]
     totals = np.zeros(len(labels), bool)
     if not strangers:
         return totals
 
     called_totals = [n for n in strangers if SUMS.search(labels[n])]
-    parts = np.ones(len(labels), bool)
-    parts[called_totals] = False
     for n in called_totals:
-        totals[n] = _sums_a_run(lines, n, parts)
+        runs = _runs_to_sum(n, called_totals, len(labels))
+        totals[n] = any(_agree(lines[n], _sum_of(lines, run), 0.05) for run in runs)
 
-    # Any other name needs better evidence: it is the sum of all the rest, which are at least two.
-    finite = np.isfinite(lines)
-    sums = lines.sum(axis=0, where=finite & ~totals[:, None])
-    sizes = lines.sum(axis=1, where=finite) * ~totals
+    # Any other name needs better evidence: closer agreement, with two or more lines and cells.
+    sizes = lines.sum(axis=1, where=np.isfinite(lines))
+    sizes[totals] = 0
     largest = int(sizes.argmax())
-    if largest in strangers and np.count_nonzero(sizes) > 2 and np.count_nonzero(sums) > 1:
-        totals[largest] = _agree(lines[largest], sums - lines[largest], 0.005)
+    parts = [n for n in np.flatnonzero(sizes).tolist() if n != largest]
+    if largest in strangers and len(parts) > 1:
+        sums = _sum_of(lines, parts)
+        totals[largest] = np.count_nonzero(sums) > 1 and _agree(lines[largest], sums, 0.005)
     return totals
 
 
-def _sums_a_run(lines: Floats, total: int, parts: Bools) -> bool:
-    """Whether this line is the sum of all the `parts`, or of those next to it on either side."""
-    others = np.flatnonzero(~parts)
-    start = max((n + 1 for n in others if n < total), default=0)
-    stop = min((n for n in others if n > total), default=len(lines))
-    for run in (np.flatnonzero(parts), range(start, total), range(total + 1, stop)):
-        sums = np.zeros(lines.shape[1])
-        for n in run:
-            sums += np.nan_to_num(lines[n], posinf=0)
-        if len(run) and _agree(lines[total], sums, 0.05):
-            return True
-    return False
+def _runs_to_sum(total: int, called_totals: list[int], count: int) -> list[Sequence[int]]:
+    """The lines that a total may add up: all the plain ones, or those from it to the next total either way."""
+    before = max((n for n in called_totals if n < total), default=-1)
+    after = min((n for n in called_totals if n > total), default=count)
+    plain_lines = sorted(set(range(count)) - set(called_totals))
+    return [plain_lines, range(before + 1, total), range(total + 1, after)]
+
+
+def _sum_of(lines: Floats, chosen: Sequence[int]) -> Floats:
+    """Cell by cell. A cell with no route counts as 0."""
+    sums = np.zeros(lines.shape[1])
+    for n in chosen:
+        sums += np.where(np.isfinite(lines[n]), lines[n], 0)
+    return sums
 
 
 def _agree(cells: Floats, sums: Floats, tolerance: float) -> bool:
-    """But for this fraction, as rounded figures need not add up. A blank cell is not held against it."""
+    """Whether the cells equal the sums, but for this fraction, as rounded figures need not add up.
+
+    One cell may be blank, as the corner where two totals meet often is.
+    """
     given = np.isfinite(cells) & (cells > 0)
     if not given.any() or np.count_nonzero(sums[~given]) > 1:
         return False

@@ -78,6 +78,7 @@ def header_says(header: str) -> str:
 def ends_named(text: str) -> list[str]:
     """Which ends of a trip a short heading names, in its order, as "O/D" and "destination_id" do."""
     text = re.sub(r"(?i)\b(t|tons?|tonnes?)\s*/\s*d\b", "", text)  # that d is a day
+    # Part the ends that are written as one word: "OD", "fromto" and 発着.
     text = re.sub(r"(?i)^(o(?=d\b)|from(?=to))", r"\1 ", text)
     text = re.sub(r"(?<=[^\W到出])(?=到?着|出?発)", " ", text)
     words = words_of(text)
@@ -88,6 +89,7 @@ def ends_named(text: str) -> list[str]:
 
 
 def _end_called(word: str) -> str:
+    """Which end of a trip this word names: "origins" or "destinations". Otherwise ""."""
     for end, forms in _ENDS.items():
         if re.fullmatch(f"({forms})(id|code|name|zone)?", word):
             return end
@@ -95,6 +97,7 @@ def _end_called(word: str) -> str:
 
 
 def _by_corner(matrix: Matrix) -> Statement:
+    """What the top-left cell says. If it names both ends, as "O/D" does, the first is the rows'."""
     corner = matrix.corner
     if corner in matrix.places:
         return Statement()
@@ -149,6 +152,7 @@ def _pairings(text: str) -> list[tuple[str, str]]:
 
 
 def _by_sentence(text: str) -> Statement:
+    """What a title or a footnote says, as in "Rows are destinations". Most say nothing."""
     pairings = _pairings(text)
     words, said = {word for word, _ in pairings}, {rows for _, rows in pairings}
     by_chance = words in ({"to"}, {"from"})  # as in "Cells may not add up to the row totals"
