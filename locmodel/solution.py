@@ -133,9 +133,8 @@ class Solution(FrozenArrays):
         which = f" ({names})" if len(self.tokens) <= 3 else ""
         return (
             f"Token centers: {len(self.tokens)} of the {len(self.sites)}{which}, each with under "
-            f"{100 * TOKEN_FRACTION / len(self.sites):.2g}% of the freight. Large centers cost less "
-            "for each tonne, so the cheapest way to reach the number asked for is to add centers "
-            "that handle almost nothing."
+            f"{100 * TOKEN_FRACTION / len(self.sites):.3g}% of the freight. Large centers cost less "
+            "for each tonne, so the cheapest plan leaves little freight to the last centers."
         )
 
     def score(self) -> dict[str, float]:

@@ -45,7 +45,9 @@ class Answer:
 
     @cached_property
     def kept(self) -> Solution | None:
-        """The same scenario on the baseline's sites, or None if they cannot serve it."""
+        """The same scenario on the baseline's sites, or None if they may not or cannot serve it."""
+        if self.forbidden_baseline_sites:
+            return None
         return self._planner.on_sites(self.baseline.plan.sites, self.plan)
 
     @property

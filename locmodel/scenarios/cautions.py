@@ -29,6 +29,6 @@ def yen_warning(answer: Answer, subject: str) -> str:
 def forbidden_note(answer: Answer) -> str:
     """A sentence if the baseline's sites are no choice in this scenario, or else ""."""
     names = answer.forbidden_baseline_sites
-    if not names or answer.kept is None:
+    if not names:
         return ""
     return f"This scenario forbids {listed(names)}, so it cannot keep the baseline's sites."

@@ -47,10 +47,9 @@ p { max-width: 60em; }
 @media print { @page { size: landscape; } body { font-size: 10px; } }
 </style></head><body>
 <h1>Where should the distribution centers go?</h1>
-<p>Each scenario is compared with the baseline in the first column of its table, in two ways. The change with the
-new plan is the scenario's whole effect, with the centers placed afresh. The change on the baseline's sites keeps the
-baseline's centers where they are. It shows what the scenario's prices, trucks and demand do, and leaves out its
-number of centers, its aim, and the sites that it fixes or forbids.</p>
+<p>Each scenario is compared with the baseline in the first column of its table. The change with the new plan is
+the scenario's whole effect. The change on the baseline's sites is what its prices, trucks and demand would do if
+no center moved.</p>
 $caveat
 $groups
 <p>Inputs in bold differ from the baseline's. Transport runs into a center, and delivery out of it.
@@ -148,7 +147,7 @@ def _about_the_core(region: Region) -> str:
     members = [names[zone] for zone in largest_first if inside[zone]]
     named = ", ".join(members) if len(members) <= MOST_NAMED else listed(members)
     return (
-        f"The core is the zones nearest to {middle} that together hold half the demand: "
+        f"The core is the zones nearest to {middle} that together hold at least half the demand: "
         f"{named}. The suburbs are all the other zones."
     )
 

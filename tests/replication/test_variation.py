@@ -81,8 +81,8 @@ def test_the_searches_use_the_settings_and_are_reused_on_going_back(project, toy
 
     _, plans = run(0.5)
     problem = lm.cost_problem(toy, lm.Parameters(floor_price=0.5))
-    assert plans["cost", 3].value == lm.rmln(problem, 3, 3, neighbours=1).value
-    assert plans["cost", 3].value != lm.rmln(problem, 3, 3).value
+    assert plans["cost", 1].value == lm.rmln(problem, 1, 3, neighbours=1).value
+    assert plans["cost", 1].value != lm.rmln(problem, 1, 3).value
     assert len(run(9)[0].store.computed) == 6
     again, _ = run(0.5)
     assert (len(again.store.reused), len(again.store.computed)) == (6, 0)

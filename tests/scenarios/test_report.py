@@ -46,5 +46,6 @@ def test_a_report_says_if_the_baseline_s_sites_are_forbidden(tmp_path):
     region = bavaria()
     used = priced().solve(region).names[0]
     unused = next(name for name in region.names if name not in priced().solve(region).names)
-    assert f"forbids {used}, so" in report_on(replace(priced(), forbidden=[used]), region, tmp_path)
+    page = report_on(replace(priced(), forbidden=[used]), region, tmp_path)
+    assert f"forbids {used}, so" in page and "No plan" in page and "Cost +0.0%" not in page
     assert "cannot keep" not in report_on(replace(priced(), forbidden=[unused]), region, tmp_path)
