@@ -14,7 +14,7 @@ from nbgrader import utils
 from nbgrader.api import Comment, Grade, Gradebook, SubmittedNotebook
 from nbgrader.converters import Autograde
 from nbgrader.plugins import CsvExportPlugin
-from nbgrader.preprocessors import Execute, NbGraderPreprocessor
+from nbgrader.preprocessors import Execute, NbGraderPreprocessor, OverwriteCells
 
 GRADEBOOK = "sqlite:///gradebook.db"
 LAB_SECONDS = 600  # for one of the lab's own cells, which may have to compile the solvers
@@ -36,6 +36,17 @@ def whose(resources: Any) -> str:
     return "{student}, {notebook}".format(**resources["nbgrader"])
 
 
+class UnlabelCopies(NbGraderPreprocessor):
+    """Make an ordinary cell of a copy, whose id nbgrader has removed or does not know."""
+
+    def preprocess(self, nb: Any, resources: Any) -> tuple[Any, Any]:
+        known = {grade_id(cell) for cell in source_cells(resources)} - {None}
+        for cell in nb.cells:
+            if grade_id(cell) not in known:
+                cell.metadata.pop("nbgrader", None)
+        return nb, resources
+
+
 class RestoreAnswerCells(NbGraderPreprocessor):
     """Add an empty cell at the end for each answer cell that is gone, or has lost its metadata.
 
@@ -53,15 +64,13 @@ class RestoreAnswerCells(NbGraderPreprocessor):
         return nb, resources
 
 
-class MakeCellsValid(NbGraderPreprocessor):
-    """Mend what nbgrader's own steps leave, and its check of the metadata would then refuse."""
+class GiveCellsIds(NbGraderPreprocessor):
+    """The checks that nbgrader puts back have no id, and nor has a cell of an older format."""
 
     def preprocess(self, nb: Any, resources: Any) -> tuple[Any, Any]:
         nb.nbformat_minor = max(nb.nbformat_minor, 5)  # from which on every cell has an id
         for cell in nb.cells:
             cell.setdefault("id", uuid.uuid4().hex[:8])
-            if grade_id(cell) is None:  # nbgrader takes it from a cell that the student copied
-                cell.metadata.pop("nbgrader", None)
         return nb, resources
 
 
@@ -161,8 +170,10 @@ c.GenerateAssignment.post_convert_hook = extend_submissions
 c.Autograde.force = True
 
 c.OverwriteCells.add_missing_cells = True
-c.Autograde.sanitize_preprocessors.prepend([RestoreAnswerCells])
-c.Autograde.sanitize_preprocessors.insert(-1, MakeCellsValid)  # before the last, the check
+steps = list(Autograde.sanitize_preprocessors.default())
+at = steps.index(OverwriteCells)
+steps[at : at + 1] = [UnlabelCopies, RestoreAnswerCells, OverwriteCells, GiveCellsIds]
+c.Autograde.sanitize_preprocessors = steps
 c.Autograde.autograde_preprocessors = [
     ExecuteBriefly if step is Execute else step
     for step in Autograde.autograde_preprocessors.default()
