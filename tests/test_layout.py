@@ -126,7 +126,8 @@ def test_no_two_files_share_a_name_unless_they_do_one_job_for_different_solvers(
 def test_every_environment_keeps_to_the_versions_that_are_allowed():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
-    needed = list(map(Requirement, project["dependencies"] + extras["notebooks"]))
+    listed_for_pip = map(Requirement, project["dependencies"] + extras["notebooks"])
+    needed = [each for each in listed_for_pip if not each.marker]  # `make pins` checks the rest
 
     def pins(name):
         text = (ROOT / "requirements" / f"{name}.txt").read_text()

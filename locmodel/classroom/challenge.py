@@ -4,7 +4,7 @@ import ipywidgets as w
 
 from ..problem import Sites
 from ..solution import evaluate
-from ..widgets.display import message
+from ..widgets.display import Output, message
 from ..widgets.inputs import Places, button
 from ..widgets.live_map import LiveMap
 from .lab import Lab
@@ -32,7 +32,7 @@ def judge(lab: Lab, places: tuple[str, ...], rival: Sites) -> str:
     return f"You are {mine:.2f}% above the optimum, and the heuristic {theirs:.2f}%. {result}"
 
 
-class Challenge(w.VBox):
+class Challenge(Output):
     """A map on which a student opens centers, and tries to beat the plan `rival`."""
 
     def __init__(self, lab: Lab, rival: Sites) -> None:

@@ -25,7 +25,8 @@ WHOLE_RING = 1000  # the area, in points², of the ring of a center that handles
 def _draw_plan(base: BaseMap, plan: Solution, small: bool, demand: bool, total: float = 0) -> None:
     """Territories and centers. Maps that are given the same `total` volume share a scale of rings."""
     ax, volume = base.ax, plan.problem.volume
-    unit = "t/day" if plan.freight.priced else "units"
+    is_in_tonnes = plan.freight.priced or plan.problem.unit == "tonne-km"
+    unit = "t/day" if is_in_tonnes else "units"
     for site, colour in territory_colours(plan).items():
         territory = shapely.union_all(base.cells[plan.assignment == site])
         base.fill(territory, facecolor=colour, edgecolor="w", linewidth=1.2, alpha=0.8, zorder=1)

@@ -25,7 +25,7 @@ def test_the_challenge_names_the_winner(lab):
 def test_the_challenges_map_speaks_of_tonne_km(lab):
     challenge = Challenge(lab, rival=[0, 1])
     challenge.places.value = tuple(lab.region.zones["id"][:2])
-    shown = str(challenge.map.get_state())
+    shown = str(challenge.map.view)
     assert "tonne-km" in shown and "demand ×" not in shown
 
 

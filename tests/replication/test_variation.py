@@ -76,13 +76,14 @@ def test_a_bad_setting_is_refused_at_once(tmp_path, settings, message):
 
 def test_the_searches_use_the_settings_and_are_reused_on_going_back(project, toy):
     def run(price):
-        study = Study(3, root=project, changes={"floor_price": price}, neighbours=1)
+        study = Study(1, root=project, changes={"floor_price": price}, neighbours=1)
         return study, study.protocol(sizes=[1, 2, 3])
 
     _, plans = run(0.5)
     problem = lm.cost_problem(toy, lm.Parameters(floor_price=0.5))
-    assert plans["cost", 1].value == lm.rmln(problem, 1, 3, neighbours=1).value
-    assert plans["cost", 1].value != lm.rmln(problem, 1, 3).value
+    values = [plans["cost", u].value for u in (1, 2, 3)]
+    assert values == [lm.rmln(problem, u, 1, neighbours=1).value for u in (1, 2, 3)]
+    assert values != [lm.rmln(problem, u, 1).value for u in (1, 2, 3)]
     assert len(run(9)[0].store.computed) == 6
     again, _ = run(0.5)
     assert (len(again.store.reused), len(again.store.computed)) == (6, 0)

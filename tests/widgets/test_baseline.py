@@ -51,7 +51,7 @@ def test_no_tie_is_claimed_where_there_is_none(tokyo, quick, change):
 
 
 def test_the_baseline_s_sites_follow_the_rule_and_may_have_no_plan(toy, quick):
-    scenario = lm.Scenario(centers=2, assign="cheapest", forbidden=["Z3"])
+    scenario = lm.Scenario(centers=2, assign="cheapest")
     panel = changed_to(scenario, toy)
     sites = lm.Scenario().solve(toy).sites
     others = set(range(8)) - set(sites)
