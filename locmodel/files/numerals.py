@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..checks import Floats
+from .rows import JOIN, TextRow
 from .vocabulary import readings
 
 
@@ -32,6 +33,30 @@ def plain_numbers(cells: Sequence[Any], decimal: str | None) -> Floats | None:
         return np.fromiter(map(float, cells), float, len(cells))
     except ValueError:
         return None
+
+
+def packed_numbers(rows: Sequence[Sequence[Any]], columns: Sequence[int]) -> Floats | None:
+    """These columns as a matrix, if the rows are packed text with only plain numbers and blanks there.
+
+    A point is taken for the decimal mark. No cell becomes an object, which would take twice as long.
+    """
+    first, last = columns[0], columns[-1]
+    if last - first + 1 != len(columns):
+        return None
+    values = np.empty((len(rows), len(columns)))
+    for n, row in enumerate(rows):
+        if not isinstance(row, TextRow) or len(row) <= last:
+            return None
+        text = row.span(first, last)
+        if text.encode(errors="replace").translate(None, b"0123456789-+.eE" + JOIN.encode()):
+            return None
+        # Twice, as each pass fills only every other blank in a run.
+        text = f",{text.replace(JOIN, ',')},".replace(",,", ",nan,").replace(",,", ",nan,")
+        try:
+            values[n] = np.loadtxt([text[1:-1]], delimiter=",")
+        except ValueError:
+            return None
+    return values
 
 
 def _has_one_clear_mark(text: str, cells: Sequence[str], decimal: str | None) -> bool:

@@ -9,31 +9,36 @@ from ..checks import Floats
 
 WIDE = 100  # a row with more cells than this is worth packing
 _HEAD = 8  # the first cells hold the ids, and are asked for again and again
-_JOIN = "\0"  # which no text that we read may hold
+JOIN = "\0"  # which no text that we read may hold
 
 
 class TextRow(Sequence[str]):
-    """A row of a text file, kept as one string."""
+    """A row of a text file, kept as one string in which JOIN parts the cells."""
 
-    def __init__(self, cells: Sequence[str]) -> None:
-        self._joined = _JOIN.join(cells)
-        self._count = len(cells)
-        self._head = cells[:_HEAD]
+    def __init__(self, joined: str) -> None:
+        self._joined = joined
+        self._count = joined.count(JOIN) + 1
+        self._head = joined.split(JOIN, _HEAD)[:_HEAD]
+
+    def span(self, first: int, last: int) -> str:
+        """The cells of these columns and of those between them, still joined."""
+        from_first = self._joined.split(JOIN, first)[-1]
+        return from_first.rsplit(JOIN, self._count - 1 - last)[0]
 
     def __len__(self) -> int:
         return self._count
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._joined.split(_JOIN))
+        return iter(self._joined.split(JOIN))
 
     def __getitem__(self, at: Any) -> Any:
         if isinstance(at, slice):
-            return self._joined.split(_JOIN)[at]
+            return self._joined.split(JOIN)[at]
         if 0 <= at < len(self._head):
             return self._head[at]
         if at == self._count - 1:
-            return self._joined.rpartition(_JOIN)[2]
-        return self._joined.split(_JOIN)[at]
+            return self._joined.rpartition(JOIN)[2]
+        return self._joined.split(JOIN)[at]
 
 
 class NumberRow(Sequence[Any]):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..checks import BLOCK, Floats, counted
 from ..region import DEGREES, PLANE, Note, listed
 from ..table_rules import TableError, check_numbers
-from .numerals import marks_shown, plain_numbers
+from .numerals import marks_shown, packed_numbers, plain_numbers
 from .options import Log, Options, flag
 from .rows import cells_at
 from .sheet import RegionError, Sheet
@@ -388,6 +388,23 @@ class Matrix(Table):
         if self.position(column) == ROW_ID:
             return as_codes(range(height)).repeat(width), list(self.down)
         return np.tile(as_codes(range(width)), height), list(self.across)
+
+    def _read_numbers(self, column: str, none: Set[str]) -> Floats:
+        rows = [self.sheet.rows[n] for n in self.body]
+        if rows and self._point_is_decimal(column, rows[0]):
+            values = packed_numbers(rows, self.columns)
+            if values is not None:
+                self.log.used.add("decimal")
+                return values.ravel()
+        return super()._read_numbers(column, none)
+
+    def _point_is_decimal(self, column: str, first_row: Sequence[Any]) -> bool:
+        """Whether that is sure, provided that no cell holds a comma."""
+        if self.options.decimal:
+            return self.options.decimal == "."
+        if self.sheet.delimiter in self.POINT_DELIMITERS:
+            return True
+        return marks_shown(column, cells_at(first_row, self.columns)) == {"."}
 
     def _blocks(self, column: str) -> Iterator[list[Any]]:
         block: list[Any] = []

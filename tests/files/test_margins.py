@@ -140,3 +140,8 @@ def test_with_no_table_of_zones_a_total_of_any_name_is_not_0_from_itself():
     names = ["A", "B", "SUM"]
     nearly = pd.DataFrame([[0, 4, 4], [5, 0, 5], [5, 4, 0]], names, names)
     assert lm.read_region(distances=nearly, columns={"demand": 1}).names == names
+
+
+def test_a_matrix_of_nothing_but_margins_is_not_taken_for_an_empty_one():
+    with pytest.raises(lm.RegionError, match="every row looks like a total or a summary: POP, MAX"):
+        lm.read_region(THREE_ZONES, flows=SENT[:2].set_axis(["POP", "MAX"]))

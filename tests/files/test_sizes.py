@@ -74,6 +74,7 @@ def wide_matrix():
         lambda m: m.to_numpy(),
         lambda m: m.rename_axis("origin"),
         lambda m: m.to_csv(),
+        lambda m: m.assign(Remarks="fine").to_csv(sep="\t"),
         lambda m: m.to_csv(index_label=False, quoting=2, na_rep="NA", lineterminator="\r\n"),
         lambda m: m.assign(Remarks="fine").to_csv(sep=";", decimal=","),
     ],

@@ -62,6 +62,9 @@ def without_remarks(body: Matrix, lines: list[Line], known: Known) -> Matrix:
     _report_unused(body, unused_columns, unlisted=not places & set(across.values()))
     _report_unused(body, list(margins.values()), unlisted=not places & set(body.down))
     rows = [n for n in body.body if n not in margins]
+    if margins and not rows:
+        what = f"every row looks like a total or a summary: {', '.join(margins.values())}"
+        raise body.error(what, "If they are places, list them with --sites or --supplies")
     body.sheet.refuse_unsaved(rows, across)
     return replace(
         body,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..rows import WIDE, TextRow
+from ..rows import JOIN, WIDE, TextRow
 from ..sheet import RegionError, Sheet
 
 Names = Callable[[list[Any]], int]  # how many of a table's columns a row names
@@ -20,15 +20,31 @@ def read_text(path: Path, text: str, inferred: str, names: Names, packed: bool) 
     csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))  # for a polygon
     rows: list[Sequence[str]] = []
     try:
-        for cells in _split(_lines(text, delimiter), delimiter, strict=True):
-            # Not lists, as the garbage collector would crawl over millions of them.
-            rows.append(TextRow(cells) if packed and len(cells) > WIDE else tuple(cells))
+        for row in _rows(text, delimiter, packed):
+            rows.append(row)  # one by one, so that an error can give its row
     except csv.Error:
         raise RegionError(
             f"{path}, row {len(rows) + 1}: a quotation mark is not closed. Close or remove it."
         ) from None
     notes = [f"{path.name}: read as {inferred}"] if inferred else []
     return Sheet(str(path), rows, delimiter, notes)
+
+
+def _rows(text: str, delimiter: str, packed: bool) -> Iterator[Sequence[str]]:
+    """Its rows. None is a list, as the garbage collector would crawl over millions of those."""
+    lines = _lines(text, delimiter)
+    needs_a_parser = '"' in text or delimiter == " " or f"{delimiter} " in text
+    if needs_a_parser or not packed:
+        for cells in _split(lines, delimiter, strict=True):
+            yield TextRow(JOIN.join(cells)) if packed and len(cells) > WIDE else tuple(cells)
+        return
+
+    for line in lines:  # a large matrix is mostly this plain, and is packed without being split
+        line = line.rstrip("\n")
+        if line.count(delimiter) >= WIDE:
+            yield TextRow(line.replace(delimiter, JOIN))
+        else:
+            yield tuple(line.split(delimiter))
 
 
 def _split(lines: Iterable[str], delimiter: str, strict: bool) -> Iterator[list[str]]:
