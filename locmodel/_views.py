@@ -48,13 +48,14 @@ def explore(region: Region | None = None, scenario: "Scenario | None" = None) ->
     region : Region, optional
         The default is `load_tokyo()`, the blind fit. The figures use `load_tokyo("all")`.
     scenario : Scenario, optional
-        The settings to start from. The default is the paper's case: four centers, at least cost.
+        The settings to start from, which are also the baseline. The default is the paper's case:
+        four centers, at least cost. If that number has no plan, the nearest that has one is taken.
 
     Returns
     -------
     Panel
         A widget. Its `scenario` and `plan` are those on the screen, `wait()` waits for the solver,
-        `pin()` keeps the plan for comparison, and `reset()` goes back to the start.
+        `pin()` keeps the plan for comparison, and `reset()` goes back to the baseline.
 
     Examples
     --------

@@ -5,12 +5,11 @@ import math
 import warnings
 from collections.abc import Collection, Iterator
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, ClassVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
-
-from .units import KM_IN as KM_IN
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -86,14 +85,32 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
+_positions: "WeakValueDictionary[int, Ints]" = WeakValueDictionary()  # by id(), while they live
+
+
+def as_positions(sites: Ints) -> Ints:
+    """The same array, frozen, and known from now on to hold sites' positions and not their ids."""
+    _positions[id(sites)] = sites
+    return frozen(sites)
+
+
+def are_positions(sites: Any) -> bool:
+    """Whether this very array came from `as_positions`."""
+    return _positions.get(id(sites)) is sites
+
+
 class FrozenArrays:
     """A base class whose arrays stay read-only after `pickle` or `deepcopy`, which thaw them."""
+
+    _POSITIONS: ClassVar[tuple[str, ...]] = ()  # the attributes that came from `as_positions`
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._freeze_arrays()
 
     def _freeze_arrays(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray) and name in self._POSITIONS:
+                as_positions(value)
+            elif isinstance(value, np.ndarray):
                 frozen(value)

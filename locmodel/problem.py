@@ -10,7 +10,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from .checks import Floats, FrozenArrays, Ints, amounts, counted, frozen, number, warn, whole
+from .checks import (
+    Floats,
+    FrozenArrays,
+    Ints,
+    amounts,
+    are_positions,
+    as_positions,
+    counted,
+    frozen,
+    number,
+    warn,
+    whole,
+)
 from .freight import Freight, operating_cost
 
 Sites = Iterable[int | str]  # positions, or a region's zone ids or names
@@ -62,6 +74,7 @@ class Problem(FrozenArrays):
     weights: tuple[float, float] | None = None  # of cost and of CO2
     scenario_fixed: tuple[str, ...] = ()
     scenario_forbidden: tuple[str, ...] = ()
+    _POSITIONS = ("scenario_fixed", "scenario_forbidden")
 
     def __init__(
         self,
@@ -193,22 +206,26 @@ class Problem(FrozenArrays):
     def positions(self, sites: Sites, what: str = "sites") -> Ints:
         """Sorted site positions, from positions, ids or names."""
         found: list[int] = []
-        # A frozen array comes from a Solution or from here, so it is known to hold positions.
-        ours = isinstance(sites, np.ndarray) and sites.base is None and not sites.flags.writeable
+        could_be_ids = not are_positions(sites)  # a plan's own sites are surely positions
         for site in listed_sites(sites, what):
             if isinstance(site, str) and self.freight:
                 j = self.freight.region.position(site)
             else:
                 j = whole(f"a position in {what}", site, 0, len(self.operating) - 1)
-                if not ours and (other := self._numbered.get(j, j)) != j:
-                    warn(
-                        f"{j} in {what} is a position, so it means {self.name(j)}. It is also the id "
-                        f"of {self.name(other)}: to mean that zone, give its id or name as text"
-                    )
+                if could_be_ids:
+                    self._warn_if_also_an_id(j, what)
             if j in found:
                 raise ValueError(f"{what} has {self.name(j)} twice")
             found.append(j)
-        return frozen(np.array(sorted(found), np.int64))
+        return as_positions(np.array(sorted(found), np.int64))
+
+    def _warn_if_also_an_id(self, j: int, what: str) -> None:
+        other = self._numbered.get(j, j)
+        if other != j:
+            warn(
+                f"{j} in {what} is a position, so it means {self.name(j)}. It is also the id "
+                f"of {self.name(other)}: to mean that zone, give its id or name as text"
+            )
 
     @cached_property
     def _numbered(self) -> dict[int, int]:

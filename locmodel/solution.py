@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .checks import Floats, FrozenArrays, Ints, counted, frozen, whole
+from .checks import Floats, FrozenArrays, Ints, as_positions, counted, frozen, whole
 from .freight import Freight
 from .problem import Problem, Sites, require_problem
 from .region import Region, straight_km
@@ -77,6 +77,7 @@ class Solution(FrozenArrays):
     timed_out: bool = False
     history: tuple[Improvement, ...] = ()
     value: float = field(init=False)
+    _POSITIONS = ("sites",)
 
     def __post_init__(self) -> None:
         """A result does not change once it is returned."""
@@ -84,7 +85,7 @@ class Solution(FrozenArrays):
         if freight := self.problem.freight:
             freight.require_routes(at, sites)
             _assign_rows_without_demand(freight.region, at, sites)
-        object.__setattr__(self, "sites", frozen(sites))
+        object.__setattr__(self, "sites", as_positions(sites))
         object.__setattr__(self, "assignment", frozen(at))
         object.__setattr__(self, "value", self.problem.value(self.assignment))
 

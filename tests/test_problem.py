@@ -1,5 +1,7 @@
 """A problem's arrays, and the ways to name its sites."""
 
+import copy
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -40,7 +42,12 @@ def test_a_position_that_is_also_an_id(region):
         plan = lm.solve(problem, 1, fixed=[2])
     assert plan.names == ["C"] and [w.filename for w in caught] == [__file__]
     assert lm.solve(problem, 1, fixed=["2"]).names == lm.rmln(problem, 1, 9).names == ["B"]
-    assert lm.evaluate(problem, plan.sites).names == ["C"]
+    for own in plan, copy.deepcopy(plan):
+        assert lm.evaluate(problem, own.sites).names == ["C"]
+    read_only = np.array([2])
+    read_only.setflags(write=False)
+    with pytest.warns(UserWarning, match="also the id of B"):
+        lm.evaluate(problem, read_only)
 
 
 def test_a_dict_of_sites_counts_every_key(region):

@@ -5,7 +5,6 @@ import json
 import re
 import sys
 import warnings
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from ..files.disk import refuse_overwrite, write_together
 from ..files.export import plan_csv, plan_geojson, plan_record, to_csv
 from ..files.vocabulary import DAYS_IN, UNITS
 from ..models import MODELS, distance_problem
-from ..parameters import Parameters
+from ..parameters import Parameters, parameter_changes, require_parameter
 from ..problem import Problem
 from ..region import Note, Region
 from ..solution import Solution
@@ -142,11 +141,15 @@ def set_flag(add: Any) -> None:
 
 def setting(text: str) -> tuple[str, float | str]:
     name, _, value = (part.strip() for part in text.partition("="))
-    name, names = name.replace("-", "_"), [field.name for field in fields(Parameters)]
-    if name not in names:
-        raise argparse.ArgumentTypeError(f"{name!r} is not one of {', '.join(names)}")
+    name = name.replace("-", "_")
     try:
-        return name, value if name == "land_curve" else float(value)
+        require_parameter(name)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    if name == "land_curve":
+        return name, value
+    try:
+        return name, float(value)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not {name}=NUMBER") from None
 
@@ -315,20 +318,41 @@ def _text(best: Solution, plans: list[Solution]) -> str:
     return f"{table}\n\nThe best of these:\n{best}"
 
 
+def _changes(parameters: Parameters, args: argparse.Namespace) -> list[str]:
+    """Each assumption that was changed, for the figures' footers. They name the region already."""
+    changes = parameter_changes(parameters)
+    if args.fixed:
+        changes.append(f"fixed open: {listed(args.fixed)}")
+    if args.forbidden:
+        changes.append(f"forbidden: {listed(args.forbidden)}")
+    if args.assign != "nearest":
+        changes.append(f"the {args.assign} rule, not the nearest")
+    if args.starts is not None:
+        changes.append(f"RMLN with {counted(args.starts, 'start')}")
+    if args.seed != 1:
+        changes.append(f"seed {args.seed}, not 1")
+    return changes
+
+
 def _outputs(
     best: Solution, plans: list[Solution], args: argparse.Namespace
 ) -> dict[str, str | bytes]:
+    """The content of each file of `--out`."""
     from ..plots import footer, plot_map, plot_sweep
+    from ..plots.canvas import name_changes
 
     region, table = best.freight.region, tabulate(plans)
+    changes = _changes(best.freight.parameters, args)
     outputs: dict[str, str | bytes] = {"assignment.csv": plan_csv(best)}
     if region.located:
-        outputs |= {"assignment.geojson": plan_geojson(best), "map.png": plot_map(best).render()}
-    outputs["curves.csv"] = to_csv(table.drop(columns="sites")).encode("utf-8-sig")
+        outputs["assignment.geojson"] = plan_geojson(best)
+        outputs["map.png"] = name_changes(plot_map(best), changes).render()
+
     unit = "" if region.distance_unit == "other" else region.distance_unit
-    outputs["curves.png"] = plot_sweep(
-        table, args.objective, footer(region), unit, region.currency
-    ).render()
+    curves = plot_sweep(table, args.objective, footer(region), unit, region.currency)
+    outputs["curves.csv"] = to_csv(table.drop(columns="sites")).encode("utf-8-sig")
+    outputs["curves.png"] = name_changes(curves, changes).render()
+
     for name in OUTPUTS:
         if name not in outputs and (args.out / name).exists():
             warn(f"{args.out / name} is left from an earlier run, and does not show this plan")

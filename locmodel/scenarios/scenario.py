@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Floats, frozen, number, one_of, warn, whole
+from ..checks import Floats, as_positions, number, one_of, warn, whole
 from ..freight import Freight
 from ..models import weighted_problem
 from ..parameter_warnings import parameter_warnings
@@ -105,7 +105,7 @@ class Scenario:
         """The costs, as a solver sees them. It holds no sites or rule: `solve` adds those."""
         planner = self._planner(region)
         return planner.problem.annotated(
-            scenario_fixed=frozen(planner.fixed.copy()), scenario_forbidden=planner.forbidden
+            scenario_fixed=planner.fixed, scenario_forbidden=planner.forbidden
         )
 
     def solve(self, region: Region, prove: bool = False) -> Solution:
@@ -245,7 +245,7 @@ def planner_for(scenario: Scenario, region: Region, problem: Problem) -> Planner
     for area in scenario.forbidden:
         forbidden |= zones_in(region, area)
     fixed = problem.positions(scenario.fixed, "fixed")
-    return Planner(problem, scenario.assign, fixed, frozen(np.flatnonzero(forbidden).copy()))
+    return Planner(problem, scenario.assign, fixed, as_positions(np.flatnonzero(forbidden)))
 
 
 def quiet_plan(scenario: Scenario, region: Region) -> Solution:

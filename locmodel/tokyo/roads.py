@@ -35,6 +35,6 @@ def with_roads(region: Region, raw: Path) -> Region:
 
     pairs = pd.MultiIndex.from_product([places["id"], region.zones["id"]], names=["from", "to"])
     distances = pairs.to_frame(index=False).assign(km=km[:, : len(region.zones)].ravel().round(3))
-    notes = tuple(note for note in region.notes if not note.startswith("no distances"))
+    notes = tuple(note for note in region.notes if getattr(note, "topic", "") != "straight lines")
     name, caveat = f"{region.name}, by road", f"{region.caveat} {CREDIT}"
     return replace(region, distances=distances, notes=notes, name=name, caveat=caveat)

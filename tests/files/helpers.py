@@ -37,7 +37,7 @@ def assert_is(region, matrix, demand=ZONES["demand"]):
 
 def write(folder, **texts):
     for name, text in texts.items():
-        (folder / f"{name}.csv").write_text(text, "utf-8")
+        (folder / f"{name}.csv").write_text(text, "utf-8", newline="")
     return folder
 
 

@@ -89,7 +89,7 @@ def test_leading_zeros(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (SQUARE.to_csv().replace(",D\n", ",E\n"), "row 1: unknown id 'E'"),
+        (SQUARE.rename(columns={"D": "E"}).to_csv(), "row 1: unknown id 'E'"),
         (SQUARE.to_csv().replace("\nC,", "\nB,"), "row 4: 'B' comes twice"),
         (SQUARE.to_csv().replace("23", "far"), "row 3: under 'C', 'far' is not a number"),
         (SQUARE.to_csv().replace("23", "-1"), "row 3.*negative.*blank for no route"),
@@ -194,7 +194,7 @@ def test_a_matrix_saved_with_no_ids_down_its_side(tmp_path, matrix, turned, name
 
 
 def test_such_a_matrix_keeps_its_row_numbers(tmp_path):
-    (tmp_path / "m.csv").write_text(pd.DataFrame(SQUARE.to_numpy()).to_csv().replace("32", "-1"))
+    write(tmp_path, m=pd.DataFrame(SQUARE.to_numpy()).to_csv().replace("32", "-1"))
     with pytest.raises(lm.RegionError, match="row 4: under 'B'"):
         lm.read_region(ZONES, distances=tmp_path / "m.csv")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...checks import Floats, Ints, counted, frozen
+from ...checks import Floats, Ints, as_positions, counted, frozen
 from ...equations import Network, whole_zones
 from ...freight import Freight, NoRoute
 from ...problem import Problem, Sites, require_problem
@@ -118,7 +118,9 @@ def _plan(
     sites = np.union1d(sites, spare)
     tons = np.zeros((len(sites), *search.net.tons.shape))
     tons[np.searchsorted(sites, search.sites[used])] = search.flows[used]
-    return PooledPlan(problem, freight, frozen(sites), frozen(tons), search.value, bound, timed_out)
+    return PooledPlan(
+        problem, freight, as_positions(sites), frozen(tons), search.value, bound, timed_out
+    )
 
 
 def _network(problem: Problem) -> tuple[Freight, Network]:
@@ -162,7 +164,7 @@ def _start(
     banned = np.setdiff1d(np.arange(len(problem.operating)), np.append(search.fixed, search.free))
     rules: dict[str, Any] = {
         "fixed": search.fixed,
-        "forbidden": frozen(banned),
+        "forbidden": as_positions(banned),
         "progress": progress,
     }
     if time_limit is None:

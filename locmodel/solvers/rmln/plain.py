@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Ints, frozen, one_of, warn, whole
+from ...checks import Ints, as_positions, one_of, warn, whole
 from ...problem import Problem, Sites, require_problem
 from ..jit import IMPROVED, power
 from .kernel import NEIGHBOURS
@@ -38,7 +38,7 @@ def limited_search(
     free = np.isin(np.arange(len(problem.volume)), pool)
     last = np.inf
     while True:
-        sites = frozen(np.sort(sites))
+        sites = as_positions(np.sort(sites))
         assignment = problem.nearest(sites)
         value = problem.value(assignment)
         if not value < last * IMPROVED:
