@@ -63,11 +63,12 @@ def _public_names(homes: list[str]) -> list[str]:
 
 
 def adapted(module: str, name: str) -> Callable[[str], Any]:
-    """A `__getattr__` for a folder that was once a file, and has lost one of that file's names."""
+    """A `__getattr__` that keeps `module.name` working, by fetching it from the adapters."""
 
     def find(wanted: str) -> Any:
-        homes = [_ADAPTERS] if wanted == name else []
-        return looked_up_in(module, homes)(wanted)
+        if wanted != name:
+            raise AttributeError(f"module {module!r} has no attribute {wanted!r}")
+        return looked_up_in(module, [_ADAPTERS])(name)
 
     return find
 

@@ -136,13 +136,17 @@ def parameters_from(changes: Mapping[str, Any]) -> Parameters:
             f'SET must be a dictionary, such as {{"floor_price": 30}}, got {changes!r}. '
             "With papermill, pass it with -y"
         )
-    names = [parameter.name for parameter in fields(Parameters)]
     for name in changes:
-        if name not in names:
-            close = get_close_matches(str(name), names, n=1)
-            advice = f"Did you mean {close[0]!r}?" if close else f"They are {', '.join(names)}"
-            raise ValueError(f"{name!r} is not one of the parameters. {advice}")
+        require_parameter(name)
     return Parameters(**changes)
+
+
+def require_parameter(name: str) -> None:
+    names = [parameter.name for parameter in fields(Parameters)]
+    if name not in names:
+        close = get_close_matches(str(name), names, n=1)
+        guess = f". Did you mean {close[0]!r}?" if close else ""
+        raise ValueError(f"{name!r} is not one of {', '.join(names)}{guess}")
 
 
 def changed_parameters(parameters: Parameters) -> dict[str, Any]:

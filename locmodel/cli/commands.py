@@ -20,7 +20,7 @@ COMMANDS = {
         "Rebuild every figure and table by running the notebooks, for Tokyo or for your --region.",
     ),
     "template": (
-        "reproduce",
+        "new_region",
         "Write a region as a folder to edit: a small example, or with --fit one of our Tokyos.",
     ),
     "lab": ("jupyterlab", "Open the notebooks, or a study, in JupyterLab."),

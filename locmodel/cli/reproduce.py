@@ -1,4 +1,4 @@
-"""`locmodel reproduce` and `locmodel template`."""
+"""`locmodel reproduce`."""
 
 import argparse
 import os
@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..checks import counted, warn
-from ..files.disk import is_project, refuse_overwrite, set_aside, write_together
-from ..files.template import TEMPLATE, region_files
+from ..files.disk import is_project, refuse_overwrite
 from ..home import HOME
 from ..models import cost_problem
 from ..parameters import changed_parameters
@@ -52,15 +51,6 @@ def reproduce_flags(add: Any) -> None:
         "--region", help="run the paper's study on this folder, workbook or table, and not on Tokyo"
     )
     region_flags(add)
-
-
-def template_flags(add: Any) -> None:
-    add("folder", type=Path, nargs="?", default=Path("my-region"), metavar="DIR")
-    add(
-        "--fit",
-        choices=list(FITS),
-        help="write one of our Tokyos, and not the small example; all is the Tokyo of the figures",
-    )
 
 
 def reproduce(args: argparse.Namespace) -> None:
@@ -183,15 +173,3 @@ def _warn_of_our_settings(region: Region) -> None:
                 "Every figure will carry that name. Replace the settings too: the name, the caveat "
                 "and the land price curve"
             )
-
-
-def template(args: argparse.Namespace) -> None:
-    """Write a region as a folder to edit: a small example, or with --fit one of our Tokyos."""
-    files = region_files(load_tokyo(args.fit)) if args.fit else TEMPLATE
-    # These would be read as part of the new region, if another region had left them there.
-    optional = "flows.csv", "sites.csv", "distances.csv", "outline.geojson"
-    strays = [args.folder / name for name in optional if name not in files]
-    write_together(args.folder, files, args.force)
-    set_aside(args.folder, strays if args.force else [])
-    command = "reproduce --region {}" if args.fit else "solve {} --centers 1-5"
-    print(f"Wrote {args.folder}. Edit it, then run: locmodel {command.format(args.folder)}")

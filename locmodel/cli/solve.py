@@ -8,7 +8,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from ..checks import number, warn
+from ..checks import counted, number, warn
 from ..files import read_region
 from ..files.disk import refuse_overwrite, write_together
 from ..files.export import plan_csv, plan_geojson, plan_record, to_csv
@@ -16,7 +16,7 @@ from ..files.vocabulary import DAYS_IN, UNITS
 from ..models import MODELS, distance_problem
 from ..parameters import Parameters, parameter_changes, require_parameter
 from ..problem import Problem
-from ..region import Note, Region
+from ..region import Note, Region, listed
 from ..solution import Solution
 from ..solvers.exact import RULES
 from ..solvers.sizes import plans_for, tabulate
@@ -227,7 +227,10 @@ def _is_tokyo(args: argparse.Namespace) -> bool:
 
 
 def region_of(args: argparse.Namespace) -> Region:
-    """The region at `args.region`, read as `region_flags` say. With none, it is Tokyo."""
+    """The user's region, read as `region_flags` say.
+
+    With no REGION it is Tokyo, unless a table of distances gives the zones.
+    """
     fit, roads = getattr(args, "fit", None), getattr(args, "roads", False)
     if _is_tokyo(args):
         _refuse_region_flags(args)

@@ -66,14 +66,14 @@ def trip_roles(table: Table, keys: Set[str]) -> Table:
 
 
 def _with_other_end(table: Table, keys: Set[str]) -> Table:
-    """One end of each trip may be headed as in the places' own table, such as GEOID or name."""
+    """If only `from` or `to` is missing, take it from an id or name column of known places."""
     missing = [end for end in ("from", "to") if end not in table]
     if len(missing) != 1:
         return table
     columns = []
     for header, at in table.extra.items():
-        heads_places = could_mean("zones", "id", header) or could_mean("zones", "name", header)
-        if heads_places and set(table.texts_at(at)) <= keys:
+        is_place_header = could_mean("zones", "id", header) or could_mean("zones", "name", header)
+        if is_place_header and set(table.texts_at(at)) <= keys:
             columns.append(at)
     if columns:
         table = take(table, missing[0], columns)

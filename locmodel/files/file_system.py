@@ -48,8 +48,8 @@ def behind_link(path: Path) -> Path:
 def replace_content(path: Path, data: bytes, original: Path) -> None:
     """Give `path` this content, in one step.
 
-    `original` is the user's file: `path` itself, or the one that it will replace or is a copy of.
-    It lends its permissions, and an error names it.
+    `path` may be the user's file, its staged replacement or a copy that is set aside. `original` is
+    always the user's file: it lends its permissions, and an error names it.
     """
     original.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")

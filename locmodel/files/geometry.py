@@ -36,7 +36,8 @@ def from_features(source: str, collection: Any) -> Sheet:
     rows = [header, *([record.get(key) for key in header] for record in records)]
     ids = [feature.get("id") for feature in features]
     if _are_real_ids(ids) and not any(could_mean("zones", "id", key) for key in header):
-        rows = [[*row, key] for row, key in zip(rows, ["feature_id", *ids], strict=True)]
+        id_column = ["feature_id", *ids]
+        rows = [[*row, cell] for row, cell in zip(rows, id_column, strict=True)]
     return placed(Sheet(source, rows, first=0), shapes, crs)
 
 

@@ -66,7 +66,10 @@ def _names_in_words(table: Table) -> list[str]:
     for header, at in table.extra.items():
         texts = table.texts_at(at)
         heads_names = squeeze(header).endswith(("name", "名"))
-        if heads_names and all(texts) and not any(map(readings, texts)):
+        if not heads_names or not all(texts):
+            continue
+        has_a_number = any(readings(text) for text in texts)
+        if not has_a_number:
             return texts
     return []
 

@@ -145,11 +145,12 @@ class Scenario:
     def sensitivity(
         self, region: Region, step: float = 0.2, stop: Callable[[], bool] = lambda: False
     ) -> pd.DataFrame:
-        """Move each parameter down and up by `step` of itself, and plan again: a row for each move.
+        """Move each parameter down and up by the fraction `step`, and plan again: a row for each move.
 
         The rows give the change in cost, in CO2 and in the best number of centers, the parameter's
         rank by each, and whether the sites change. They come in the order of `cost_rank`.
         `kept_cost_change` and `kept_co2_change` are the changes if the centers stay where they are.
+        A parameter that is 0 or unset has no rows. Once `stop()` is true, the rows so far are returned.
         """
         return sensitivity_of(self, region, self._planner(region), step, stop)
 

@@ -1,6 +1,7 @@
 """We replace only what we wrote and the user has not changed. The rest is set aside, or refused."""
 
 import json
+import shlex
 import shutil
 import subprocess
 from dataclasses import replace
@@ -131,12 +132,26 @@ def test_a_locked_file_costs_neither_the_old_files_nor_the_new(tmp_path, monkeyp
     assert contents(kept) == dict.fromkeys("abc", b"new")
 
 
-def test_the_example_takes_no_table_from_the_region_that_it_replaces(tmp_path):
-    strays = {"flows.csv", "distances.csv", "sites.csv", "outline.geojson"}
+@pytest.mark.parametrize("flags", [[], ["--fit", "none"]])
+def test_a_template_takes_no_table_from_the_region_that_it_replaces(tmp_path, capsys, flags):
+    strays = {"flows.xlsx", "Distance matrix.csv", "sites.tsv", "zones.xlsx"}
+    if not flags:
+        strays |= {"flows.csv", "outline.geojson"}
     for name in *strays, "notes.csv":
         write_file(tmp_path / name, "of another region")
-    assert main(["template", str(tmp_path), "--force"]) == 0
+    before = contents(tmp_path)
+    assert main(["template", str(tmp_path), *flags]) == 1
+    assert "part of the new region" in capsys.readouterr().err and contents(tmp_path) == before
+
+    assert main(["template", str(tmp_path), *flags, "--force"]) == 0
     assert set(contents(tmp_path / "set-aside" / "1")) == strays
+    assert lm.read_region(tmp_path).distances is None
+
+
+def test_the_command_that_a_template_suggests_runs_in_a_folder_with_spaces(tmp_path, capsys):
+    assert main(["template", str(tmp_path / "my region")]) == 0
+    suggested = capsys.readouterr().out.split("run: locmodel ")[1]
+    assert main(shlex.split(suggested)) == 0
 
 
 def test_a_stale_result_is_set_aside_unless_we_were_told_to_redo_it(tmp_path):

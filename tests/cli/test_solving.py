@@ -133,3 +133,24 @@ def test_the_p_median_drops_a_note_by_its_topic_and_not_by_its_words(toy, monkey
     asked = REGION, "--centers", 1, "--objective"
     assert record(capsys, *asked, "distance")["notes"] == ["short", "no supplies", "by hand"]
     assert record(capsys, *asked, "cost")["notes"] == ["reworded", "long", "no supplies", "by hand"]
+
+
+def test_both_figures_name_what_was_changed(tmp_path, monkeypatch):
+    from locmodel.plots.canvas import Page
+
+    footers = []
+    monkeypatch.setattr(
+        Page, "render", lambda figure: footers.append(figure.get_supxlabel()) or b""
+    )
+    flags = "--centers 2 --set floor_price=30 --method rmln --starts 5 --seed 7 --fixed Koto"
+    assert main(["solve", *flags.split(), "--out", str(tmp_path)]) == 0
+    said = (
+        "Changed: floor_price = 30, not 39.4; fixed open: Koto; RMLN with 5 starts; seed 7, not 1."
+    )
+    assert [footer.splitlines()[0] for footer in footers] == [said, said]
+
+
+@pytest.mark.parametrize("command", ["solve --centers 2 --method rmln", "reproduce"])
+def test_a_number_of_starts_with_twenty_digits_is_refused(command, tmp_path, capsys):
+    assert main([*command.split(), "--out", str(tmp_path), "--starts", "9" * 20]) == 1
+    assert "starts must be between" in capsys.readouterr().err

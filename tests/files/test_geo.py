@@ -111,3 +111,15 @@ def test_well_known_text_in_metres_places_nothing():
     with pytest.raises(lm.RegionError, match="row 1: the coordinates are not degrees"):
         lm.read_region(table)
     assert not lm.read_region(table, distances=5 - 5 * np.eye(3)).located
+
+
+def test_a_folders_json_is_read_though_its_type_comes_last(tmp_path):
+    features = [
+        {"type": "Feature", "properties": {"id": f"S{n}"}, "geometry": {"type": "Point", "coordinates": [13 + n / 999, 52]}}
+        for n in range(300)
+    ]  # fmt: skip
+    (tmp_path / "sites.json").write_text(
+        json.dumps({"features": features, "type": "FeatureCollection"})
+    )
+    (tmp_path / "zones.csv").write_text("id,lat,lon,demand\nA,52.1,13.1,5\nB,52.2,13.2,7\n")
+    assert lm.read_region(tmp_path).candidate.sum() == 300

@@ -1,7 +1,7 @@
 """Which file of a folder, or which sheet of a workbook, is which table of a region."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -58,6 +58,19 @@ def tables_at(
 
     _report_choices(items, stems, chosen, given, opener.log)
     return {kind: items[name] for kind, name in chosen.items() if kind not in given}
+
+
+def files_read_beside(folder: Path, names: Collection[str]) -> list[Path]:
+    """The folder's other files that would be read as tables, or as the outline, beside these."""
+    kinds = {Path(name).stem for name in names}
+    patterns = [*EXACT.values(), *(CLOSE[kind] for kind in CLOSE if kind not in kinds)]
+    others = [file for file in sorted(folder.glob("*")) if file.name not in names]
+
+    def is_read(file: Path) -> bool:
+        has_a_tables_name = any(re.fullmatch(pattern, squeeze(file.stem)) for pattern in patterns)
+        return file.name == "outline.geojson" or (has_a_tables_name and _could_be_table(file))
+
+    return list(filter(is_read, others))
 
 
 def _items_at(path: Path, opener: Opener) -> dict[str, Item]:

@@ -183,9 +183,9 @@ def is_table(item: Item) -> bool:
     if suffix(item) not in (".txt", ".json"):
         return True
     with item.open(encoding="utf-8", errors="replace") as file:
-        text = file.read(20_000).replace("\0", "")
+        text = file.read(20_000).replace("\0", "")  # in UTF-16, every other byte of ASCII is 0
     if suffix(item) == ".json":
-        return bool(re.search('FeatureCollection|"durations"|"distances"', text))
+        return bool(re.search('FeatureCollection|"features"|"durations"|"distances"', text))
     return _has_data([re.split("[,;\t|]", line) for line in text.splitlines()])
 
 
