@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from capacitated import pmedcap, sjc
+from neighbours import neighbours
 from pooled import pooled
 from reading import reading
 from startup import startup
@@ -184,7 +185,7 @@ def tsplib(folder: Path) -> None:
 
 def main() -> None:
     public = orlib, tsplib, pmedcap, sjc  # these read the folder of instances
-    own = rmln, startup, reading, tokyo, large, zones3000, zones10000, deadline
+    own = rmln, neighbours, startup, reading, tokyo, large, zones3000, zones10000, deadline
     parts: dict[str, Any] = {f.__name__: f for f in (*own, pooled, *public, paper)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; all by default")
