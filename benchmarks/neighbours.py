@@ -38,11 +38,11 @@ def neighbours() -> None:
     with tempfile.TemporaryDirectory() as folder:
         release = unpack_release(RELEASE, Path(folder))
         turns = []
-        for _ in range(3):
+        for _ in range(6):
             ours = [_microseconds(ROOT, neighbours=nodes) for nodes in (10, 30, 283)]
             turns.append([_microseconds(release), *ours])
 
-    released, *ours = np.median(turns, axis=0)
+    released, *ours = np.min(turns, axis=0)  # a busy moment can only add time
     rows = []
     for nodes, times in zip((10, 30, 283), ours, strict=True):
         ratios = {f"{u} centers": ratio for u, ratio in zip(CENTERS, times / released, strict=True)}
