@@ -32,9 +32,8 @@ TERRITORIES = [
 ]  # fmt: skip
 
 
-PRINT_WIDTH = (
-    7  # inches. The paper's figures are no wider, so that they stay legible on a page of text.
-)
+# In inches. The paper's figures are no wider, so that they stay legible on a page of text.
+PRINT_WIDTH = 7
 
 
 class Page(Figure):

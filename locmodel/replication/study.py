@@ -151,7 +151,8 @@ class Study:
     def unchanged(self) -> PlanSet | None:
         """The committed plans, to draw behind a varied run's. None if this run is not varied.
 
-        They come from the same solver as this run's, so that a better search passes for no gain.
+        They come from the same solver as this run's. Otherwise a stronger search would look like
+        an effect of the change.
         """
         if not self.varied:
             return None

@@ -8,7 +8,6 @@ from ..checks import counted, whole
 from ..parameters import Parameters, changed_parameters, parameter_changes, value_text
 from ..solvers.rmln.kernel import NEIGHBOURS
 from ..solvers.rmln.plain import MOST_SEED, MOST_STARTS
-from ..tokyo.build import fit_word
 from .store import digest
 
 STARTS, SEED = 2_500_000, 1  # the paper's budget for each size and model, and our seed
@@ -23,7 +22,7 @@ class Variation:
     starts: int = STARTS
     seed: int = SEED
     parameters: Parameters = field(default_factory=Parameters)
-    fit: str = "all"
+    fit: str = "all"  # one of the words that `fit_word` returns
     roads: bool = False
     neighbours: int = NEIGHBOURS
 
@@ -34,7 +33,6 @@ class Variation:
             "starts": whole("starts", self.starts, 1, MOST_STARTS),
             "seed": whole("seed", self.seed, 0, MOST_SEED),
             "neighbours": whole("neighbours", self.neighbours),
-            "fit": fit_word(self.fit),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
